@@ -1,0 +1,151 @@
+package codec
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Limits on [Settings].
+const (
+	MaxSampleRate = 4096
+	MinPageBits   = 6
+	MaxPageBits   = 16
+)
+
+// MaxRows is the most rows that a decoder accepts for one segment.
+const MaxRows = 1 << 47
+
+// Settings are fixed by a store's first commit; until then they are zero.
+type Settings struct {
+	Alphabet Alphabet `msgpack:"alphabet"`
+	// SampleRate is the greatest distance in the text between two
+	// suffix-array samples.
+	SampleRate uint32 `msgpack:"sample"`
+	// PageBits is the binary logarithm of the rows in a page.
+	PageBits uint8 `msgpack:"page_bits"`
+	// NoText keeps inverse suffix-array samples in place of the text.
+	NoText bool `msgpack:"no_text"`
+	// OneWay leaves out the BWT of the reversed text.
+	OneWay bool `msgpack:"one_way"`
+}
+
+// Validate reports a setting that is out of range.
+func (s Settings) Validate() error {
+	switch {
+	case s.Alphabet < Bytes || s.Alphabet > Protein:
+		return fmt.Errorf("unknown alphabet %d", uint8(s.Alphabet))
+	case s.SampleRate < 1 || s.SampleRate > MaxSampleRate:
+		return fmt.Errorf("sample rate %d is outside 1 to %d", s.SampleRate, MaxSampleRate)
+	case s.PageBits < MinPageBits || s.PageBits > MaxPageBits:
+		return fmt.Errorf("page bits %d are outside %d to %d", s.PageBits, MinPageBits, MaxPageBits)
+	}
+	return nil
+}
+
+// A Segment is the catalog's record of one segment.
+type Segment struct {
+	// ID is the object that holds the segment's pages.
+	ID ObjectID `msgpack:"id"`
+	// Dead is the object that holds its dead rows, or 0 when it has none.
+	Dead ObjectID `msgpack:"dead"`
+	// Rows is the length of its text, with one separator after each piece.
+	Rows uint64 `msgpack:"rows"`
+	// Pieces is the length of its document table, deleted pieces included.
+	Pieces uint64 `msgpack:"pieces"`
+	// BaseDoc is added to the document numbers in its document table.
+	BaseDoc uint64 `msgpack:"base_doc"`
+	// Documents counts the live documents that start in it.
+	Documents uint64 `msgpack:"documents"`
+	// Symbols counts its live letters, which leaves out overlaps.
+	Symbols uint64 `msgpack:"symbols"`
+	// Deleted counts the rows of its deleted pieces.
+	Deleted uint64 `msgpack:"deleted"`
+	// Bytes is the encoded size of each part, indexed by [Part].
+	Bytes [NumParts]uint64 `msgpack:"bytes"`
+}
+
+// The Catalog is the one mutable record of a store. It is a msgpack map, as
+// are the records inside it.
+type Catalog struct {
+	// Generation counts the commits.
+	Generation uint64   `msgpack:"generation"`
+	Settings   Settings `msgpack:"settings"`
+	// NextObject is greater than every object ID that was ever committed.
+	NextObject ObjectID `msgpack:"next_object"`
+	// NextDoc is the number of the next document to be added.
+	NextDoc uint64 `msgpack:"next_doc"`
+	// Segments are in document order.
+	Segments []Segment `msgpack:"segments"`
+}
+
+// Clone returns a copy that shares no memory with c.
+func (c Catalog) Clone() Catalog {
+	c.Segments = slices.Clone(c.Segments)
+	return c
+}
+
+// Objects lists the objects that the catalog refers to, in ascending order.
+func (c Catalog) Objects() []ObjectID {
+	var ids []ObjectID
+	for _, s := range c.Segments {
+		ids = append(ids, s.ID)
+		if s.Dead != 0 {
+			ids = append(ids, s.Dead)
+		}
+	}
+	slices.Sort(ids)
+	return ids
+}
+
+// EncodeCatalog encodes c:
+//
+//	+--------------------------+-------------+
+//	| format version (uvarint) | msgpack map |
+//	+--------------------------+-------------+
+func EncodeCatalog(c Catalog) ([]byte, error) {
+	if err := c.validate(); err != nil {
+		return nil, fmt.Errorf("invalid catalog: %w", err)
+	}
+	return appendRecord([]byte{FormatVersion}, &c)
+}
+
+// DecodeCatalog is the inverse of [EncodeCatalog].
+func DecodeCatalog(b []byte) (Catalog, error) {
+	r := reader{b: b}
+	switch v := r.uvarint(); {
+	case v == 0:
+		return Catalog{}, corrupt("catalog", "no format version")
+	case v > FormatVersion:
+		return Catalog{}, fmt.Errorf("%w: format %d, and this release reads up to %d", ErrNewerFormat, v, FormatVersion)
+	}
+	var c Catalog
+	err := decodeRecord(r.b, &c)
+	if err == nil {
+		err = c.validate()
+	}
+	if err != nil {
+		return Catalog{}, corrupt("catalog", err.Error())
+	}
+	return c, nil
+}
+
+func (c Catalog) validate() error {
+	if c.Settings != (Settings{}) || len(c.Segments) > 0 {
+		if err := c.Settings.Validate(); err != nil {
+			return err
+		}
+	}
+	for _, s := range c.Segments {
+		if s.Pieces == 0 || s.Pieces > s.Rows || s.Rows > MaxRows || s.Documents > s.Pieces || s.Symbols > s.Rows || s.Deleted > s.Rows {
+			return fmt.Errorf("segment %d has impossible sizes", s.ID)
+		}
+	}
+	last := ObjectID(0)
+	for _, id := range c.Objects() {
+		if id == last || id >= c.NextObject {
+			return fmt.Errorf("object %d is listed twice or was never handed out", id)
+		}
+		last = id
+	}
+	return nil
+}
