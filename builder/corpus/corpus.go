@@ -1,0 +1,134 @@
+// Package corpus reads documents from the files that people have: FASTA,
+// FASTQ, UCSC 2bit, JSON Lines, Parquet, plain text, directories and archives,
+// compressed or not. It tells formats and alphabets by content, and streams,
+// so a document may be far larger than memory.
+//
+// Parquet needs a blank import of the package corpus/parquet.
+package corpus
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// A Document is one record or one whole file.
+type Document struct {
+	Name string
+	// Metadata is a JSON object or nil: {"description": ...} for FASTA and
+	// FASTQ, the other fields for JSON Lines and Parquet. It is the caller's
+	// to keep.
+	Metadata json.RawMessage
+	// Text is valid until the next document is asked for. If reading it fails,
+	// the document must be dropped; see also [ErrSkipped].
+	Text io.Reader
+	// Source is the file, or ARCHIVE/MEMBER.
+	Source string
+	// Line is the line or record where the document starts, from 1, or 0 for a
+	// whole file.
+	Line int64
+}
+
+// Options say how inputs are read. The zero value detects everything.
+type Options struct {
+	Format Format
+	// Alphabet is the store's, if it is fixed. A record with a letter outside
+	// it is broken.
+	Alphabet codec.Alphabet
+	// TextField and IDField name the fields of JSON Lines and Parquet that hold
+	// the text and the name: "text" and "id" if empty.
+	TextField, IDField string
+	// Encoding is the character set of the inputs, such as "latin1" or
+	// "utf-16le". If it is empty, bytes are kept unless they are UTF-16 or UTF-32.
+	Encoding string
+	// Include and Exclude are glob patterns for the files in directories and
+	// archives. One without a slash matches a name at any depth.
+	Include, Exclude []string
+	// SkipBad counts broken records, passes them to Warn and reads on.
+	SkipBad bool
+	// Stdin is read for the input "-". It is os.Stdin if nil.
+	Stdin io.Reader
+	// Memory, if positive, is the caller's budget in bytes. It lowers the limits
+	// on records that are held whole and on decompression windows.
+	Memory int64
+	// Warn is told of what was skipped or looks wrong.
+	Warn func(error)
+	// Progress is told the total of input bytes consumed so far, as they are on
+	// disk. Like Warn, it is called from the goroutine that reads.
+	Progress func(bytes int64)
+	// SkipDir is a directory that is never read: the store's own.
+	SkipDir string
+}
+
+// A Format says how a file is divided into documents.
+type Format uint8
+
+// The formats.
+const (
+	Auto    Format = iota // told by content
+	FASTA                 // one document a record
+	FASTQ                 // one document a read
+	TwoBit                // UCSC 2bit: one document a sequence
+	JSONL                 // JSON Lines: one document an object
+	Parquet               // one document a row
+	Lines                 // one document a line
+	Text                  // one document a file, unpacked and decoded
+	Raw                   // one document a file, byte for byte
+)
+
+var formatNames = [...]string{"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw"}
+
+// ParseFormat is the inverse of [Format.String].
+func ParseFormat(name string) (Format, error) {
+	for f, n := range formatNames {
+		if strings.EqualFold(n, name) {
+			return Format(f), nil
+		}
+	}
+	return 0, fmt.Errorf("unknown format %q: want one of %s", name, strings.Join(formatNames[:], ", "))
+}
+
+func (f Format) String() string {
+	if f > Raw {
+		return fmt.Sprintf("format_%d", uint8(f))
+	}
+	return formatNames[f]
+}
+
+// A Summary says what a [Reader] has read so far.
+type Summary struct {
+	Files   int64 // files and archive members read
+	Records int64 // documents delivered and not dropped
+	// Formats, Compressions and Archives list what was met, in order of
+	// appearance: "fasta", "gzip", "tar" and so on.
+	Formats, Compressions, Archives []string
+	// Letters is "DNA", "RNA", "protein" or "bytes", or empty if the alphabet
+	// was neither given nor asked for.
+	Letters string
+	// BadRecords counts the broken records that SkipBad passed over.
+	BadRecords int64
+	// Skipped counts everything left out, broken records included, by reason:
+	// "symbolic link", "excluded", "broken record" and so on.
+	Skipped map[string]int64
+}
+
+// A Pattern is one entry of a pattern file. Its slices are the caller's to keep.
+type Pattern struct {
+	Name    string // the record's name; empty for a plain line
+	Text    []byte
+	Quality []byte // FASTQ only
+	Line    int64
+}
+
+// A Region is one row of a BED file: the half-open range [Start, End) of the
+// document Name.
+type Region struct {
+	Name       string
+	Start, End int64
+	Label      string // the fourth column
+	Reverse    bool   // the sixth column is "-"
+	Line       int64
+}
