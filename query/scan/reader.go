@@ -1,0 +1,62 @@
+package scan
+
+import (
+	"context"
+	"io"
+	"iter"
+)
+
+// maxEmptyReads is how often in a row a reader may return nothing at all.
+const maxEmptyReads = 100
+
+// Reader returns the matches in the bytes of r, in the order of All, without
+// waiting for the end of r. If r fails, the matches in what it gave come first,
+// then the error. The context is checked between reads and every few thousand
+// matches; it does not interrupt a read.
+func (m *Matcher) Reader(ctx context.Context, r io.Reader) iter.Seq2[Match, error] {
+	return func(yield func(Match, error) bool) {
+		matches := 0
+		pass := func(match Match) bool {
+			if matches++; matches%4096 == 0 && ctx.Err() != nil {
+				yield(Match{}, ctx.Err())
+				return false
+			}
+			return yield(match, nil)
+		}
+		// The last overlap bytes may start a match that is not yet whole.
+		overlap := max(m.longest-1, 0)
+		buf := make([]byte, 0, 512)
+		offset := int64(0)
+		for empty := 0; ; {
+			if err := ctx.Err(); err != nil {
+				yield(Match{}, err)
+				return
+			}
+			n, err := r.Read(buf[len(buf):cap(buf)])
+			buf = buf[:len(buf)+n]
+			if n > 0 {
+				empty = 0
+			} else if empty++; err == nil && empty == maxEmptyReads {
+				err = io.ErrNoProgress
+			}
+			if err != nil {
+				if m.emit(buf, len(buf), offset, pass) && err != io.EOF {
+					yield(Match{}, err)
+				}
+				return
+			}
+			// The buffer grows with the stream, so that a short one stays cheap.
+			if full := m.block + overlap; len(buf) == cap(buf) && cap(buf) < full {
+				buf = append(make([]byte, 0, min(8*cap(buf), full)), buf...)
+			}
+			// Waiting for more starts than the overlap keeps short reads linear.
+			if starts := len(buf) - overlap; starts > overlap {
+				if !m.emit(buf, starts, offset, pass) {
+					return
+				}
+				offset += int64(starts)
+				buf = buf[:copy(buf, buf[starts:])]
+			}
+		}
+	}
+}

@@ -1,0 +1,196 @@
+// Package scan finds exact patterns in a text that has no index.
+//
+// Compile prepares some patterns once. The Matcher then lists or counts their
+// matches in any number of texts, in memory or from a stream. Overlapping
+// matches all count, and so do patterns that repeat or lie inside others.
+//
+// # Memory
+//
+// A Matcher keeps a copy of its patterns and about 50 bytes for each.
+// AhoCorasick adds at most 13 bytes for each pattern byte and a table of at most
+// 64 MiB. The other algorithms add at most 2 KiB a pattern and 12 bytes a
+// pattern byte. A call works on one block of text at a time, of 64 KiB or the
+// length of the longest pattern, and needs a few words for each byte of it
+// however many matches there are.
+package scan
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// The limits of Compile.
+const (
+	// MaxPatterns is the most patterns for Auto and AhoCorasick.
+	MaxPatterns = 1 << 22
+	// MaxPasses is the most patterns for the other algorithms.
+	MaxPasses = 1 << 17
+	// MaxPatternBytes is the most bytes in all patterns together.
+	MaxPatternBytes = 64 << 20
+)
+
+// The errors of Compile.
+var (
+	ErrEmptyPattern = errors.New("empty pattern")
+	ErrTooLarge     = errors.New("patterns too large")
+)
+
+const blockSize = 64 << 10
+
+// A Match is an occurrence of a pattern.
+type Match struct {
+	Pattern int   // the index of the pattern given to Compile
+	Start   int64 // the offset of its first byte in the text
+}
+
+// A Matcher finds a fixed list of patterns. It is safe for concurrent use.
+type Matcher struct {
+	dictionary
+	block  int // starts to a block; at least longest, so no byte is read more than twice
+	chosen atomic.Pointer[choice]
+	open   atomic.Bool // Auto has yet to run its race
+}
+
+// A choice is an algorithm, compiled.
+type choice struct {
+	algorithm Algorithm
+	engine
+}
+
+// A site is a start with the longest word that matches there. The other words
+// that match there are its prefixes, so a block has at most one site a byte.
+type site struct{ start, word int32 }
+
+// An engine finds the sites of window that start before limit, in order. The
+// result lives in s.
+type engine interface {
+	sites(window []byte, limit int, s *scratch) []site
+}
+
+// scratch is the working memory of one call.
+type scratch struct {
+	sites    []site
+	lanes    [lanes][]site
+	starts   []int32
+	longest  []int32 // by start, a word plus 1; all zero between blocks
+	memory   []memo
+	patterns []int32
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// Compile prepares patterns, which it copies. No patterns match nowhere.
+func Compile(patterns [][]byte, algorithm Algorithm) (*Matcher, error) {
+	if int(algorithm) >= len(names) {
+		return nil, fmt.Errorf("unknown algorithm %d", uint8(algorithm))
+	}
+	most := MaxPasses
+	if algorithm == Auto || algorithm == AhoCorasick {
+		most = MaxPatterns
+	}
+	if len(patterns) > most {
+		return nil, fmt.Errorf("%w: %d patterns, and %s takes at most %d", ErrTooLarge, len(patterns), algorithm, most)
+	}
+	total := 0
+	for i, p := range patterns {
+		if len(p) == 0 {
+			return nil, fmt.Errorf("pattern %d of %d: %w", i+1, len(patterns), ErrEmptyPattern)
+		}
+		if total += len(p); total > MaxPatternBytes {
+			return nil, fmt.Errorf("%w: over %d MiB in all", ErrTooLarge, MaxPatternBytes>>20)
+		}
+	}
+	m := &Matcher{dictionary: newDictionary(patterns, total)}
+	m.block = max(blockSize, m.longest)
+	if algorithm == Auto {
+		algorithm = guess(m.words)
+		m.open.Store(len(m.words) <= maxRaceWords)
+	}
+	m.chosen.Store(m.compile(algorithm))
+	return m, nil
+}
+
+func (m *Matcher) compile(algorithm Algorithm) *choice {
+	if algorithm == AhoCorasick {
+		return &choice{algorithm, newAutomaton(m.words, maxTableEntries)}
+	}
+	finders := make(passes, len(m.words))
+	for i, word := range m.words {
+		finders[i] = newFinder(word, algorithm)
+	}
+	return &choice{algorithm, finders}
+}
+
+// Algorithm returns the algorithm in use, never Auto. Under Auto it may change
+// once, at the first text of 32 KiB or more.
+func (m *Matcher) Algorithm() Algorithm { return m.chosen.Load().algorithm }
+
+// All returns the matches in text, by start and then by pattern.
+func (m *Matcher) All(text []byte) iter.Seq[Match] {
+	return func(yield func(Match) bool) { m.emit(text, len(text), 0, yield) }
+}
+
+// Count adds the number of matches of pattern i in text to counts[i], so that
+// calls on several texts sum up. counts must have a place for every pattern.
+func (m *Matcher) Count(text []byte, counts []int64) {
+	m.blocks(text, len(text), func(_ int, sites []site, _ *scratch) bool {
+		for _, at := range sites {
+			for word := at.word; word != none; word = m.prefix[word] {
+				for _, pattern := range m.patternsOf(word) {
+					counts[pattern]++
+				}
+			}
+		}
+		return true
+	})
+}
+
+// emit yields the matches that start before limit, moved by offset. It reports
+// whether yield wants more.
+func (m *Matcher) emit(text []byte, limit int, offset int64, yield func(Match) bool) bool {
+	return m.blocks(text, limit, func(base int, sites []site, s *scratch) bool {
+		for _, at := range sites {
+			patterns := m.patternsOf(at.word)
+			if m.prefix[at.word] != none {
+				patterns = s.patterns[:0]
+				for word := at.word; word != none; word = m.prefix[word] {
+					patterns = append(patterns, m.patternsOf(word)...)
+				}
+				slices.Sort(patterns)
+				s.patterns = patterns
+			}
+			for _, pattern := range patterns {
+				if !yield(Match{int(pattern), offset + int64(base) + int64(at.start)}) {
+					return false
+				}
+			}
+		}
+		return true
+	})
+}
+
+// blocks visits the sites that start before limit, a block at a time, until
+// visit returns false.
+func (m *Matcher) blocks(text []byte, limit int, visit func(base int, sites []site, s *scratch) bool) bool {
+	if len(m.words) == 0 {
+		return true
+	}
+	s := scratches.Get().(*scratch)
+	defer scratches.Put(s)
+	if len(text) >= max(minRaceText, 2*m.longest) && m.open.Load() && m.open.CompareAndSwap(true, false) {
+		m.race(text, s)
+	}
+	chosen := m.chosen.Load()
+	for base := 0; base < limit; base += m.block {
+		starts := min(m.block, limit-base)
+		window := text[base:min(len(text), base+starts+m.longest-1)]
+		if !visit(base, chosen.sites(window, starts, s), s) {
+			return false
+		}
+	}
+	return true
+}
