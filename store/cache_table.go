@@ -1,0 +1,106 @@
+package store
+
+import (
+	"sync/atomic"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// A TableID names a [Table] that several snapshots share. With a zero Object it
+// asks for a private table, as objects that are not yet committed need.
+type TableID struct {
+	Object codec.ObjectID
+	Name   string // tells the tables of one object apart
+	Pages  uint64
+}
+
+// Sized is a decoded page that knows how many bytes of memory it takes.
+type Sized interface{ Size() int }
+
+// A Table is the page table of one sequence of pages in a [Cache]. It is safe
+// for concurrent use.
+type Table[T Sized] struct {
+	slots []atomic.Pointer[T]
+	cache *Cache
+	id    TableID
+	kept  map[uint64]*T // the resident pages, hidden ones too; under cache.mu
+}
+
+type sharedTable struct {
+	table   pageOwner
+	holders int
+}
+
+// OpenTable returns the table with the given ID, and creates it if need be.
+// The caller must close it.
+func OpenTable[T Sized](c *Cache, id TableID) *Table[T] {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := c.shared[id]
+	if s != nil {
+		if t, ok := s.table.(*Table[T]); ok {
+			s.holders++
+			return t
+		}
+		id.Object = 0
+	}
+	t := &Table[T]{slots: make([]atomic.Pointer[T], id.Pages), cache: c, id: id}
+	if id.Object != 0 {
+		c.shared[id] = &sharedTable{table: t, holders: 1}
+	}
+	return t
+}
+
+// Close gives the table up. A private table's pages are evicted at once.
+func (t *Table[T]) Close() {
+	c := t.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if s := c.shared[t.id]; s != nil {
+		s.holders--
+	} else if len(t.kept) > 0 {
+		c.removeAll(map[pageOwner]bool{t: true})
+	}
+}
+
+// Slots returns the hit path: a slot for each page, which callers may only
+// load. When a slot is nil, call [Table.Find].
+func (t *Table[T]) Slots() []atomic.Pointer[T] { return t.slots }
+
+// Find returns a page if it is resident, or else nil.
+func (t *Table[T]) Find(page uint64) *T {
+	if p := t.slots[page].Load(); p != nil {
+		return p
+	}
+	t.cache.mu.Lock()
+	defer t.cache.mu.Unlock()
+	p := t.kept[page]
+	t.slots[page].Store(p)
+	return p
+}
+
+// Insert makes p resident, unless another reader has been quicker.
+func (t *Table[T]) Insert(page uint64, p *T) {
+	size := int64((*p).Size()) + residentOverhead
+	c := t.cache
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if t.kept[page] != nil {
+		return
+	}
+	c.evict(size)
+	if t.kept == nil {
+		t.kept = map[uint64]*T{}
+	}
+	t.kept[page] = p
+	t.slots[page].Store(p)
+	c.ring = append(c.ring, residentPage{t, page, size})
+	c.used += size
+}
+
+func (t *Table[T]) hide(page uint64) bool { return t.slots[page].Swap(nil) != nil }
+
+func (t *Table[T]) forget(page uint64) {
+	t.slots[page].Store(nil)
+	delete(t.kept, page)
+}
