@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package hypal
+
+func kernels() []sieve { return nil }
