@@ -1,0 +1,141 @@
+// Package storefs is the file system under a store: Pebble's, plus the shared
+// file locks that it lacks. Tests mount other file systems here.
+package storefs
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/gofrs/flock"
+)
+
+// ErrHeld reports a lock that conflicts with one held elsewhere.
+var ErrHeld = errors.New("file is locked")
+
+// A LockMode says how to lock a file.
+type LockMode int
+
+// The lock modes.
+const (
+	Shared LockMode = iota
+	Exclusive
+	ExclusiveCreate // creates the file if it is missing
+)
+
+// An FS holds stores. Its locks conflict within a process as they do across
+// processes, and end with their process.
+type FS interface {
+	vfs.FS
+	// TryLock locks a file, or returns ErrHeld at once.
+	TryLock(name string, mode LockMode) (io.Closer, error)
+}
+
+// OS is the operating system's file system.
+var OS FS = osFS{vfs.Default}
+
+type osFS struct{ vfs.FS }
+
+func (osFS) TryLock(name string, mode LockMode) (io.Closer, error) {
+	// NFS grants an exclusive lock only on a file that is open for writing.
+	flag := [...]int{Shared: os.O_RDONLY, Exclusive: os.O_RDWR, ExclusiveCreate: os.O_RDWR | os.O_CREATE}[mode]
+	l := flock.New(name, flock.SetFlag(flag), flock.SetPermissions(0o666))
+	try := l.TryLock
+	if mode == Shared {
+		try = l.TryRLock
+	}
+	switch ok, err := try(); {
+	case err != nil:
+		return nil, err
+	case !ok:
+		return nil, ErrHeld
+	}
+	return l, nil
+}
+
+// RemoveUnlocked removes a file unless it is locked. So whoever holds a lock
+// on a file, and then finds that the file exists, knows that it will stay.
+func RemoveUnlocked(fs FS, name string) error {
+	l, err := fs.TryLock(name, Exclusive)
+	if err != nil {
+		return err
+	}
+	if runtime.GOOS == "windows" {
+		// Windows removes no open file, which gives the same guarantee.
+		_ = l.Close()
+		return fs.Remove(name)
+	}
+	return errors.Join(fs.Remove(name), l.Close())
+}
+
+// ReadFile returns the first limit bytes of a file, or all of a shorter one.
+func ReadFile(fs FS, name string, limit int64) ([]byte, error) {
+	f, err := fs.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	b := make([]byte, min(limit, info.Size()))
+	_, err = io.ReadFull(f, b)
+	return b, err
+}
+
+// WriteFile writes a file and syncs it, but not its directory.
+func WriteFile(fs vfs.FS, name string, data []byte) error {
+	f, err := fs.Create(name, vfs.WriteCategoryUnspecified)
+	if err != nil {
+		return err
+	}
+	if len(data) > 0 {
+		// A vfs.File may scramble the slice that it is given.
+		if _, err = f.Write(append([]byte(nil), data...)); err == nil {
+			err = f.Sync()
+		}
+	}
+	return errors.Join(err, f.Close())
+}
+
+// SyncDir makes the entries of a directory durable.
+func SyncDir(fs FS, name string) error {
+	d, err := fs.OpenDir(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(d.Sync(), d.Close())
+}
+
+// No real path holds a zero byte.
+const mountPrefix = "\x00mount"
+
+var (
+	mounts    sync.Map
+	lastMount atomic.Int64
+)
+
+// Mount returns a prefix under which paths lead into fs.
+func Mount(fs FS) (prefix string, unmount func()) {
+	prefix = fmt.Sprint(mountPrefix, lastMount.Add(1))
+	mounts.Store(prefix, fs)
+	return prefix, func() { mounts.Delete(prefix) }
+}
+
+// Resolve returns the file system that a path leads into, and the path there.
+func Resolve(path string) (FS, string) {
+	if strings.HasPrefix(path, mountPrefix) {
+		prefix, rest, _ := strings.Cut(path, "/")
+		if fs, ok := mounts.Load(prefix); ok {
+			return fs.(FS), "/" + rest
+		}
+	}
+	return OS, path
+}

@@ -1,0 +1,53 @@
+package store
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Backup copies the latest commit to dest, a directory that is missing or
+// empty. Writers carry on meanwhile. Every page is checked as it is copied,
+// and dest becomes a store only when the copy is complete.
+func (s *Store) Backup(ctx context.Context, dest string) error {
+	if err := s.backup(ctx, dest); err != nil {
+		return fmt.Errorf("back up to %s: %w", dest, err)
+	}
+	return nil
+}
+
+func (s *Store) backup(ctx context.Context, dest string) error {
+	sn, err := s.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = sn.Close() }()
+	d, err := locate(dest)
+	if err != nil {
+		return err
+	}
+	if err := s.hold(); err != nil {
+		return err
+	}
+	defer s.caches.unref()
+	return d.create(ctx, s.caches, sn)
+}
+
+// copyObjects stages the objects of a snapshot under their own IDs and tokens.
+func (t *Txn) copyObjects(ctx context.Context, from *Snapshot) error {
+	for _, o := range from.view.objects {
+		t.drafts[o.id] = &draft{token: o.token}
+		for part := range codec.NumParts {
+			w := t.Stage(o.id, part)
+			if err := from.eachPage(ctx, o, part, w.Append); err != nil {
+				_ = w.Close()
+				return err
+			}
+			if err := w.Close(); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}

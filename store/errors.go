@@ -1,0 +1,30 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Errors to test for with [errors.Is].
+var (
+	// ErrNotFound means that there is no store at a path, nor anything else.
+	ErrNotFound = errors.New("no such store")
+	// ErrNotStore means that a path holds something other than a store.
+	ErrNotStore = errors.New("not a store")
+	// ErrLocked means that another writer holds the store.
+	ErrLocked = errors.New("store is locked by another writer")
+	// ErrClosed means that a Store, Snapshot, Txn or PageWriter was used after Close.
+	ErrClosed = errors.New("store is closed")
+	// ErrReadOnly means that a store cannot be written.
+	ErrReadOnly = errors.New("store is read-only")
+	// ErrCorrupt means that stored data is damaged.
+	ErrCorrupt = codec.ErrCorrupt
+	// ErrNewerFormat means that a later release wrote the store.
+	ErrNewerFormat = codec.ErrNewerFormat
+)
+
+func damaged(file, cause string) error {
+	return fmt.Errorf("%w: %s: %s", ErrCorrupt, file, cause)
+}

@@ -1,0 +1,174 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// A source reads the pages of one commit.
+type source interface {
+	read(key codec.Key, use func([]byte) error) error
+	close() error
+}
+
+// A view is one open commit.
+type view struct {
+	source
+	name    string // identifies the commit
+	catalog codec.Catalog
+	objects objects
+	users   int // guarded by Store.mu
+}
+
+// A Snapshot reads one commit, whatever is committed later. It is safe for
+// concurrent use. While it is open, the disk space of its objects is kept.
+type Snapshot struct {
+	store *Store
+	view  *view
+	refs  refCount
+}
+
+// Snapshot returns the latest commit of any process. It reads the catalog and
+// no other page.
+func (s *Store) Snapshot() (*Snapshot, error) {
+	if err := s.hold(); err != nil {
+		return nil, err
+	}
+	defer s.caches.unref()
+	sn := &Snapshot{store: s}
+	err := s.dir.withLatest(func(name string) (err error) {
+		sn.view, err = s.share(name, s.openLocal)
+		return err
+	})
+	if err == nil {
+		err = s.adopt(sn)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return sn, nil
+}
+
+// share returns the view of a commit, and opens it unless it is open.
+func (s *Store) share(name string, open func(name string) (*view, error)) (*view, error) {
+	s.mu.Lock()
+	if v := s.newest; v != nil && v.name == name {
+		v.users++
+		s.mu.Unlock()
+		return v, nil
+	}
+	s.mu.Unlock()
+	v, err := open(name)
+	if err != nil {
+		return nil, err
+	}
+	v.name, v.users = name, 1
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.newest = v
+	return v, nil
+}
+
+func (s *Store) release(v *view) error {
+	s.mu.Lock()
+	v.users--
+	last := v.users == 0
+	if last && s.newest == v {
+		s.newest = nil
+	}
+	s.mu.Unlock()
+	if last {
+		return v.close()
+	}
+	return nil
+}
+
+// A pinned database holds the lock that keeps its tables on disk.
+type pinned struct {
+	*database
+	pin io.Closer
+}
+
+func (p pinned) close() error { return errors.Join(p.database.close(), p.pin.Close()) }
+
+func (s *Store) openLocal(name string) (*view, error) {
+	r, pin, err := s.dir.pin(name)
+	if err != nil {
+		return nil, err
+	}
+	db, c, err := openCommit(s.dir, s.caches, r, true)
+	if err != nil {
+		_ = pin.Close()
+		return nil, err
+	}
+	return &view{source: pinned{db, pin}, catalog: c, objects: r.objects}, nil
+}
+
+func openCommit(d directory, caches caches, r *record, readOnly bool) (*database, codec.Catalog, error) {
+	db, err := openDatabase(d, caches, r, readOnly)
+	if err != nil {
+		return nil, codec.Catalog{}, err
+	}
+	c, err := db.catalog()
+	if err == nil && c.Generation != r.generation {
+		err = damaged(db.fileOf(codec.Key{}), fmt.Sprintf("it has the catalog of commit %d, not %d", c.Generation, r.generation))
+	}
+	if err != nil {
+		_ = db.close()
+		return nil, c, err
+	}
+	return db, c, nil
+}
+
+// Catalog returns a copy of the catalog.
+func (sn *Snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
+
+// Remote reports whether pages come over a network, so that it pays to read
+// many at once.
+func (sn *Snapshot) Remote() bool { return false }
+
+// Read calls use with a page, and returns its error. The page is valid only
+// during the call and must not be changed. A page that is missing or fails
+// its checksum gives [ErrCorrupt].
+func (sn *Snapshot) Read(key codec.Key, use func(page []byte) error) error {
+	if !sn.refs.enter() {
+		return ErrClosed
+	}
+	defer sn.leave()
+	if key != (codec.Key{}) && !sn.view.objects.has(key) {
+		return damaged(fmt.Sprintf("%s: %v", sn.store.path, key), "the page is missing")
+	}
+	return sn.view.read(key, use)
+}
+
+func (sn *Snapshot) leave() {
+	if sn.refs.leave() {
+		_ = sn.store.release(sn.view)
+	}
+}
+
+// Close releases the snapshot, once the reads under way have ended.
+func (sn *Snapshot) Close() error {
+	sn.store.forget(sn)
+	if sn.refs.close() {
+		return sn.store.release(sn.view)
+	}
+	return nil
+}
+
+// eachPage calls use with the pages of one part, in order.
+func (sn *Snapshot) eachPage(ctx context.Context, o object, part codec.Part, use func([]byte) error) error {
+	for page := range o.pages[part] {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := sn.Read(codec.Key{Object: o.id, Part: part, Page: page}, use); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,236 @@
+package store
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+const (
+	stagedPrefix = "staged-"
+	probePrefix  = "probe-"
+
+	// A part of up to smallPart bytes waits in memory to share a table with
+	// its neighbours, while all such parts take at most smallTotal.
+	smallPart  = 128 << 10
+	smallTotal = 2 << 20
+	// pageOverhead is about what a waiting page costs beyond its bytes.
+	pageOverhead = 32
+	// maxPage keeps a block's offsets within Pebble's 32 bits.
+	maxPage = 1 << 30
+)
+
+// tableBytes is the size at which a part goes on in a new table.
+var tableBytes = 256 << 20
+
+func newToken() (t token) {
+	_, _ = rand.Read(t[:]) // never fails
+	return t
+}
+
+// A draft is an object that is not committed yet.
+type draft struct {
+	token  token
+	staged [codec.NumParts]bool
+	parts  [codec.NumParts]stagedPart // closed, but not flushed
+}
+
+// A stagedPart has its pages either in memory or in tables.
+type stagedPart struct {
+	pages  uint64
+	small  [][]byte
+	bytes  int // of small
+	tables []string
+}
+
+// A PageWriter writes the pages of one part. Different PageWriters may be used
+// concurrently. A failed write also fails the next Flush or Commit.
+type PageWriter struct {
+	txn *Txn
+	id  codec.ObjectID
+	of  codec.Part
+
+	mu    sync.Mutex // for Txn.Close, which may come from any goroutine
+	part  stagedPart
+	table *tableWriter
+	err   error
+	done  bool
+}
+
+// Stage starts a part of an object from [Txn.NewObject]. Each part is staged
+// at most once. Errors surface in the PageWriter's methods.
+func (t *Txn) Stage(id codec.ObjectID, part codec.Part) *PageWriter {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	w := &PageWriter{txn: t, id: id, of: part}
+	switch d := t.drafts[id]; {
+	case t.err != nil:
+		w.err = t.err
+	case d == nil:
+		w.err = fmt.Errorf("stage object %d: it is not a new object", id)
+	case part >= codec.NumParts || d.staged[part]:
+		w.err = fmt.Errorf("stage object %d: %v is unknown or already staged", id, part)
+	default:
+		d.staged[part] = true
+		t.writers[w] = struct{}{}
+	}
+	w.done = w.err != nil
+	return w
+}
+
+// Append adds the next page, counting from 0. It copies the page, which may be
+// empty or as large as 1 GiB.
+func (w *PageWriter) Append(page []byte) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.err != nil || w.done {
+		return cmp.Or(w.err, ErrClosed)
+	}
+	p := &w.part
+	switch size := len(page) + pageOverhead; {
+	case len(page) > maxPage:
+		w.err = fmt.Errorf("%v has %d bytes, and the limit is %d", w.key(p.pages), len(page), maxPage)
+	case p.tables == nil && p.bytes+size <= smallPart:
+		p.small = append(p.small, bytes.Clone(page))
+		p.bytes += size
+	default:
+		if w.err = w.spill(); w.err == nil {
+			w.err = w.write(p.pages, page)
+		}
+	}
+	p.pages++
+	return w.err
+}
+
+func (w *PageWriter) key(page uint64) codec.Key {
+	return codec.Key{Object: w.id, Part: w.of, Page: page}
+}
+
+// spill moves the pages in memory to a table.
+func (w *PageWriter) spill() error {
+	small := w.part.small
+	w.part.small, w.part.bytes = nil, 0
+	for i, page := range small {
+		if err := w.write(uint64(i), page); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *PageWriter) write(number uint64, page []byte) (err error) {
+	if w.table == nil {
+		name := w.txn.stagedName()
+		if w.table, err = w.txn.db.createTable(name); err != nil {
+			return err
+		}
+		w.part.tables = append(w.part.tables, name)
+	}
+	if err = w.table.add(w.key(number), page); err != nil || w.table.bytes >= tableBytes {
+		return w.endTable(err)
+	}
+	return nil
+}
+
+func (w *PageWriter) endTable(cause error) error {
+	if table := w.table; table != nil {
+		w.table = nil
+		return table.finish(cause)
+	}
+	return cause
+}
+
+// Close ends the part, which may have no pages.
+func (w *PageWriter) Close() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.done {
+		return w.err
+	}
+	w.done = true
+	t := w.txn
+	if n := int64(w.part.bytes); w.err == nil && t.smallBytes.Add(n) > smallTotal {
+		t.smallBytes.Add(-n)
+		w.err = w.spill()
+	}
+	w.err = w.endTable(w.err)
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	delete(t.writers, w)
+	if w.err = t.fail(w.err); w.err == nil {
+		t.drafts[w.id].parts[w.of] = w.part
+	}
+	w.part = stagedPart{}
+	return w.err
+}
+
+func (w *PageWriter) abandon() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.done {
+		w.done, w.err = true, w.endTable(ErrClosed)
+	}
+}
+
+func (t *Txn) stagedName() string {
+	return fmt.Sprintf("%s%06d.sst", stagedPrefix, t.lastStaged.Add(1))
+}
+
+// gather returns the tables of all closed parts, and the objects as they will
+// be once those are ingested. No table spans two objects, so dropping an
+// object drops whole files.
+func (t *Txn) gather() (tables []string, all objects, err error) {
+	all = slices.Clone(*t.objects.Load())
+	for _, id := range slices.Sorted(maps.Keys(t.drafts)) {
+		d := t.drafts[id]
+		i, ok := all.find(id)
+		if !ok {
+			all = slices.Insert(all, i, object{id: id, token: d.token})
+		}
+		// The tables of one ingest must not overlap, so a large part ends a run.
+		var run []entry
+		for part, p := range d.parts {
+			all[i].pages[part] += p.pages
+			for n, page := range p.small {
+				run = append(run, entry{codec.Key{Object: id, Part: codec.Part(part), Page: uint64(n)}, page})
+			}
+			t.smallBytes.Add(-int64(p.bytes))
+			tables = append(tables, p.tables...)
+			if len(run) > 0 && (p.tables != nil || part == len(d.parts)-1) {
+				name, err := t.writeTable(run)
+				if err != nil {
+					return nil, nil, err
+				}
+				tables, run = append(tables, name), nil
+			}
+		}
+		clear(d.parts[:])
+	}
+	return tables, all, nil
+}
+
+type entry struct {
+	key  codec.Key
+	page []byte
+}
+
+func (t *Txn) writeTable(entries []entry) (name string, err error) {
+	name = t.stagedName()
+	table, err := t.db.createTable(name)
+	if err != nil {
+		return "", err
+	}
+	for _, e := range entries {
+		if err = table.add(e.key, e.page); err != nil {
+			break
+		}
+	}
+	return name, table.finish(err)
+}

@@ -1,0 +1,173 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/pbnjay/memory"
+
+	"github.com/ixstore/ixstore/internal/storefs"
+)
+
+// Options configure [Open]. The zero value opens an existing store.
+type Options struct {
+	// Create makes a store if the path is missing or an empty directory, and
+	// checks that the store can be written.
+	Create bool
+	// Memory is the budget in bytes for everything done through the Store.
+	// Zero means half the memory of the machine or its container.
+	Memory int64
+}
+
+// A Store is a catalog and the immutable objects that it lists. It is safe
+// for concurrent use.
+type Store struct {
+	path   string
+	memory int64
+	cache  *Cache
+	dir    directory
+	caches caches
+
+	mu     sync.Mutex
+	closed bool
+	users  map[io.Closer]struct{} // open snapshots and transactions
+	newest *view                  // shared by the snapshots of one commit
+}
+
+// Open opens the store at path. It takes no writer lock. Unless opts.Create is
+// set it writes nothing, and so works on a read-only directory.
+func Open(path string, opts Options) (*Store, error) {
+	if opts.Memory < 0 {
+		return nil, fmt.Errorf("memory budget %d is negative", opts.Memory)
+	}
+	s := &Store{path: path, memory: opts.Memory, users: map[io.Closer]struct{}{}}
+	if s.memory == 0 {
+		s.memory = defaultMemory()
+	}
+	var err error
+	if s.dir, err = locate(path); err != nil {
+		return nil, err
+	}
+	s.caches = newCaches()
+	err = s.dir.check()
+	switch {
+	case !opts.Create:
+	case err == nil:
+		err = s.dir.checkWritable()
+	case errors.Is(err, ErrNotFound):
+		if err = s.dir.create(context.Background(), s.caches, nil); errors.Is(err, errExists) {
+			err = nil
+		}
+	}
+	if err != nil {
+		s.caches.unref()
+		return nil, err
+	}
+	s.cache = newCache(s.memory / 4 * 3)
+	return s, nil
+}
+
+// locate makes a path absolute, for tables are opened long after Open.
+func locate(path string) (d directory, err error) {
+	if path == "" {
+		return d, fmt.Errorf("%w: the path is empty", ErrNotFound)
+	}
+	if d.fs, d.root = storefs.Resolve(path); d.fs == storefs.OS {
+		d.root, err = filepath.Abs(path)
+	}
+	return d, err
+}
+
+func defaultMemory() int64 {
+	total := memory.TotalMemory()
+	if limit, err := memlimit.FromCgroup(); err == nil && limit > 0 && (total == 0 || limit < total) {
+		total = limit
+	}
+	if total == 0 {
+		return 1 << 30
+	}
+	return int64(total / 2)
+}
+
+// Path returns the path that the store was opened with.
+func (s *Store) Path() string { return s.path }
+
+// Memory returns the memory budget in bytes.
+func (s *Store) Memory() int64 { return s.memory }
+
+// Cache returns the cache of decoded pages that all readers of s share.
+func (s *Store) Cache() *Cache { return s.cache }
+
+// DiskBytes returns the size of the store's files, including those that only
+// a writer or an old snapshot needs.
+func (s *Store) DiskBytes() (int64, error) {
+	if err := s.alive(); err != nil {
+		return 0, err
+	}
+	return s.dir.size(s.dir.root)
+}
+
+// Close closes the store, with any Snapshot or Txn that is still open.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	if s.closed {
+		s.mu.Unlock()
+		return nil
+	}
+	s.closed = true
+	users := slices.Collect(maps.Keys(s.users))
+	s.mu.Unlock()
+	var err error
+	for _, u := range users {
+		err = errors.Join(err, u.Close())
+	}
+	s.caches.unref()
+	return err
+}
+
+func (s *Store) alive() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return ErrClosed
+	}
+	return nil
+}
+
+// hold keeps the caches alive, until their unref, while a database is opened.
+func (s *Store) hold() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return ErrClosed
+	}
+	s.caches.ref()
+	return nil
+}
+
+// adopt arranges that u is closed with the store, which may be now.
+func (s *Store) adopt(u io.Closer) error {
+	s.mu.Lock()
+	closed := s.closed
+	if !closed {
+		s.users[u] = struct{}{}
+	}
+	s.mu.Unlock()
+	if closed {
+		return errors.Join(ErrClosed, u.Close())
+	}
+	return nil
+}
+
+func (s *Store) forget(u io.Closer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.users, u)
+}

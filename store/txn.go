@@ -1,0 +1,267 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/storefs"
+)
+
+// A Txn is the one writer of a store. It can commit many times. After a failed
+// write it refuses all further changes: close it and lock the store again.
+type Txn struct {
+	store *Store    // nil while a store is being created
+	lock  io.Closer // likewise
+	dir   directory
+	db    *database
+	refs  refCount // of db
+
+	objects    atomic.Pointer[objects] // committed or flushed
+	lastStaged atomic.Int64
+	smallBytes atomic.Int64
+
+	mu       sync.Mutex
+	err      error // why no more changes are taken
+	closed   bool
+	name     string // of the last commit's record
+	record   *record
+	catalog  codec.Catalog
+	next     codec.ObjectID
+	drafts   map[codec.ObjectID]*draft
+	writers  map[*PageWriter]struct{}
+	manifest manifestCopy
+}
+
+// Lock makes the caller the store's one writer, among all processes and within
+// this one. If there is another, Lock returns [ErrLocked], or with wait set
+// waits until that ends or ctx does. It clears what a dead writer left behind.
+func (s *Store) Lock(ctx context.Context, wait bool) (*Txn, error) {
+	if err := s.hold(); err != nil {
+		return nil, err
+	}
+	defer s.caches.unref()
+	if err := s.dir.check(); err != nil {
+		return nil, err
+	}
+	lock, err := s.dir.lock(ctx, func() error {
+		if !wait {
+			return fmt.Errorf("%s: %w", s.path, ErrLocked)
+		}
+		return s.alive()
+	})
+	if err != nil {
+		return nil, err
+	}
+	t, err := resume(s.dir, s.caches)
+	if err != nil {
+		_ = lock.Close()
+		return nil, err
+	}
+	t.store, t.lock = s, lock
+	if err := s.adopt(t); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// resume opens the last commit for the holder of the lock.
+func resume(d directory, caches caches) (*Txn, error) {
+	name, err := d.latest()
+	if err != nil {
+		return nil, err
+	}
+	r, err := d.readRecord(name)
+	if err != nil {
+		return nil, err
+	}
+	db, c, err := openCommit(d, caches, r, false)
+	if err != nil {
+		return nil, err
+	}
+	if err = d.checkWritable(); err == nil {
+		// The last writer may have died before its record was durable, and
+		// the sweep removes the commit before it.
+		err = storefs.SyncDir(d.fs, d.path(commitsDir))
+	}
+	if err != nil {
+		_ = db.close()
+		return nil, err
+	}
+	d.clearStaging()
+	d.sweep(name, r.files)
+	return newTxn(d, db, name, r, c), nil
+}
+
+func newTxn(d directory, db *database, name string, r *record, c codec.Catalog) *Txn {
+	t := &Txn{
+		dir: d, db: db, name: name, record: r, catalog: c, next: max(c.NextObject, 1),
+		drafts: map[codec.ObjectID]*draft{}, writers: map[*PageWriter]struct{}{},
+	}
+	t.objects.Store(&r.objects)
+	return t
+}
+
+// Catalog returns a copy of the last commit's catalog.
+func (t *Txn) Catalog() codec.Catalog {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.catalog.Clone()
+}
+
+// NewObject returns an ID that no commit has used. It is good until the next
+// Commit. The IDs of objects that were never committed may be handed out again
+// by a later Txn.
+func (t *Txn) NewObject() codec.ObjectID {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	id := t.next
+	t.next++
+	t.drafts[id] = &draft{token: newToken()}
+	return id
+}
+
+// fail records the first failure, and returns it.
+func (t *Txn) fail(err error) error {
+	if t.err == nil {
+		t.err = err
+	}
+	return t.err
+}
+
+// idle checks that the transaction is sound and no part is half written.
+func (t *Txn) idle() error {
+	if t.err == nil && len(t.writers) > 0 {
+		return fmt.Errorf("%d page writers are still open", len(t.writers))
+	}
+	return t.err
+}
+
+// Flush makes every closed part readable by [Txn.Read]. Snapshots do not see
+// them. No PageWriter may be open.
+func (t *Txn) Flush() error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if err := t.idle(); err != nil {
+		return err
+	}
+	tables, all, err := t.gather()
+	if err == nil && len(tables) > 0 {
+		err = guard(func() error { return t.db.Ingest(context.Background(), tables) })
+	}
+	if err == nil {
+		t.objects.Store(&all)
+	}
+	return t.fail(err)
+}
+
+// Read is like [Snapshot.Read], over committed and flushed objects.
+func (t *Txn) Read(key codec.Key, use func(page []byte) error) error {
+	if !t.refs.enter() {
+		return ErrClosed
+	}
+	defer func() {
+		if t.refs.leave() {
+			_ = t.db.close()
+		}
+	}()
+	if key != (codec.Key{}) && !t.objects.Load().has(key) {
+		return damaged(fmt.Sprintf("%s: %v", t.dir.root, key), "the page is missing")
+	}
+	return t.db.read(key, use)
+}
+
+// Drop frees an object that was never committed. Its PageWriters must be closed.
+func (t *Txn) Drop(id codec.ObjectID) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.err != nil {
+		return t.err
+	}
+	if t.drafts[id] == nil {
+		return fmt.Errorf("drop object %d: it is not a new object", id)
+	}
+	for w := range t.writers {
+		if w.id == id {
+			return fmt.Errorf("drop object %d: its %v is still being written", id, w.of)
+		}
+	}
+	t.discard(id)
+	if _, flushed := t.objects.Load().find(id); !flushed {
+		return nil
+	}
+	if err := t.excise(func(o object) bool { return o.id == id }); err != nil {
+		return t.fail(err)
+	}
+	files, err := t.db.files()
+	if err == nil {
+		t.dir.sweep(t.name, slices.Concat(files, t.record.files))
+	}
+	return t.fail(err)
+}
+
+// discard forgets a draft, and frees its parts that are not flushed.
+func (t *Txn) discard(id codec.ObjectID) {
+	for _, p := range t.drafts[id].parts {
+		t.smallBytes.Add(-int64(p.bytes))
+		for _, name := range p.tables {
+			_ = t.dir.fs.Remove(t.dir.path(stagingDir, name)) // or Close does
+		}
+	}
+	delete(t.drafts, id)
+}
+
+// excise takes objects out of the database, a run of neighbours at a time.
+func (t *Txn) excise(drop func(object) bool) error {
+	all := *t.objects.Load()
+	kept := slices.DeleteFunc(slices.Clone(all), drop)
+	t.objects.Store(&kept)
+	for i := 0; i < len(all); i++ {
+		if !drop(all[i]) {
+			continue
+		}
+		first := all[i].id
+		for i+1 < len(all) && drop(all[i+1]) {
+			i++
+		}
+		if err := guard(func() error { return t.db.Excise(context.Background(), span(first, all[i].id)) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close discards whatever is not committed, and releases the lock.
+func (t *Txn) Close() error {
+	t.mu.Lock()
+	if t.closed {
+		t.mu.Unlock()
+		return nil
+	}
+	t.closed, t.err = true, ErrClosed
+	writers := slices.Collect(maps.Keys(t.writers))
+	t.mu.Unlock()
+	for _, w := range writers {
+		w.abandon()
+	}
+	t.manifest.close()
+	var err error
+	if t.refs.close() {
+		err = t.db.close()
+	}
+	t.dir.clearStaging()
+	if t.name != "" {
+		t.dir.sweep(t.name, t.record.files)
+	}
+	if t.store != nil {
+		t.store.forget(t)
+		err = errors.Join(err, t.lock.Close())
+	}
+	return err
+}
