@@ -1,0 +1,12 @@
+package classic
+
+import "context"
+
+// buildSATextPsi builds index 1. It steps right by binary search in the suffix
+// array and the text, and left by binary search in Psi.
+func buildSATextPsi(_ context.Context, s *source) (*Index, error) {
+	psi := s.psi()
+	left := backwardByPsi{s.layout, plainPsi{psi}}
+	right := forwardInText(s.layout, s.sa, s.text)
+	return newIndex(s.layout, left, right, s.sa, s.sa, s.text, psi), nil
+}
