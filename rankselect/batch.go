@@ -1,0 +1,102 @@
+package rankselect
+
+import (
+	"sync/atomic"
+	"unsafe"
+)
+
+// Pages is a sequence of symbols cut into pages of 1<<Bits rows, of which only
+// some are in memory. Its methods answer many queries at once: they find all
+// the lines, prefetch them, and then rank. Each appends to missed the indexes
+// of the queries that it left untouched, in no fixed order: those whose page is
+// nil or whose arguments are out of range, and a few that need a slower path.
+// The caller answers these on the [Page].
+type Pages struct {
+	Slots []atomic.Pointer[Page]
+	Bits  uint
+}
+
+// lanes is how many queries are in flight at once.
+const lanes = 128
+
+// Occ replaces each rows[i] by the Occ of symbols[i] there.
+func (ps Pages) Occ(rows []uint64, symbols []uint16, missed []int32) []int32 {
+	return ps.inLanes(false, rows, symbols[:len(rows)], missed)
+}
+
+// Access sets each symbols[i] to the symbol at rows[i], and replaces the row by
+// that symbol's Occ there.
+func (ps Pages) Access(rows []uint64, symbols []uint16, missed []int32) []int32 {
+	return ps.inLanes(true, rows, symbols[:len(rows)], missed)
+}
+
+func (ps Pages) inLanes(access bool, rows []uint64, symbols []uint16, missed []int32) []int32 {
+	var left [lanes]uint8
+	for start := 0; start < len(rows); start += lanes {
+		end := min(start+lanes, len(rows))
+		n := ps.kernel(access, rows[start:end], symbols[start:end], &left)
+		for _, i := range left[:n] {
+			missed = append(missed, int32(start)+int32(i))
+		}
+	}
+	return missed
+}
+
+// find returns the page of a row and the row within it, or nil.
+func (ps Pages) find(row uint64) (*Page, uint) {
+	if i := row >> (ps.Bits & 63); i < uint64(len(ps.Slots)) {
+		p, at := ps.Slots[i].Load(), uint(row&(1<<(ps.Bits&63)-1))
+		if p != nil && at <= uint(p.rows) {
+			return p, at
+		}
+	}
+	return nil, 0
+}
+
+// Prefetch starts loading the first line that a query at each row reads.
+func (ps Pages) Prefetch(rows []uint64) {
+	var addresses [lanes]uintptr
+	for len(rows) > 0 {
+		n := min(len(rows), lanes)
+		for i, row := range rows[:n] {
+			if p, at := ps.find(row); p != nil {
+				addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(p.lines))) + uintptr(at/lineRows*64)
+			}
+		}
+		prefetch(addresses[:n])
+		rows = rows[n:]
+	}
+}
+
+// plainKernel is the Go twin of the assembly kernels. It serves up to lanes
+// queries, lists those that it missed in left, and returns their number.
+func (ps Pages) plainKernel(access bool, rows []uint64, symbols []uint16, left *[lanes]uint8) (n int) {
+	ps.Prefetch(rows)
+	for i, row := range rows {
+		switch p, at := ps.find(row); {
+		case p != nil && access && at < uint(p.rows):
+			symbols[i], rows[i] = p.Access(int(at))
+		case p != nil && !access && int(symbols[i]) < len(p.entries):
+			rows[i] = p.Occ(symbols[i], int(at))
+		default:
+			left[n] = uint8(i)
+			n++
+		}
+	}
+	return n
+}
+
+// OccBases sets occ to the Occ of the last four symbols of the alphabet at a
+// row, from one line. It reports false unless the row is in a resident DNA page.
+func (ps Pages) OccBases(row uint64, occ *[4]uint64) bool {
+	p, at := ps.find(row)
+	if p == nil || !p.dna {
+		return false
+	}
+	var r [4]uint
+	p.ranks(0, at, &r)
+	e := (*[4]entry)(p.entries[len(p.entries)-4:])
+	occ[0], occ[1] = e[0].before+uint64(r[0]), e[1].before+uint64(r[1])
+	occ[2], occ[3] = e[2].before+uint64(r[2]), e[3].before+uint64(r[3])
+	return true
+}

@@ -1,0 +1,179 @@
+package rankselect
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+)
+
+// Limits of a page.
+const (
+	MaxRows    = 1 << 16
+	MaxSymbols = 257
+	maxCount   = 1 << 47
+)
+
+// A Form is the compact description of a page.
+type Form struct {
+	Rows int
+	// Before has an element for each symbol of the alphabet, which is added to
+	// all its ranks: usually its count in the pages before this one.
+	Before []uint64
+	// Depths is the length of each symbol's canonical code, in digits, or 0 for
+	// a symbol that is absent or rare. On each level of the tree, the leaves
+	// come first and in symbol order.
+	Depths []uint8
+	// Digits holds the nodes breadth first. Each 64 digits of a node are two
+	// little-endian words: their low bits and their high bits.
+	Digits []byte
+	// Rare is the side list of a DNA page, in row order. Its rows have digit 0.
+	Rare []Rare
+}
+
+// A Rare is a symbol in the side list of a DNA page.
+type Rare struct{ Row, Symbol uint16 }
+
+// rareShare is the most that a side list may hold: one row in so many. A fuller
+// list would send most ranks of the first base down the slow path.
+const rareShare = 512
+
+// isDNA reports whether the code is that of a DNA page: the last four symbols
+// at depth 1, and no others.
+func isDNA(depths []uint8) bool {
+	n := len(depths) - 4
+	return n >= 0 && [4]uint8(depths[n:]) == [4]uint8{1, 1, 1, 1} && !slices.ContainsFunc(depths[:n], func(d uint8) bool { return d > 0 })
+}
+
+// Shape returns the form of a page of symbols, each less than len(before), and
+// the count of each. It keeps before. If nearly all rows hold the last four
+// symbols of the alphabet, the form is that of a DNA page.
+func Shape(symbols []uint16, before []uint64) (Form, []int, error) {
+	sigma := len(before)
+	if len(symbols) > MaxRows || sigma > MaxSymbols {
+		return Form{}, nil, errors.New("rankselect: the page or its alphabet is too large")
+	}
+	counts := histogram(symbols, sigma)
+	if counts == nil {
+		return Form{}, nil, errors.New("rankselect: a symbol is outside the alphabet")
+	}
+	f := Form{Rows: len(symbols), Before: before}
+	rare := len(symbols)
+	for _, n := range counts[max(sigma-4, 0):] {
+		rare -= n
+	}
+	if sigma >= 4 && rare <= len(symbols)/rareShare+2 {
+		f.Depths = append(make([]uint8, sigma-4), 1, 1, 1, 1)
+		for row := 0; len(f.Rare) < rare; row++ {
+			if s := symbols[row]; int(s) < sigma-4 {
+				f.Rare = append(f.Rare, Rare{uint16(row), s})
+			}
+		}
+	} else {
+		f.Depths = huffmanDepths(counts)
+	}
+	nodes, err := canonicalTree(f.Depths)
+	if err != nil {
+		return Form{}, nil, err
+	}
+	f.Digits = spell(nodes, symbols, counts)
+	return f, counts, nil
+}
+
+// histogram returns nil if a symbol is sigma or more. A BWT is full of runs, so
+// four tables keep successive increments from waiting for each other.
+func histogram(symbols []uint16, sigma int) []int {
+	var t [4][512]int32
+	var seen uint16
+	i := 0
+	for ; i+4 <= len(symbols); i += 4 {
+		s := symbols[i : i+4]
+		t[0][s[0]&511]++
+		t[1][s[1]&511]++
+		t[2][s[2]&511]++
+		t[3][s[3]&511]++
+		seen |= s[0] | s[1] | s[2] | s[3]
+	}
+	for _, s := range symbols[i:] {
+		t[0][s&511]++
+		seen |= s
+	}
+	counts, total := make([]int, sigma), 0
+	for s := range counts {
+		counts[s] = int(t[0][s] + t[1][s] + t[2][s] + t[3][s])
+		total += counts[s]
+	}
+	if seen > 511 || total != len(symbols) {
+		return nil
+	}
+	return counts
+}
+
+// spell returns the digits of all nodes. Each node hands the symbols that go
+// deeper on to its children.
+func spell(nodes [][4]child, symbols []uint16, counts []int) []byte {
+	below := make([][]uint16, len(nodes)) // the leaves under each node
+	rows := make([]int, len(nodes))
+	size := 0
+	for n := len(nodes) - 1; n >= 0; n-- {
+		for _, c := range nodes[n] {
+			if c.isLeaf() {
+				below[n] = append(below[n], c.index())
+				rows[n] += counts[c.index()]
+			} else if c != 0 {
+				below[n] = append(below[n], below[c.index()]...)
+				rows[n] += rows[c.index()]
+			}
+		}
+		size += (rows[n] + 63) / 64 * 16
+	}
+	out := make([]byte, 0, size+16)
+	input := make([][]uint16, len(nodes))
+	input[0] = symbols
+	var digitOf [512]uint8
+	for n, node := range nodes {
+		for d, c := range node {
+			if c.isLeaf() {
+				digitOf[c.index()] = uint8(d)
+			} else if c != 0 {
+				for _, s := range below[c.index()] {
+					digitOf[s] = uint8(d)
+				}
+			}
+		}
+		out = appendPlanes(out, input[n], &digitOf)
+		for d, c := range node {
+			if !c.isLeaf() && c != 0 {
+				input[c.index()] = filter(input[n], &digitOf, uint8(d), rows[c.index()])
+			}
+		}
+	}
+	return out
+}
+
+func appendPlanes(out []byte, symbols []uint16, digitOf *[512]uint8) []byte {
+	const lowBits, gather = 0x0101010101010101, 0x0102040810204080
+	for chunk := range slices.Chunk(symbols, 64) {
+		var digits [64]uint8
+		for i, s := range chunk {
+			digits[i&63] = digitOf[s&511]
+		}
+		var w word
+		for i := 0; i < 64; i += 8 {
+			x := binary.LittleEndian.Uint64(digits[i:])
+			w.lo |= x & lowBits * gather >> 56 << i
+			w.hi |= x >> 1 & lowBits * gather >> 56 << i
+		}
+		out = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(out, w.lo), w.hi)
+	}
+	return out
+}
+
+// filter returns the n symbols that have the given digit, without a branch.
+func filter(symbols []uint16, digitOf *[512]uint8, digit uint8, n int) []uint16 {
+	out, at := make([]uint16, n+1), 0
+	for _, s := range symbols {
+		out[at] = s
+		at += int((uint(digitOf[s&511]^digit) - 1) >> 31 & 1)
+	}
+	return out[:n]
+}

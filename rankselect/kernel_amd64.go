@@ -1,0 +1,33 @@
+//go:build !purego
+
+package rankselect
+
+import (
+	"sync/atomic"
+
+	"golang.org/x/sys/cpu"
+)
+
+var haveKernels = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+
+func (ps Pages) kernel(access bool, rows []uint64, symbols []uint16, left *[lanes]uint8) int {
+	switch {
+	case !haveKernels:
+		return ps.plainKernel(access, rows, symbols, left)
+	case access:
+		return accessKernel(ps.Slots, ps.Bits&63, rows, &symbols[0], left)
+	default:
+		return occKernel(ps.Slots, ps.Bits&63, rows, &symbols[0], left)
+	}
+}
+
+// The kernels take 1 to lanes rows. They keep pointers to pages where the
+// garbage collector does not look. That is safe because assembly is never
+// preempted, so no collection can begin or end during a call, and a slot that
+// is cleared during a collection keeps its old page alive until the next.
+
+//go:noescape
+func occKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *uint16, left *[lanes]uint8) int
+
+//go:noescape
+func accessKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *uint16, left *[lanes]uint8) int

@@ -1,0 +1,141 @@
+package rankselect
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+)
+
+// NewPage builds the page that f describes, and returns it with the count of
+// each symbol. It derives every count from the digits, so whatever f holds, the
+// result is an error or a consistent page. It keeps none of f's memory.
+func NewPage(f Form) (*Page, []int, error) {
+	sigma := len(f.Before)
+	if f.Rows < 0 || f.Rows > MaxRows || sigma > MaxSymbols || len(f.Depths) != sigma || len(f.Digits) > maxDepth*MaxRows/4+MaxSymbols*16 {
+		return nil, nil, errors.New("its sizes are out of range")
+	}
+	nodes, err := canonicalTree(f.Depths)
+	if err != nil {
+		return nil, nil, err
+	}
+	p := &Page{
+		// Each node needs room for a rank at its very end. Growing a slice
+		// shows in its capacity what the allocator has rounded it up to.
+		lines:   slices.Grow([]line(nil), len(f.Digits)/48+len(nodes)),
+		entries: make([]entry, sigma),
+		nodes:   nodes,
+		rare:    slices.Clone(f.Rare),
+		rows:    f.Rows,
+		dna:     isDNA(f.Depths),
+	}
+	for s, n := range f.Before {
+		if n > maxCount {
+			return nil, nil, errors.New("a count is out of range")
+		}
+		p.entries[s] = entry{before: n, path: noPath}
+	}
+	counts := make([]int, sigma)
+	for i, r := range f.Rare {
+		if !p.dna || int(r.Row) >= f.Rows || int(r.Symbol) >= sigma-4 || i > 0 && r.Row <= f.Rare[i-1].Row {
+			return nil, nil, errors.New("its side list is malformed")
+		}
+		counts[r.Symbol]++
+	}
+	if err := p.loadNodes(f.Digits, counts); err != nil {
+		return nil, nil, err
+	}
+	return p, counts, nil
+}
+
+// loadNodes fills in the lines, the entries and the values of the children.
+func (p *Page) loadNodes(digits []byte, counts []int) error {
+	type place struct {
+		rows  int
+		path  uint64 // the way to this node
+		shift uint   // the bits of path in use
+	}
+	places := make([]place, len(p.nodes))
+	places[0].rows = p.rows
+	nextLine := p.rows/lineRows + 1
+	for n := range p.nodes {
+		at := places[n]
+		size := (at.rows + 63) / 64 * 16
+		if size > len(digits) {
+			return errors.New("its digits are cut short")
+		}
+		totals, ok := p.appendNode(digits[:size], at.rows)
+		if digits = digits[size:]; !ok {
+			return errors.New("a rare symbol has the digit of a base")
+		}
+		for d, c := range p.nodes[n] {
+			path := at.path | uint64(d)<<at.shift
+			switch {
+			case c.isLeaf():
+				e := &p.entries[c.index()]
+				e.path, counts[c.index()] = path, totals[d]
+				p.nodes[n][d] |= child(e.before << 16)
+			case c != 0:
+				places[c.index()] = place{totals[d], path | uint64(nextLine)<<(at.shift+2), at.shift + 2 + offsetBits}
+				p.nodes[n][d] |= child(nextLine << 16)
+				nextLine += totals[d]/lineRows + 1
+			case totals[d] > 0:
+				return errors.New("a digit leads to no symbol")
+			}
+		}
+	}
+	if len(digits) > 0 {
+		return errors.New("it has too many digits")
+	}
+	return nil
+}
+
+// appendNode adds the lines of a node and returns the count of each digit. Only
+// a page of one node has a side list.
+func (p *Page) appendNode(digits []byte, rows int) (totals [4]int, ok bool) {
+	first := len(p.lines)
+	p.lines = slices.Grow(p.lines, rows/lineRows+1)[:first+rows/lineRows+1]
+	lines := p.lines[first:]
+	rare := p.rare
+	// sum has four 16-bit fields. They overflow only with the last word, and
+	// the last line is therefore added up on its own.
+	var sum uint64
+	for i := range lines {
+		l, start := &lines[i], i*lineRows
+		var t [3]uint64
+		flag := uint32(0)
+		if start+lineRows <= rows && (len(rare) == 0 || int(rare[0].Row) >= start+lineRows) {
+			b := (*[48]byte)(digits[i*48:])
+			l.words = [3]word{readWord(b[:]), readWord(b[16:]), readWord(b[32:])}
+			t = [3]uint64{l.words[0].tallyAll(), l.words[1].tallyAll(), l.words[2].tallyAll()}
+		} else {
+			for w := 0; w < 3 && start+64*w < rows; w++ {
+				l.words[w] = readWord(digits[i*48+16*w:])
+				mask := uint64(1)<<min(rows-start-64*w, 64) - 1
+				for ; len(rare) > 0 && int(rare[0].Row) < start+64*w+64; rare = rare[1:] {
+					if l.digit(uint(rare[0].Row)%lineRows) != 0 {
+						return totals, false
+					}
+					mask &^= 1 << (rare[0].Row & 63)
+					flag = hasRare
+				}
+				t[w] = l.words[w].tally(mask)
+			}
+		}
+		inner := t[0] | (t[0]+t[1])<<8
+		l.counts = [4]uint32{
+			uint32(sum&0xffff|inner<<16) | flag, uint32(sum>>16&0xffff | inner&0xffff0000),
+			uint32(sum>>32&0xffff | inner>>16&0xffff0000), uint32(sum>>48 | inner>>32&0xffff0000),
+		}
+		if i == len(lines)-1 {
+			for d := range totals {
+				totals[d] = int(uint16(sum>>(16*d))) + int(uint16((t[0]+t[1]+t[2])>>(16*d)))
+			}
+		}
+		sum += t[0] + t[1] + t[2]
+	}
+	return totals, true
+}
+
+func readWord(b []byte) word {
+	return word{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])}
+}
