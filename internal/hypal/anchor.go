@@ -70,12 +70,7 @@ func (p *Program) pairChances(a *anchor) []float64 {
 	spent := make([]float64, p.opts.Mispairs+1)
 	spent[0] = 1
 	for i := range a.pairs {
-		good := 0.0
-		for x := 1; x < 16; x <<= 1 {
-			if left[i]>>x&1 != 0 {
-				good += (p.pairs[x] & right[i]).chance() / 4
-			}
-		}
+		good := p.pairChance(left[i], right[i])
 		bad, sum := left[i].chance()*right[i].chance()-good, 0.0
 		for m := len(spent) - 1; m >= 0; m-- {
 			if spent[m] *= good; m > 0 && i > 0 {

@@ -72,7 +72,8 @@ const arenaLimit = 1 << 18
 
 func (m *matcher) reset(ctx context.Context, p *Program, text []bases, a *anchor) {
 	if m.Program != p {
-		ring := 1 << bits.Len(uint(p.maxLen))
+		// All that one start looks at fits in the ring, so nothing is computed twice.
+		ring := 1 << bits.Len(uint(p.maxLen+2*p.context))
 		m.tables = resize(m.tables, 2*len(p.gaps)+len(p.stems))
 		for i := range m.tables {
 			t := &m.tables[i]

@@ -116,6 +116,33 @@ func (p *Program) Reverse() *Program { return p.opposite }
 
 func (p *Program) pair(x, y bases) bool { return p.pairs[x&15]>>(y&15)&1 != 0 }
 
+// canPair is false if the letters that s asks for rule out every hit, as they
+// do when a structure is written one place off its sequence.
+func (p *Program) canPair(s *stem) bool {
+	left, right := s.left.classes(s.minLen, true), s.right.classes(s.minLen, true)
+	mispairs := 0
+	for i := range left {
+		if p.pairChance(left[i], right[i]) > 0 {
+			continue
+		}
+		if mispairs++; mispairs > p.opts.Mispairs || i == 0 || i == s.maxLen-1 {
+			return false
+		}
+	}
+	return true
+}
+
+// pairChance returns the chance that two random bases are in their classes and pair.
+func (p *Program) pairChance(left, right class) float64 {
+	sum := 0.0
+	for x := 1; x < 16; x <<= 1 {
+		if left>>x&1 != 0 {
+			sum += (p.pairs[x] & right).chance() / 4
+		}
+	}
+	return sum
+}
+
 func (p *Program) compile(t *syntax.Tree) error {
 	pairs := []string{"AT", "CG", "GT"}
 	if p.opts.NoWobble {
@@ -157,6 +184,9 @@ func (p *Program) compile(t *syntax.Tree) error {
 			id: len(p.stems), before: i, after: a.Partner + 1,
 			left: automaton(a.Pattern.Backward(false)), right: automaton(t.Arms[a.Partner].Pattern),
 			minLen: a.Pattern.MinLen, maxLen: a.Pattern.MaxLen,
+		}
+		if err == nil && !p.canPair(&s) {
+			err = &syntax.Error{Offset: a.Pattern.Offset, Reason: "the letters of this stem can never pair"}
 		}
 		s.minInner, s.maxInner = t.Span(2*i+2, 2*a.Partner+1)
 		p.stems = append(p.stems, s)
