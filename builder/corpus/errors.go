@@ -1,8 +1,13 @@
 package corpus
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/ixstore/ixstore/builder/corpus/internal/table"
 )
 
 // ErrSkipped is wrapped by the error of a [Document]'s Text when, with
@@ -30,3 +35,61 @@ func (e *RecordError) Error() string {
 }
 
 func (e *RecordError) Unwrap() error { return e.Err }
+
+// ErrLimit is wrapped by the errors for input past one of the stated limits.
+var ErrLimit = table.ErrLimit
+
+// A fileError is a failure to read a file at all. It is never skipped, because
+// nobody can say how much is missing.
+type fileError struct {
+	source string
+	err    error
+}
+
+func (e *fileError) Error() string { return e.source + ": " + e.err.Error() }
+
+func (e *fileError) Unwrap() error { return e.err }
+
+// explained reports whether a lower layer has named the file, or the error is
+// no fault of the file's.
+func explained(err error) bool {
+	_, named := errors.AsType[*fileError](err)
+	return named || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
+// inFile names the file in an error.
+func inFile(source string, err error) error {
+	if err == nil || err == io.EOF { //nolint:errorlint // only a bare EOF is a clean end
+		return err
+	}
+	if explained(err) {
+		return err
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Path == source {
+		err = e.Err
+	}
+	return &fileError{source, err}
+}
+
+// damaged describes a failure of the reader for a kind of container.
+func damaged(source, kind string, err error) error {
+	if explained(err) {
+		return err
+	}
+	switch {
+	case errors.Is(err, ErrLimit), errors.Is(err, errSeenEnough):
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		err = fmt.Errorf("the %s data is truncated: %w", kind, io.ErrUnexpectedEOF)
+	default:
+		err = fmt.Errorf("the %s data is damaged: %w", kind, err)
+	}
+	return &fileError{source, err}
+}
+
+// quoteByte shows a letter in a message.
+func quoteByte(c byte) string {
+	if c >= 0x80 {
+		return fmt.Sprintf(`'\x%02x'`, c)
+	}
+	return fmt.Sprintf("%q", c)
+}

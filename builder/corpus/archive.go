@@ -1,0 +1,185 @@
+package corpus
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"strconv"
+	"strings"
+
+	"github.com/klauspost/compress/flate"
+)
+
+const tarBlock = 512
+
+// archiveOf names the kind of archive that starts with head.
+func archiveOf(head []byte) string {
+	if hasAt(head, 0, "PK\x03\x04") || hasAt(head, 0, "PK\x05\x06") {
+		return "zip"
+	}
+	// Old tar files have no signature, but all have a checksum.
+	if len(head) < tarBlock || bytes.IndexByte(head[:tarBlock], 0) < 0 {
+		return ""
+	}
+	want, err := strconv.ParseUint(string(bytes.Trim(head[148:156], " \x00")), 8, 32)
+	sum := uint64(8 * ' ')
+	for i, c := range head[:tarBlock] {
+		if i < 148 || i >= 156 {
+			sum += uint64(c)
+		}
+	}
+	if err == nil && sum == want || hasAt(head, 257, "ustar\x0000") || hasAt(head, 257, "ustar  \x00") {
+		return "tar"
+	}
+	return ""
+}
+
+func namedAsArchive(name string) bool {
+	switch extension(name) {
+	case ".zip", ".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst":
+		return true
+	}
+	return false
+}
+
+// member returns the file at a path in archive f, and whether to read it.
+func (s *session) member(f file, name string, mode fs.FileMode) (file, bool, error) {
+	if err := s.ctx.Err(); err != nil || mode.IsDir() {
+		return file{}, false, err
+	}
+	if name = path.Clean("/" + name)[1:]; name == "" {
+		name = "unnamed"
+	}
+	m := file{source: f.source + "/" + name, name: name, rel: path.Join(f.rel, name), depth: f.depth}
+	if f.found() {
+		m.name = f.name + "/" + name
+	}
+	if len(m.name) > maxName {
+		s.file = f
+		return m, false, s.tolerate(s.errorf(0, "", "a member's name of %d bytes is %w of %d", len(m.name), ErrLimit, maxName))
+	}
+	reason := s.leftOut(m.name, m.rel, mode)
+	if reason != "" {
+		s.skip(reason)
+	}
+	return m, reason == "", nil
+}
+
+func (s *session) readMember(m file, kind string, r io.Reader) error {
+	return s.readFile(m, readerFunc(func(p []byte) (int, error) {
+		n, err := r.Read(p)
+		if err != nil && err != io.EOF {
+			err = damaged(m.source, kind, err)
+		}
+		return n, err
+	}))
+}
+
+// readTar reads past the end mark: a compression's checksum comes after it, and
+// so may another archive.
+func (s *session) readTar(f file, b *buffer) error {
+	for {
+		if err := s.readTarMembers(f, b); err != nil {
+			return err
+		}
+		for b.r < b.w || b.fill() {
+			if b.r = b.w - len(bytes.TrimLeft(b.unread(), "\x00")); b.r < b.w {
+				break
+			}
+		}
+		if b.r == b.w {
+			return b.end()
+		}
+	}
+}
+
+func (s *session) readTarMembers(f file, b *buffer) error {
+	archive := tar.NewReader(b)
+	for end := b.offset(); ; {
+		h, err := archive.Next()
+		if err == io.EOF {
+			if b.offset()-end >= tarBlock {
+				return nil
+			}
+			err = io.ErrUnexpectedEOF // cut between two members
+		}
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // nothing is written to that path
+			return damaged(f.source, "tar", err)
+		}
+		end = b.offset()
+		if h.Typeflag == tar.TypeXGlobalHeader || h.Typeflag == 'V' { // or a volume label
+			continue
+		}
+		m, wanted, err := s.member(f, h.Name, h.FileInfo().Mode())
+		switch {
+		case wanted && h.Typeflag == tar.TypeLink:
+			s.file = m
+			s.skip("hard link")
+			s.warn(0, "left out: a hard link to %q", h.Linkname)
+		case wanted:
+			err = s.readMember(m, "tar", archive)
+			end = b.offset()
+		case h.Typeflag == tar.TypeReg && h.PAXRecords["GNU.sparse.major"] == "" && h.PAXRecords["GNU.sparse.size"] == "":
+			end += h.Size
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *session) readZip(f file, r io.ReaderAt, size int64) error {
+	// The list of members is held whole, at some five times its size in the file.
+	listing, budget := true, s.maxRecord/4
+	archive, err := zip.NewReader(readerAtFunc(func(p []byte, off int64) (int, error) {
+		if listing {
+			if budget -= len(p); budget < 0 {
+				return 0, fmt.Errorf("the list of members is %w of %d bytes; raise --memory, or unpack the archive first", ErrLimit, s.maxRecord/4)
+			}
+		}
+		return r.ReadAt(p, off)
+	}), size)
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return damaged(f.source, "zip", err)
+	}
+	listing = false
+	inflater := flate.NewReader(nil)
+	archive.RegisterDecompressor(zip.Deflate, func(r io.Reader) io.ReadCloser {
+		_ = inflater.(flate.Resetter).Reset(r, nil) // cannot fail
+		return inflater
+	})
+	for _, entry := range archive.File {
+		m, wanted, err := s.member(f, strings.ReplaceAll(entry.Name, `\`, "/"), entry.Mode())
+		if wanted {
+			err = s.readZipMember(m, entry)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *session) readZipMember(m file, entry *zip.File) error {
+	if entry.Flags&1 != 0 {
+		return inFile(m.source, errors.New("the member is encrypted; unpack the archive first"))
+	}
+	r, err := entry.Open()
+	if errors.Is(err, zip.ErrAlgorithm) {
+		return inFile(m.source, fmt.Errorf("zip method %d is not supported; unpack the archive first", entry.Method))
+	}
+	if err != nil {
+		return damaged(m.source, "zip", err)
+	}
+	defer r.Close()
+	return s.readMember(m, "zip", r)
+}
+
+type readerAtFunc func([]byte, int64) (int, error)
+
+func (f readerAtFunc) ReadAt(p []byte, off int64) (int, error) { return f(p, off) }

@@ -1,0 +1,236 @@
+package corpus
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// binaryFormat recognises the formats that have a signature.
+func binaryFormat(head []byte) Format {
+	switch {
+	case hasAt(head, 0, twoBitLittle), hasAt(head, 0, twoBitBig):
+		return TwoBit
+	case hasAt(head, 0, "PAR1") && len(head) > 4 && (head[4] < ' ' && head[4] > '\r' || bytes.IndexByte(head, 0) >= 0):
+		return Parquet // and not a text about the gene PAR1
+	}
+	return Auto
+}
+
+// formatByName is what a file's name claims. That lets a file whose very first
+// record is broken be refused, where content alone would make it a text.
+func formatByName(name string) Format {
+	switch extension(name) {
+	case ".fa", ".fasta", ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa", ".pep":
+		return FASTA
+	case ".fq", ".fastq":
+		return FASTQ
+	case ".jsonl", ".ndjson":
+		return JSONL
+	}
+	return Auto
+}
+
+// unreadPackings are the signatures of what is added as it is, against the
+// user's likely hope.
+var unreadPackings = [...]struct{ signature, name string }{
+	{"\x04\x22\x4d\x18", "LZ4"}, {"7z\xbc\xaf\x27\x1c", "7z"}, {"Rar!\x1a\x07", "RAR"}, {"BAM\x01", "BAM"}, {"%PDF-", "PDF"},
+}
+
+// detect tells the format of a text from its start. Records are chosen only on
+// evidence, because reading a text as records would lose some of it.
+func (s *session) detect(b *buffer) Format {
+	data, whole := b.sample(sampleSize, func(data []byte) bool {
+		if first := tidy(data); s.patterns && len(first) > 0 && first[0] != '>' && first[0] != '@' && !isComment(first) {
+			return hasLine(data)
+		}
+		// Waiting costs a text nothing, as it is not complete before the end.
+		return s.formatOf(data[:bytes.LastIndexAny(data, "\r\n")+1], false) != Text
+	})
+	format := s.formatOf(data, whole)
+	switch {
+	case format != Text:
+	case s.patterns:
+		return Lines
+	case s.file.found():
+	case formatByName(s.file.name) != Auto && len(bytes.TrimSpace(data)) > 0:
+		s.warn(0, "no %s record was found at the start, so the file is read as one text; --format overrides that", formatByName(s.file.name))
+	default:
+		for _, p := range unreadPackings {
+			if hasAt(data, 0, p.signature) {
+				s.warn(0, "%s is not unpacked, so the file is read as it is", p.name)
+			}
+		}
+	}
+	return format
+}
+
+// sampleLines goes through the lines of a sample that are not blank or comments.
+type sampleLines struct {
+	rest []byte
+	cut  bool // the last line returned had no end
+}
+
+func (l *sampleLines) next() []byte {
+	for len(l.rest) > 0 {
+		if line := l.nextRaw(); len(line) > 0 && !isComment(line) {
+			return line
+		}
+	}
+	return nil
+}
+
+func (l *sampleLines) nextRaw() []byte {
+	line, i := l.rest, indexEOL(l.rest)
+	if l.cut = i < 0; l.cut {
+		l.rest = nil
+	} else if line, l.rest = line[:i], line[i+1:]; hasAt(line[:i+1], i, "\r") && hasAt(l.rest, 0, "\n") {
+		l.rest = l.rest[1:]
+	}
+	return tidy(line)
+}
+
+// evidence is what is known of a file besides its lines.
+type evidence struct {
+	whole  bool // the sample is the whole file
+	titles int  // lines above the first record
+	wary   bool // the file is one of a tree, or starts with a title
+}
+
+func (s *session) formatOf(data []byte, whole bool) Format {
+	claimed := formatByName(s.file.name)
+	found := s.file.found()
+	// No text with a '>' or '@' in it could go into a store of sequences.
+	sequences := s.opts.Alphabet == codec.DNA || s.opts.Alphabet == codec.Protein
+	lines := sampleLines{rest: data}
+	for titles := 0; titles <= maxTitle; titles++ {
+		line := lines.next()
+		if line == nil {
+			break
+		}
+		e := evidence{whole: whole, titles: titles, wary: found || titles > 0}
+		trusted := titles == 0 || !found
+		switch {
+		case line[0] == '>':
+			if claimed != Auto && claimed != JSONL && trusted || sequences && titles == 0 ||
+				s.patterns && titles == 0 && namesPattern(line, lines) || isFASTA(line, lines, e) {
+				return FASTA
+			}
+		case line[0] == '@':
+			if claimed != Auto && claimed != JSONL && trusted || isFASTQ(lines, e) {
+				return FASTQ
+			}
+		case line[0] == '{' && !s.patterns:
+			if claimed == JSONL || s.isJSONL(line, lines, e) {
+				return JSONL
+			}
+		case claimed == JSONL && !found && !s.patterns && line[0] == '[':
+			return JSONL // to be refused: an array is not what the name says
+		case line[0] != '[' && bytes.IndexByte(line, 0) < 0:
+			continue
+		}
+		break
+	}
+	return Text
+}
+
+// namesPattern accepts a header above anything, since a pattern may be a motif.
+func namesPattern(header []byte, lines sampleLines) bool {
+	next := lines.next()
+	return len(header) > 1 && (header[1]|0x20-'a' < 26 || header[1]-'0' < 10) && next != nil && next[0] != '>'
+}
+
+// isFASTA tells sequences from quoted mail, Markdown and console transcripts.
+func isFASTA(header []byte, lines sampleLines, e evidence) bool {
+	var t tally
+	records, rows, words := 1, 0, 0
+	for line := lines.next(); line != nil; line = lines.next() {
+		if line[0] == '>' {
+			records++
+			continue
+		}
+		t.add(line)
+		rows++
+		for word := range bytes.FieldsSeq(line) {
+			if filler.span(word) < len(word) {
+				words++
+			}
+		}
+	}
+	n := t.residues()
+	odd := t.total - t.in(letters[codec.Protein]) - t.in(filler) - 2*t.count[noBreakSpace[1]]
+	upper := t.in(upperCase)
+	oneCase := upper*10 >= n*8 || upper == 0
+	switch {
+	case n == 0:
+		return false
+	case e.wary && odd*100 > n || odd*4 > n:
+		return false
+	case t.nucleotides():
+		return !e.wary || n >= 20 || e.titles == 0 && (upper == n || !hasAt(header, 1, " "))
+	case !oneCase && n < 30*words, rows*2 < records:
+		return false
+	case n >= 9*words && n >= 30:
+		return true // a protein, in lines or in groups of ten
+	}
+	// A few short lines are peptides only if nothing else speaks against it.
+	return words == rows && odd == 0 && e.titles == 0 && !hasAt(header, 1, " ") && (upper == n || !e.wary)
+}
+
+// isFASTQ looks at the lines after a possible header.
+func isFASTQ(lines sampleLines, e evidence) bool {
+	var t tally
+	for line := lines.next(); line != nil; line = lines.next() {
+		if line[0] != '+' {
+			if t.add(line); t.in(letters[codec.Protein])+t.in(filler) < t.total*3/4 {
+				return false
+			}
+			continue
+		}
+		if t.total == 0 { // an empty read says nothing, so ask the next
+			next := lines.next()
+			return len(line) == 1 && hasAt(next, 0, "@") && isFASTQ(lines, e)
+		}
+		if t.nucleotides() && (!e.wary || t.residues() >= 20) {
+			return true
+		}
+		return t.in(letters[codec.Protein]) == t.total && len(lines.nextRaw()) == t.total &&
+			(t.in(upperCase) == t.total || t.nucleotides())
+	}
+	// The first read is longer than the sample, or the file was cut in it.
+	return t.nucleotides() && t.total >= 20 && t.residues() == t.total && (!e.whole || !e.wary)
+}
+
+func (s *session) isJSONL(line []byte, lines sampleLines, e evidence) bool {
+	var j jsonScanner
+	var all, objects, records int
+	for ; line != nil && all < 100; line = lines.next() {
+		err := j.scan(line)
+		cut := lines.cut && !e.whole && errors.Is(err, errJSONCut)
+		if all == 0 && err != nil && !cut && len(j.fields) == 0 || all > 0 && cut {
+			break // the brace of an indented file, or the end of the sample
+		}
+		if all++; err != nil && !cut {
+			continue
+		}
+		objects++
+		text := newFieldFinder(s.opts.TextField)
+		for i, f := range j.fields {
+			text.offer(i, unquote(nil, f.key))
+		}
+		if text.index >= 0 {
+			records++
+		}
+	}
+	chosen := s.opts.TextField != "text"
+	switch {
+	case s.file.found():
+		// One object alone is as likely to be somebody's settings.
+		return e.titles == 0 && records*2 > all && (records > 1 || chosen || !e.whole)
+	case records > 0:
+		return objects*2 >= all && (e.titles == 0 || objects == all && e.titles <= 3)
+	}
+	// Objects without the text field are refused, with the names that they have.
+	return e.titles == 0 && objects == all && (objects > 1 || objects == 1 && chosen)
+}

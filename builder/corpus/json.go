@@ -1,0 +1,280 @@
+package corpus
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/bits"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+var errJSONCut = errors.New("invalid JSON: the line ends inside the object")
+
+// A field is a member of the outermost object, as it stands in the line.
+type field struct {
+	key, value []byte // with their quotes
+}
+
+// A jsonScanner validates one object and finds its fields without building any
+// value. It accepts what encoding/json does, within the limits.
+type jsonScanner struct {
+	p      []byte
+	fields []field // after an error, those met so far; the last may lack its value
+	err    error
+}
+
+// scan checks that line is one object.
+func (j *jsonScanner) scan(line []byte) error {
+	j.p, j.fields, j.err = line, j.fields[:0], nil
+	i := j.space(0)
+	if j.at(i) != '{' {
+		j.fail(i, "'{'")
+	} else if i = j.space(j.value(i, 0)); i < len(line) {
+		j.fail(i, "the end of the line")
+	}
+	return j.err
+}
+
+// at returns 0, which is valid nowhere, past the end.
+func (j *jsonScanner) at(i int) byte {
+	if i < len(j.p) {
+		return j.p[i]
+	}
+	return 0
+}
+
+// fail returns the end of the line, where every loop stops.
+func (j *jsonScanner) fail(i int, want string) int {
+	switch {
+	case j.err != nil:
+	case i >= len(j.p):
+		j.err = errJSONCut
+	default:
+		j.err = fmt.Errorf("invalid JSON: %s at column %d, expected %s", quoteByte(j.p[i]), i+1, want)
+	}
+	return len(j.p)
+}
+
+func (j *jsonScanner) space(i int) int {
+	for i < len(j.p) && j.p[i] <= ' ' && (j.p[i] == ' ' || j.p[i] == '\t' || j.p[i] == '\r' || j.p[i] == '\n') {
+		i++
+	}
+	return i
+}
+
+// value, like the methods below it, takes the index where something starts and
+// returns the index after it.
+func (j *jsonScanner) value(i, depth int) int {
+	switch c := j.at(i); c {
+	case '"':
+		return j.string(i)
+	case '{', '[':
+		if depth == maxJSONDepth {
+			j.err = fmt.Errorf("JSON is nested %w of %d levels", ErrLimit, maxJSONDepth)
+			return len(j.p)
+		}
+		return j.container(i, depth+1, c+2) // '}' and ']' come two after their partners
+	case 't':
+		return j.word(i, "true")
+	case 'f':
+		return j.word(i, "false")
+	case 'n':
+		return j.word(i, "null")
+	}
+	return j.number(i)
+}
+
+func (j *jsonScanner) container(i, depth int, closer byte) int {
+	if i = j.space(i + 1); j.at(i) == closer {
+		return i + 1
+	}
+	for {
+		if closer == '}' {
+			if j.at(i) != '"' {
+				return j.fail(i, "a key in double quotes")
+			}
+			end := j.string(i)
+			key := j.p[i:end]
+			if i = j.space(end); j.at(i) != ':' {
+				return j.fail(i, "':'")
+			}
+			if depth == 1 {
+				if len(j.fields) == maxFields {
+					j.err = fmt.Errorf("the number of fields is %w of %d", ErrLimit, maxFields)
+					return len(j.p)
+				}
+				j.fields = append(j.fields, field{key: key})
+			}
+			i = j.space(i + 1)
+		}
+		end := j.value(i, depth)
+		if depth == 1 && j.err == nil {
+			j.fields[len(j.fields)-1].value = j.p[i:end]
+		}
+		switch i = j.space(end); j.at(i) {
+		case closer:
+			return i + 1
+		case ',':
+			i = j.space(i + 1)
+		default:
+			return j.fail(i, "',' or '"+string(closer)+"'")
+		}
+	}
+}
+
+func (j *jsonScanner) word(i int, word string) int {
+	for k := range len(word) {
+		if j.at(i+k) != word[k] {
+			return j.fail(i+k, word)
+		}
+	}
+	return i + len(word)
+}
+
+func (j *jsonScanner) number(i int) int {
+	if j.at(i) == '-' {
+		i++
+	}
+	if j.at(i) == '0' {
+		i++
+	} else {
+		i = j.digits(i, "a value")
+	}
+	if j.at(i) == '.' {
+		i = j.digits(i+1, "a digit")
+	}
+	if j.at(i)|0x20 == 'e' {
+		if i++; j.at(i) == '+' || j.at(i) == '-' {
+			i++
+		}
+		i = j.digits(i, "a digit")
+	}
+	return i
+}
+
+func (j *jsonScanner) digits(i int, want string) int {
+	if j.at(i)-'0' > 9 {
+		return j.fail(i, want)
+	}
+	for j.at(i)-'0' <= 9 {
+		i++
+	}
+	return i
+}
+
+func (j *jsonScanner) string(i int) int {
+	for i++; ; i += 2 {
+		switch i += plainSpan(j.p[i:]); j.at(i) {
+		case '"':
+			return i + 1
+		case '\\':
+		default:
+			return j.fail(i, "an escape in its place")
+		}
+		if c := j.at(i + 1); c == 'u' {
+			for range 4 {
+				if hexValue(j.at(i+2)) < 0 {
+					return j.fail(i+2, "a hexadecimal digit")
+				}
+				i++
+			}
+		} else if escapes[c] == 0 {
+			return j.fail(i+1, "an escape")
+		}
+	}
+}
+
+var escapes = [256]byte{'"': '"', '\\': '\\', '/': '/', 'b': '\b', 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t'}
+
+// plainSpan returns the number of bytes before the first quote, backslash or
+// control byte. It tests eight at a time: a subtraction borrows into the high
+// bit of each byte that is too small, and the lowest such bit is never false.
+func plainSpan(p []byte) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	rest := p
+	for ; len(rest) >= 8; rest = rest[8:] {
+		x := binary.LittleEndian.Uint64(rest)
+		if m := ((x - ones*' ') | (x ^ ones*'"' - ones) | (x ^ ones*'\\' - ones)) &^ x & highs; m != 0 {
+			return len(p) - len(rest) + bits.TrailingZeros64(m)/8
+		}
+	}
+	for i, c := range rest {
+		if c < ' ' || c == '"' || c == '\\' {
+			return len(p) - len(rest) + i
+		}
+	}
+	return len(p)
+}
+
+func hexValue(c byte) rune {
+	switch {
+	case c-'0' <= 9:
+		return rune(c - '0')
+	case c|0x20-'a' <= 5:
+		return rune(c | 0x20 - 'a' + 10)
+	}
+	return -1
+}
+
+func hex4(p []byte) rune {
+	return hexValue(p[0])<<12 | hexValue(p[1])<<8 | hexValue(p[2])<<4 | hexValue(p[3])
+}
+
+// unquote returns the content of a valid string. If there are escapes it is
+// appended to dst, which may be quoted[:0]: the content is never the longer.
+func unquote(dst, quoted []byte) []byte {
+	p := quoted[1 : len(quoted)-1]
+	i := bytes.IndexByte(p, '\\')
+	if i < 0 {
+		return p
+	}
+	for ; i >= 0; i = bytes.IndexByte(p, '\\') {
+		dst, p = append(dst, p[:i]...), p[i:]
+		if p[1] != 'u' {
+			dst, p = append(dst, escapes[p[1]]), p[2:]
+			continue
+		}
+		r := hex4(p[2:])
+		if p = p[6:]; utf16.IsSurrogate(r) && hasAt(p, 0, `\u`) {
+			if pair := utf16.DecodeRune(r, hex4(p[2:])); pair != utf8.RuneError {
+				r, p = pair, p[6:]
+			}
+		}
+		dst = utf8.AppendRune(dst, r)
+	}
+	return append(dst, p...)
+}
+
+func appendJSONString(dst, text []byte) []byte {
+	dst = append(dst, '"')
+	for {
+		n := plainSpan(text)
+		if dst = appendUTF8(dst, text[:n]); n == len(text) {
+			return append(dst, '"')
+		}
+		if c := text[n]; c < ' ' {
+			dst = fmt.Appendf(dst, `\u%04x`, c)
+		} else {
+			dst = append(dst, '\\', c)
+		}
+		text = text[n+1:]
+	}
+}
+
+// appendUTF8 reads stray bytes as Latin-1, because JSON must be UTF-8 and this
+// loses none of them.
+func appendUTF8(dst, text []byte) []byte {
+	if utf8.Valid(text) {
+		return append(dst, text...)
+	}
+	for len(text) > 0 {
+		r, n := utf8.DecodeRune(text)
+		if n == 1 {
+			r = rune(text[0])
+		}
+		dst, text = utf8.AppendRune(dst, r), text[n:]
+	}
+	return dst
+}

@@ -1,0 +1,156 @@
+package corpus
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// A fieldFinder picks the field with a name: the one spelt exactly so, or else
+// the first that differs only in letter case or surrounding spaces.
+type fieldFinder struct {
+	name  []byte
+	index int // -1 if there is none
+	exact int // how many are spelt exactly so
+}
+
+func newFieldFinder(name string) fieldFinder { return fieldFinder{name: []byte(name), index: -1} }
+
+func (f *fieldFinder) offer(i int, key []byte) {
+	if bytes.Equal(key, f.name) {
+		f.index = i
+		f.exact++
+	} else if f.index < 0 && bytes.EqualFold(trimSpace(key), f.name) {
+		f.index = i
+	}
+}
+
+// missingText is the cause for a record that has only the given keys.
+func (s *session) missingText(keys []string) error {
+	has := "it is empty"
+	if len(keys) > 0 {
+		has = fmt.Sprintf("it has %.200s", strings.Trim(fmt.Sprintf("%q", keys), "[]"))
+	}
+	return fmt.Errorf("no field %q (%s); name the field with --text-field, or use --format lines or text", s.opts.TextField, has)
+}
+
+func (s *session) readJSONL(b *buffer) error {
+	const want = "a JSON object on one line"
+	var above preamble
+	p := jsonlParser{s: s, text: newFieldFinder(s.opts.TextField), id: newFieldFinder(s.opts.IDField)}
+	for {
+		line, n, err := s.nextLine(b)
+		if err == io.EOF {
+			return above.end(s, b, want)
+		} else if err != nil {
+			return err
+		}
+		switch line = tidy(line); {
+		case len(line) == 0:
+		case line[0] == '{':
+			above.close(s)
+			var doc Document
+			var text []byte
+			if doc, text, err = p.record(line, n); err == nil {
+				if err := s.emit(doc, text); err != nil {
+					return err
+				}
+			}
+		case isComment(line):
+			s.skip("comment line")
+		default:
+			err = above.pass(s, n, looksLikeJSON(line), want)
+		}
+		if err := s.tolerate(err); err != nil {
+			return err
+		}
+	}
+}
+
+// looksLikeJSON tells a broken record from a title.
+func looksLikeJSON(line []byte) bool {
+	return line[0] == '[' || line[0] == '"' || bytes.ContainsAny(line, "{}")
+}
+
+type jsonlParser struct {
+	s *session
+	jsonScanner
+	text, id fieldFinder
+}
+
+// record parses a line, and overwrites it with the text.
+func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, err error) {
+	s := p.s
+	if err := p.scan(line); err != nil {
+		return doc, nil, s.errorf(n, "", "%w", err)
+	}
+	p.text.index, p.text.exact, p.id.index, p.id.exact = -1, 0, -1, 0
+	for i, f := range p.fields {
+		key := unquote(nil, f.key)
+		p.text.offer(i, key)
+		p.id.offer(i, key)
+	}
+	var id []byte
+	if p.id.index >= 0 {
+		if id = p.fields[p.id.index].value; id[0] == '"' {
+			id = unquote(nil, id)
+		} else if id, err = s.scalarID(id, n); err != nil {
+			return doc, nil, err
+		}
+	}
+	doc.Line = n
+	if doc.Name, err = s.name(id, n); err != nil {
+		return doc, nil, err
+	}
+	if p.text.index < 0 {
+		keys := make([]string, min(len(p.fields), 20))
+		for i := range keys {
+			keys[i] = string(unquote(nil, p.fields[i].key))
+		}
+		return doc, nil, s.errorf(n, string(id), "%w", s.missingText(keys))
+	}
+	for _, f := range [...]*fieldFinder{&p.text, &p.id} {
+		if f.exact > 1 {
+			return doc, nil, s.errorf(n, string(id), "the field %q occurs %d times", f.name, f.exact)
+		}
+	}
+	if text = p.fields[p.text.index].value; text[0] != '"' {
+		return doc, nil, s.notText(text, string(id), n)
+	}
+	m := s.scratch[:0]
+	for i, f := range p.fields {
+		if i != p.text.index && i != p.id.index {
+			m = append(append(append(append(m, ','), f.key...), ':'), f.value...)
+		}
+	}
+	doc.Metadata = s.metadata(m)
+	text = unquote(text[:0], text)
+	_, err = s.check(&doc, text, 0)
+	return doc, text, err
+}
+
+// scalarID returns the name that a JSON value other than a string stands for.
+func (s *session) scalarID(value []byte, line int64) ([]byte, error) {
+	switch value[0] {
+	case 'n':
+		return nil, nil
+	case '{', '[':
+		return nil, s.errorf(line, "", "the field %q is neither a string nor a number; name another with --id-field", s.opts.IDField)
+	}
+	return value, nil
+}
+
+func (s *session) notText(value []byte, name string, line int64) error {
+	return s.errorf(line, name, "the field %q is not a string but %.40q", s.opts.TextField, value)
+}
+
+// metadata makes an object of members, each with a comma before it, that were
+// gathered in s.scratch.
+func (s *session) metadata(members []byte) []byte {
+	if s.scratch = members; len(members) == 0 {
+		return nil
+	}
+	members[0] = '{'
+	return append(appendUTF8(make([]byte, 0, len(members)+1), members), '}')
+}

@@ -1,0 +1,94 @@
+package corpus
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"iter"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Patterns yields the patterns of a file, or of standard input for "-": one a
+// line, or one a FASTA or FASTQ record. An error is the last thing yielded.
+//
+// Empty lines are passed over, and every other line is a pattern just as it
+// stands. But if [Options.Alphabet] is DNA or protein, where they can mean
+// nothing, spaces around a line and lines that start with '#' are dropped.
+// Letters are not checked, as a pattern may be a regular expression or a motif.
+func Patterns(ctx context.Context, path string, opts Options) iter.Seq2[Pattern, error] {
+	return func(yield func(Pattern, error) bool) {
+		r, err := openOne(path, opts)
+		if err == nil {
+			defer r.Close()
+			p := patternReader{s: r.newSession(ctx), yield: yield}
+			p.s.patterns, p.s.alphabet, p.s.deliver = true, 0, p.deliver
+			err = r.run(p.s)
+		}
+		if err != nil {
+			yield(Pattern{}, err)
+		}
+	}
+}
+
+func openOne(path string, opts Options) (*Reader, error) {
+	r, err := Open([]string{path}, opts)
+	if err == nil && r.inputs[0].info != nil && r.inputs[0].info.IsDir() {
+		return nil, inFile(path, errors.New("is a directory"))
+	}
+	return r, err
+}
+
+type patternReader struct {
+	s      *session
+	yield  func(Pattern, error) bool
+	text   bytes.Buffer
+	src    io.LimitedReader
+	warned bool
+}
+
+func (p *patternReader) deliver(doc Document) error {
+	s := p.s
+	p.text.Reset()
+	p.src = io.LimitedReader{R: doc.Text, N: int64(s.maxRecord) + 1}
+	if _, err := p.text.ReadFrom(&p.src); err != nil {
+		return nil // the parser meets the same error
+	}
+	text := p.text.Bytes()
+	if len(text) > s.maxRecord {
+		return s.tolerate(s.tooLarge(doc.Line, doc.Name))
+	}
+	pattern := Pattern{Name: doc.Name, Line: doc.Line}
+	sequences := s.opts.Alphabet == codec.DNA || s.opts.Alphabet == codec.Protein
+	switch {
+	case s.format == FASTQ:
+		pattern.Quality = bytes.Clone(s.quality)
+	case s.format == FASTA:
+		text = p.sequence(text)
+	case s.format != Lines:
+	case sequences:
+		if text = tidy(text); len(text) == 0 || text[0] == '#' {
+			return nil
+		}
+	case !p.warned && isSpace(text[len(text)-1]):
+		p.warned = true
+		s.warn(doc.Line, "the pattern ends in white space, which is searched for too")
+	}
+	pattern.Text = bytes.Clone(text)
+	return stopUnless(p.yield(pattern, nil))
+}
+
+// sequence takes spaces and position numbers out of a FASTA record, unless it
+// is an expression or a text, in which they have a meaning.
+func (p *patternReader) sequence(text []byte) []byte {
+	keep := letters[codec.Protein]
+	if p.s.opts.Alphabet == codec.Bytes {
+		keep = bases
+	}
+	var bad int
+	if p.s.scratch, bad = appendLetters(p.s.scratch[:0], text, keep); bad < 0 {
+		return p.s.scratch
+	}
+	return trimSpace(text)
+}

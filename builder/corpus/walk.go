@@ -1,0 +1,200 @@
+package corpus
+
+import (
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// stdinName stands for standard input in names and messages.
+const stdinName = "stdin"
+
+func (s *session) readInput(in *input) error {
+	if !in.piped() {
+		if !in.info.IsDir() {
+			return s.readDisk(in.path, "")
+		}
+		return s.walk(in.path, "", func(path, rel string, _ fs.DirEntry) error { return s.readDisk(path, rel) })
+	}
+	f := file{source: in.path, name: documentName(in.path)}
+	var src io.Reader
+	if in.info == nil {
+		f, src = file{source: stdinName, name: stdinName}, s.opts.Stdin
+	}
+	if in.pipe == nil {
+		in.pipe = newPipe(src, in.path)
+	}
+	s.pipe = in.pipe
+	defer func() { s.pipe = nil }()
+	if s.probe != nil {
+		return s.probe.readPipe(s, f)
+	}
+	return s.readFile(f, readerFunc(func(p []byte) (int, error) {
+		n, err := s.pipe.read(s.ctx, p)
+		s.advance(int64(n))
+		return n, inFile(f.source, err)
+	}))
+}
+
+func documentName(path string) string { return filepath.ToSlash(filepath.Clean(path)) }
+
+func (s *session) advance(n int64) {
+	s.consumed += n
+	if n > 0 && s.opts.Progress != nil {
+		s.opts.Progress(s.consumed)
+	}
+}
+
+// walk visits the regular files below dir in order of their names.
+func (s *session) walk(dir, rel string, visit func(path, rel string, entry fs.DirEntry) error) error {
+	if s.skipDir != nil {
+		if info, err := os.Stat(dir); err == nil && os.SameFile(info, s.skipDir) {
+			s.skip("store directory")
+			return nil
+		}
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return inFile(dir, err)
+	}
+	for _, entry := range entries {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
+		full, rel := filepath.Join(dir, entry.Name()), path.Join(rel, entry.Name())
+		switch reason := s.leftOut(filepath.ToSlash(full), rel, entry.Type()); {
+		case reason != "":
+			s.skip(reason)
+		case entry.IsDir():
+			err = s.walk(full, rel, visit)
+		default:
+			err = visit(full, rel, entry)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// leftOut says why an entry of a directory or archive is not read, if it is not.
+func (s *session) leftOut(name, rel string, mode fs.FileMode) string {
+	for part := range strings.SplitSeq(rel, "/") {
+		if part == ".git" || part == "__MACOSX" {
+			return part
+		}
+	}
+	switch {
+	case matchAny(s.opts.Exclude, name, rel):
+		return "excluded"
+	case mode.IsDir():
+		return ""
+	case len(s.opts.Include) > 0 && !matchAny(s.opts.Include, name, rel):
+		return "not included"
+	case mode&fs.ModeSymlink != 0:
+		return "symbolic link"
+	case !mode.IsRegular():
+		return "special file"
+	}
+	return ""
+}
+
+// matchAny reports whether a glob matches a file or a directory between it and
+// the input. A glob with a slash may start at the input or spell it out.
+func matchAny(globs []string, name, rel string) bool {
+	for _, glob := range globs {
+		glob = strings.TrimSuffix(glob, "/")
+		anyDepth := !strings.Contains(glob, "/")
+		glob = strings.TrimPrefix(glob, "./")
+		for name, rel := name, rel; rel != "." && rel != "/"; name, rel = path.Dir(name), path.Dir(rel) {
+			if anyDepth && doublestar.MatchUnvalidated(glob, path.Base(rel)) ||
+				!anyDepth && (doublestar.MatchUnvalidated(glob, rel) || doublestar.MatchUnvalidated(glob, name)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// A diskFile reports progress as it is read.
+type diskFile struct {
+	s    *session
+	f    *os.File
+	size int64 // known only for random access
+	read int64
+}
+
+func (d *diskFile) Read(p []byte) (int, error) {
+	n, err := d.f.Read(p)
+	d.advance(int64(n))
+	return n, inFile(d.f.Name(), err)
+}
+
+func (d *diskFile) ReadAt(p []byte, off int64) (int, error) {
+	if err := d.s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := d.f.ReadAt(p, off)
+	d.advance(min(int64(n), d.size-d.read))
+	return n, inFile(d.f.Name(), err)
+}
+
+func (d *diskFile) advance(n int64) {
+	if n > 0 {
+		d.read += n
+		d.s.advance(n)
+	}
+}
+
+func (s *session) readDisk(path, rel string) error {
+	f, err := os.Open(path)
+	if err != nil {
+		return inFile(path, err)
+	}
+	defer f.Close()
+	d := &diskFile{s: s, f: f}
+	file := file{source: path, name: documentName(path), rel: rel, disk: d}
+	if s.probe != nil {
+		return s.probe.readFile(s, file, d)
+	}
+	if err := s.readFile(file, d); err != nil {
+		return err
+	}
+	d.advance(d.size - d.read)
+	return nil
+}
+
+// seekable calls use with the whole of f, for formats that cannot be read from
+// front to back. What is not a plain file goes through a temporary one.
+func (s *session) seekable(f file, b *buffer, use func(r io.ReaderAt, size int64) error) error {
+	if f.disk != nil {
+		info, err := f.disk.f.Stat()
+		if err != nil {
+			return inFile(f.source, err)
+		}
+		f.disk.size = info.Size()
+		return use(f.disk, info.Size())
+	}
+	if data, whole := b.sample(bufferSize-1, func([]byte) bool { return false }); whole {
+		return use(strings.NewReader(string(data)), int64(len(data)))
+	}
+	tmp, err := os.CreateTemp("", "ixstore-input-")
+	if err != nil {
+		return inFile(f.source, err)
+	}
+	// Where an open file can be removed, not even a crash leaves it behind.
+	if os.Remove(tmp.Name()) != nil {
+		defer os.Remove(tmp.Name())
+	}
+	defer tmp.Close()
+	size, err := io.Copy(tmp, b)
+	if err != nil {
+		return inFile(f.source, err)
+	}
+	return use(&diskFile{s: s, f: tmp}, size)
+}
