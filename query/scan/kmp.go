@@ -47,19 +47,25 @@ func (k *kmp) overspent(checks, start int) bool {
 	return checks*len(k.word) > 16*(start+len(k.word))
 }
 
-// bytesIndex is the finder on the standard library's search.
+// bytesIndex is the finder on the standard library's search. That search is
+// quadratic for a long word in a text with a period above 16, so it is given
+// only the word's head.
 type bytesIndex struct{ *kmp }
 
+const maxIndexHead = 31
+
 func (b bytesIndex) find(text []byte, dst []int32, _ *scratch) []int32 {
+	head := b.word[:min(len(b.word), maxIndexHead)]
 	for start, checks := 0, 0; ; start, checks = start+1, checks+1 {
 		if b.overspent(checks, start) {
 			return b.findFrom(text, start, dst)
 		}
-		i := bytes.Index(text[start:], b.word)
+		i := bytes.Index(text[start:], head)
 		if i < 0 {
 			return dst
 		}
-		start += i
-		dst = append(dst, int32(start))
+		if start += i; len(head) == len(b.word) || bytes.HasPrefix(text[start:], b.word) {
+			dst = append(dst, int32(start))
+		}
 	}
 }

@@ -300,3 +300,21 @@ func BenchmarkCount(b *testing.B) {
 		}
 	}
 }
+
+// The linear algorithms keep their speed as the pattern grows.
+func BenchmarkPeriodic(b *testing.B) {
+	text := bytes.Repeat([]byte("abcdefghijklmnopq"), 1<<17)
+	for _, length := range []int{1 << 8, 1 << 18} {
+		for _, algorithm := range []Algorithm{Auto, AhoCorasick, KMP, ApostolicoGiancarlo, BytesIndex, ShiftOr, QGram} {
+			b.Run(fmt.Sprintf("%d/%s", length, algorithm), func(b *testing.B) {
+				nearMiss := slices.Clone(text[:length])
+				nearMiss[length-20] = '!'
+				m, counts := compile(b, [][]byte{text[:length], nearMiss}, algorithm), make([]int64, 2)
+				b.SetBytes(int64(len(text)))
+				for b.Loop() {
+					m.Count(text, counts)
+				}
+			})
+		}
+	}
+}
