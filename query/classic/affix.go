@@ -142,7 +142,8 @@ func newAffixArray(ctx context.Context, s *source) (*AffixArray, error) {
 		return nil, err
 	}
 	a := &affix{link(forward, backward, reversedInverse), link(backward, forward, inverse), inverse}
-	ix := newIndex(s.layout, a, forward, s.sa, forward, backward, reversed.layout, a.forward.links, a.backward.links, inverse)
+	ix := newIndex(s.layout, a, forward, s.sa, s.text,
+		forward, backward, reversed.layout, a.forward.links, a.backward.links, inverse)
 	return &AffixArray{ix, a}, nil
 }
 

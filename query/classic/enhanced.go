@@ -128,7 +128,7 @@ func NewEnhancedSuffixArray(ctx context.Context, texts ...[]byte) (*EnhancedSuff
 
 func newEnhancedSuffixArray(s *source) *EnhancedSuffixArray {
 	e, tree := newEnhanced(s, s.inverse()), newWaveletTree(s)
-	return &EnhancedSuffixArray{newIndex(s.layout, backwardByWavelet{s.layout, tree}, e, s.sa, e, tree), e}
+	return &EnhancedSuffixArray{newIndex(s.layout, backwardByWavelet{s.layout, tree}, e, s.sa, s.text, e, tree), e}
 }
 
 func buildEnhanced(_ context.Context, s *source) (*Index, error) {

@@ -50,20 +50,28 @@ type stepper interface {
 // An array is a table of numbers, stored or computed.
 type array interface{ at(i int) int }
 
+// An extractor gives back the text.
+type extractor interface {
+	// extract fills dst with the symbols from a position on, within one text,
+	// each less 1 so that it fits a byte.
+	extract(dst []byte, from int)
+}
+
 // An Index is a bidirectional index: a way to step left, a way to step right,
-// and a way to read the suffix array.
+// and ways to read the suffix array and the text.
 type Index struct {
 	*layout
 	steppers [2]stepper
 	sa       array
+	text     extractor
 	bytes    int64
 }
 
 var _ bidi.Index = (*Index)(nil)
 
-// newIndex joins the three; parts are the structures that they keep alive.
-func newIndex(l *layout, left, right stepper, sa array, parts ...sized) *Index {
-	return &Index{l, [2]stepper{Left: left, Right: right}, sa, l.size() + sizeOf(parts...)}
+// newIndex joins the four; parts are the structures that they keep alive.
+func newIndex(l *layout, left, right stepper, sa array, text extractor, parts ...sized) *Index {
+	return &Index{l, [2]stepper{Left: left, Right: right}, sa, text, l.size() + sizeOf(parts...)}
 }
 
 type sized interface{ size() int64 }

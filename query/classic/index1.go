@@ -8,5 +8,5 @@ func buildSATextPsi(_ context.Context, s *source) (*Index, error) {
 	psi := s.psi()
 	left := backwardByPsi{s.layout, plainPsi{psi}}
 	right := forwardInText(s.layout, s.sa, s.text)
-	return newIndex(s.layout, left, right, s.sa, s.sa, s.text, psi), nil
+	return newIndex(s.layout, left, right, s.sa, s.text, s.sa, s.text, psi), nil
 }

@@ -17,10 +17,16 @@ func (p inversePair) symbolAt(row, depth int) symbol {
 // at is Psi, for a row that starts with a letter (section 5.1).
 func (p inversePair) at(row int) int { return p.inverse.at(p.sa.at(row) + 1) }
 
+func (p inversePair) extract(dst []byte, from int) {
+	for i := range dst {
+		dst[i] = byte(p.first(p.inverse.at(from+i)) - 1)
+	}
+}
+
 // buildSAInverse builds index 2. It searches as index 1 does, on computed values.
 func buildSAInverse(_ context.Context, s *source) (*Index, error) {
 	pair := inversePair{s.layout, s.sa, s.inverse()}
 	left := backwardByPsi{s.layout, plainPsi{pair}}
 	right := forward{s.layout, pair.symbolAt}
-	return newIndex(s.layout, left, right, pair.sa, pair.sa, pair.inverse), nil
+	return newIndex(s.layout, left, right, pair.sa, pair, pair.sa, pair.inverse), nil
 }

@@ -8,7 +8,7 @@ func buildSATextWavelet(_ context.Context, s *source) (*Index, error) {
 	tree := newWaveletTree(s)
 	left := backwardByWavelet{s.layout, tree}
 	right := forwardInText(s.layout, s.sa, s.text)
-	return newIndex(s.layout, left, right, s.sa, s.sa, s.text, tree), nil
+	return newIndex(s.layout, left, right, s.sa, s.text, s.sa, s.text, tree), nil
 }
 
 // buildSATextIndicators builds index 3 with indicator arrays: Occ takes one
@@ -16,5 +16,5 @@ func buildSATextWavelet(_ context.Context, s *source) (*Index, error) {
 func buildSATextIndicators(_ context.Context, s *source) (*Index, error) {
 	left := newIndicators(s)
 	right := forwardInText(s.layout, s.sa, s.text)
-	return newIndex(s.layout, left, right, s.sa, s.sa, s.text, left), nil
+	return newIndex(s.layout, left, right, s.sa, s.text, s.sa, s.text, left), nil
 }

@@ -15,5 +15,5 @@ func buildCSAPsi(_ context.Context, s *source) (*Index, error) {
 	sa := newSampledArray(s, csaRate, psi.at, +1)
 	left := backwardByPsi{s.layout, psi}
 	right := forwardInText(s.layout, sa, s.text)
-	return newIndex(s.layout, left, right, sa, sa, s.text, psi), nil
+	return newIndex(s.layout, left, right, sa, s.text, sa, s.text, psi), nil
 }

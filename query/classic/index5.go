@@ -10,5 +10,5 @@ func buildCSAOcc(_ context.Context, s *source) (*Index, error) {
 	sa := newSampledArray(s, csaRate, tree.lf(s.layout), -1)
 	left := backwardByWavelet{s.layout, tree}
 	right := forwardInText(s.layout, sa, s.text)
-	return newIndex(s.layout, left, right, sa, sa, s.text, tree), nil
+	return newIndex(s.layout, left, right, sa, s.text, sa, s.text, tree), nil
 }

@@ -9,6 +9,7 @@ const waveletRate = 100
 // buildWavelet builds index 6, the bidirectional wavelet index of chapter 6:
 // the wavelet trees of the BWT of the text and of its reverse. In its
 // intervals, Aux is the first row of the reversed word in the reversed text.
+// Samples of the inverse suffix array give back the letters around a hit.
 func buildWavelet(ctx context.Context, s *source) (*Index, error) {
 	reversed, err := s.reversed(ctx)
 	if err != nil {
@@ -17,7 +18,8 @@ func buildWavelet(ctx context.Context, s *source) (*Index, error) {
 	left := waveletStepper{s.layout, newWaveletTree(s), Left}
 	right := waveletStepper{s.layout, newWaveletTree(reversed), Right}
 	sa := newSampledArray(s, waveletRate, left.tree.lf(s.layout), -1)
-	return newIndex(s.layout, left, right, sa, sa, left.tree, right.tree), nil
+	text := newSampledText(s, waveletRate, left.tree)
+	return newIndex(s.layout, left, right, sa, text, sa, text, left.tree, right.tree), nil
 }
 
 // A waveletStepper takes a backward step in its own tree. In the other, the

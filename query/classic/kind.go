@@ -43,7 +43,7 @@ var kinds = [...]struct {
 	CSAOcc: {"csa-occ", "CSA on Occ, text", 5, buildCSAOcc,
 		func(c costs) float64 { return c.tree + c.samples }},
 	Wavelet: {"wavelet", "bidirectional wavelet index", 6, buildWavelet,
-		func(c costs) float64 { return c.source + 2*c.tree + c.samples }},
+		func(c costs) float64 { return c.source + 2*c.tree + c.samples + c.array/waveletRate }},
 	Enhanced: {"enhanced", "enhanced SA, Occ", 0, buildEnhanced,
 		func(c costs) float64 { return c.enhanced + c.tree }},
 	Affix: {"affix", "affix array", 0, buildAffix,

@@ -40,6 +40,12 @@ func (p *packed) set(i, v int) { p.bits.put(i*p.width, uint64(v)) }
 
 func (p *packed) size() int64 { return int64(len(p.bits)) }
 
+func (p *packed) extract(dst []byte, from int) {
+	for i := range dst {
+		dst[i] = byte(p.at(from+i) - 1)
+	}
+}
+
 // search returns the first i in [lo, hi) for which ok holds, or hi. From there
 // on, ok must hold throughout.
 func search(lo, hi int, ok func(i int) bool) int {

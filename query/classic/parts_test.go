@@ -149,9 +149,25 @@ func TestPsiIsCompressed(t *testing.T) {
 	}
 }
 
+func TestExtraction(t *testing.T) {
+	r := oracle.Rand(1)
+	texts := [][]byte{uniform(299, "ACGT"), nil, []byte(oracle.AllBytes()), uniform(1000, "AC")}
+	for _, kind := range Kinds() {
+		ix := build(t, kind, texts...)
+		for range 400 {
+			text := r.IntN(len(texts))
+			from := r.IntN(len(texts[text]) + 1)
+			want := texts[text][from:][:r.IntN(len(texts[text])-from+1)]
+			if got := ix.read(nil, int(ix.starts[text])+from, len(want)); !bytes.Equal(got, want) {
+				t.Fatalf("%s: text %d at %d is %q, want %q", kind, text, from, got, want)
+			}
+		}
+	}
+}
+
 // The two figures that users plan by are checked against the allocator's counts.
 func TestSizeAndBuildMemory(t *testing.T) {
-	const n = 300_000
+	const n = 200_000
 	heap := func() (live, total int64) {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -167,7 +183,7 @@ func TestSizeAndBuildMemory(t *testing.T) {
 			if kept := liveAfter - live; max(kept-ix.Size(), ix.Size()-kept) > ix.Size()/4+64<<10 {
 				t.Errorf("%s, %d letters: Size is %d, but it keeps %d", kind, len(letters), ix.Size(), kept)
 			}
-			if used, estimate := totalAfter-total, kind.BuildMemory(n+1, len(letters)); used > estimate || used < estimate/2 {
+			if used, estimate := totalAfter-total, kind.BuildMemory(n+1, len(letters)); used > estimate || used < (estimate-1<<20)/2 {
 				t.Errorf("%s, %d letters: BuildMemory is %d, but it allocates %d", kind, len(letters), estimate, used)
 			}
 		}

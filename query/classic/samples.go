@@ -44,3 +44,38 @@ func (a *sampledArray) at(row int) int {
 }
 
 func (a *sampledArray) size() int64 { return int64(a.marks.Size()) + a.values.size() }
+
+// A sampledText reads the text backward from the BWT, starting at a sample of
+// the inverse suffix array (equation 5.4).
+type sampledText struct {
+	*layout
+	rate int
+	rows *packed // of every rate-th position
+	lf   func(row int) int
+}
+
+func newSampledText(s *source, rate int, tree *waveletTree) *sampledText {
+	rows := newPacked((s.n+rate-1)/rate, s.n-1)
+	for row := range s.n {
+		if p := s.sa.at(row); p%rate == 0 {
+			rows.set(p/rate, row)
+		}
+	}
+	return &sampledText{s.layout, rate, rows, tree.lf(s.layout)}
+}
+
+func (t *sampledText) extract(dst []byte, from int) {
+	// The separator after a text has that text's number as its row.
+	row := t.textAt(from)
+	position := int(t.starts[row+1]) - 1
+	if sample := (from + len(dst) + t.rate - 1) / t.rate; sample*t.rate < position {
+		row, position = t.rows.at(sample), sample*t.rate
+	}
+	for position > from {
+		if row, position = t.lf(row), position-1; position < from+len(dst) {
+			dst[position-from] = byte(t.first(row) - 1)
+		}
+	}
+}
+
+func (t *sampledText) size() int64 { return t.rows.size() }
