@@ -60,6 +60,10 @@ type Segment struct {
 	Symbols uint64 `msgpack:"symbols"`
 	// Deleted counts the rows of its deleted pieces.
 	Deleted uint64 `msgpack:"deleted"`
+	// NameBytes and MetadataBytes are the lengths of its pieces' names and
+	// metadata before compression.
+	NameBytes     uint64 `msgpack:"name_bytes"`
+	MetadataBytes uint64 `msgpack:"metadata_bytes"`
 	// Bytes is the encoded size of each part, indexed by [Part].
 	Bytes [NumParts]uint64 `msgpack:"bytes"`
 }
@@ -136,7 +140,7 @@ func (c Catalog) validate() error {
 		}
 	}
 	for _, s := range c.Segments {
-		if s.Pieces == 0 || s.Pieces > s.Rows || s.Rows > MaxRows || s.Documents > s.Pieces || s.Symbols > s.Rows || s.Deleted > s.Rows {
+		if s.Pieces == 0 || s.Pieces > s.Rows || s.Rows > MaxRows || s.Documents > s.Pieces || s.Symbols > s.Rows || s.Deleted > s.Rows || s.MetadataBytes > MaxRows {
 			return fmt.Errorf("segment %d has impossible sizes", s.ID)
 		}
 	}

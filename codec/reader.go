@@ -24,14 +24,20 @@ func (r *reader) uvarint() uint64 {
 	return v
 }
 
-// upTo reads a number that may not exceed limit.
-func (r *reader) upTo(limit int) int {
+// atMost reads a number that may not exceed limit.
+func (r *reader) atMost(limit uint64) uint64 {
 	v := r.uvarint()
-	if limit < 0 || v > uint64(limit) {
+	if v > limit {
 		r.bad = true
 		return 0
 	}
-	return int(v)
+	return v
+}
+
+// upTo is atMost for a length or an offset. No number fits a negative limit.
+func (r *reader) upTo(limit int) int {
+	r.bad = r.bad || limit < 0
+	return int(r.atMost(uint64(max(limit, 0))))
 }
 
 // take returns the next n bytes, or nil.

@@ -9,7 +9,7 @@ import (
 
 // record lists what is stored as msgpack.
 type record interface {
-	*Catalog
+	*Catalog | *Header | *pieceColumns
 }
 
 func appendRecord[R record](dst []byte, r R) ([]byte, error) {

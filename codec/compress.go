@@ -1,0 +1,41 @@
+package codec
+
+import (
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// maxExpanded bounds what one page may decompress to.
+const maxExpanded = 32 << 20
+
+// The pools hold coders for one call at a time, so that their memory follows
+// the number of threads at work and not the number of processors.
+var encoders, decoders sync.Pool
+
+func compress(dst, src []byte) ([]byte, error) {
+	e, ok := encoders.Get().(*zstd.Encoder)
+	if !ok {
+		var err error
+		e, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+			zstd.WithWindowSize(1<<17), zstd.WithZeroFrames(true))
+		if err != nil {
+			return nil, err
+		}
+	}
+	defer encoders.Put(e)
+	return e.EncodeAll(src, dst), nil
+}
+
+// expand decompresses src. The hint is the size that it is likely to have.
+func expand(src []byte, hint int) ([]byte, error) {
+	d, ok := decoders.Get().(*zstd.Decoder)
+	if !ok {
+		var err error
+		if d, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxExpanded)); err != nil {
+			return nil, err
+		}
+	}
+	defer decoders.Put(d)
+	return d.DecodeAll(src, make([]byte, 0, hint))
+}

@@ -1,0 +1,87 @@
+package codec
+
+import "bytes"
+
+// A Header is a segment's alphabet map and the counts behind its C-array, as a
+// msgpack map. Symbol 0 is the separator, and symbol i+1 is Letters[i].
+type Header struct {
+	Letters []byte   `msgpack:"letters"`
+	Counts  []uint64 `msgpack:"counts"` // by symbol
+}
+
+// NewHeader returns the header, with zero counts, of a text that has the given
+// bytes. A DNA segment always has symbols for the four bases, and they are last.
+func NewHeader(a Alphabet, present *[256]bool) Header {
+	var used [256]bool
+	for b, is := range present {
+		if letter, ok := a.Fold(byte(b)); is && ok {
+			used[letter] = true
+		}
+	}
+	var h Header
+	if a == DNA {
+		for i, letter := range []byte(dnaLetters) {
+			if used[letter] || i >= len(dnaLetters)-4 {
+				h.Letters = append(h.Letters, letter)
+			}
+		}
+	} else {
+		for letter, is := range used {
+			if is {
+				h.Letters = append(h.Letters, byte(letter))
+			}
+		}
+	}
+	h.Counts = make([]uint64, len(h.Letters)+1)
+	return h
+}
+
+// Symbols maps each byte to the symbol that it matches, or to 0 for none.
+func (h Header) Symbols(a Alphabet) (symbols [256]uint16) {
+	var byLetter [256]uint16
+	for i, letter := range h.Letters {
+		byLetter[letter] = uint16(i + 1)
+	}
+	for b := range symbols {
+		if letter, ok := a.Fold(byte(b)); ok {
+			symbols[b] = byLetter[letter]
+		}
+	}
+	return symbols
+}
+
+// CArray returns the first row that starts with each symbol, and then the
+// number of rows.
+func (h Header) CArray() []uint64 {
+	c := make([]uint64, len(h.Counts)+1)
+	for s, n := range h.Counts {
+		c[s+1] = c[s] + n
+	}
+	return c
+}
+
+// EncodeHeader encodes h.
+func EncodeHeader(h Header) ([]byte, error) { return appendRecord(nil, &h) }
+
+// DecodeHeader is the inverse of [EncodeHeader].
+func (l Layout) DecodeHeader(b []byte) (Header, error) {
+	var h Header
+	if err := decodeRecord(b, &h); err != nil {
+		return Header{}, corrupt("header", err.Error())
+	}
+	var present [256]bool
+	for _, letter := range h.Letters {
+		present[letter] = true
+	}
+	if !bytes.Equal(h.Letters, NewHeader(l.Alphabet, &present).Letters) || len(h.Counts) != len(h.Letters)+1 {
+		return Header{}, corrupt("header", "its alphabet map is malformed")
+	}
+	sum := uint64(0)
+	for _, n := range h.Counts {
+		sum += min(n, MaxRows+1)
+	}
+	if sum != l.Rows || h.Counts[0] != l.Pieces {
+		return Header{}, corrupt("header", "its counts do not match the catalog")
+	}
+	return h, nil
+}
