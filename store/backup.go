@@ -5,11 +5,15 @@ import (
 	"fmt"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bucket"
 )
 
 // Backup copies the latest commit to dest, a directory that is missing or
 // empty. Writers carry on meanwhile. Every page is checked as it is copied,
 // and dest becomes a store only when the copy is complete.
+//
+// If dest is an s3:// URL, Backup uploads what is not there yet, switches
+// readers over, and deletes what neither this backup nor the last one needs.
 func (s *Store) Backup(ctx context.Context, dest string) error {
 	if err := s.backup(ctx, dest); err != nil {
 		return fmt.Errorf("back up to %s: %w", dest, err)
@@ -23,6 +27,14 @@ func (s *Store) backup(ctx context.Context, dest string) error {
 		return err
 	}
 	defer func() { _ = sn.Close() }()
+	if bucket.IsURL(dest) {
+		r, err := openRemote(ctx, dest)
+		if err != nil {
+			return err
+		}
+		defer r.close()
+		return r.publish(sn)
+	}
 	d, err := locate(dest)
 	if err != nil {
 		return err
@@ -40,7 +52,7 @@ func (t *Txn) copyObjects(ctx context.Context, from *Snapshot) error {
 		t.drafts[o.id] = &draft{token: o.token}
 		for part := range codec.NumParts {
 			w := t.Stage(o.id, part)
-			if err := from.eachPage(ctx, o, part, w.Append); err != nil {
+			if err := from.Scan(ctx, o.id, part, w.Append); err != nil {
 				_ = w.Close()
 				return err
 			}

@@ -92,6 +92,10 @@ func (d directory) check() error {
 				continue
 			}
 		}
+		// A listing can miss both names of the marker while it is renamed.
+		if now, _ := d.fs.List(d.root); slices.Contains(now, markerFile) || !draft && slices.Contains(now, draftFile) {
+			return d.check()
+		}
 		return fmt.Errorf("%s: %w: the directory is not empty and has no %s file", d.root, ErrNotStore, markerFile)
 	}
 	return fmt.Errorf("%s: %w", d.root, ErrNotFound)

@@ -25,6 +25,8 @@ var (
 	ErrNewerFormat = codec.ErrNewerFormat
 )
 
+var errRemote = fmt.Errorf("%w: a bucket is written only by backing up to it", ErrReadOnly)
+
 func damaged(file, cause string) error {
 	return fmt.Errorf("%w: %s: %s", ErrCorrupt, file, cause)
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -168,6 +169,15 @@ func (db *database) read(key codec.Key, use func([]byte) error) error {
 	}
 	defer func() { _ = closer.Close() }()
 	return use(page)
+}
+
+func (db *database) scan(_ context.Context, key codec.Key, count uint64, use func([]byte) error) error {
+	for end := key.Page + count; key.Page < end; key.Page++ {
+		if err := db.read(key, use); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // readError blames the data unless the operating system failed.

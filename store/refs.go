@@ -27,3 +27,5 @@ func (r *refCount) leave() bool { return r.state.Add(-2) == 1 }
 
 // close reports whether the caller must free the resource.
 func (r *refCount) close() bool { return r.state.Or(1) == 0 }
+
+func (r *refCount) closed() bool { return r.state.Load()&1 != 0 }

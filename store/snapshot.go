@@ -12,6 +12,8 @@ import (
 // A source reads the pages of one commit.
 type source interface {
 	read(key codec.Key, use func([]byte) error) error
+	// scan reads count pages of one part, from key on.
+	scan(ctx context.Context, key codec.Key, count uint64, use func([]byte) error) error
 	close() error
 }
 
@@ -35,15 +37,20 @@ type Snapshot struct {
 // Snapshot returns the latest commit of any process. It reads the catalog and
 // no other page.
 func (s *Store) Snapshot() (*Snapshot, error) {
-	if err := s.hold(); err != nil {
+	err := s.hold()
+	if err != nil {
 		return nil, err
 	}
 	defer s.caches.unref()
 	sn := &Snapshot{store: s}
-	err := s.dir.withLatest(func(name string) (err error) {
-		sn.view, err = s.share(name, s.openLocal)
-		return err
-	})
+	if s.remote != nil {
+		sn.view, err = s.latestRemote()
+	} else {
+		err = s.dir.withLatest(func(name string) (err error) {
+			sn.view, err = s.share(name, s.openLocal)
+			return err
+		})
+	}
 	if err == nil {
 		err = s.adopt(sn)
 	}
@@ -66,11 +73,47 @@ func (s *Store) share(name string, open func(name string) (*view, error)) (*view
 	if err != nil {
 		return nil, err
 	}
+	if err := s.recognize(v.objects); err != nil {
+		_ = v.close()
+		return nil, err
+	}
 	v.name, v.users = name, 1
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.newest = v
 	return v, nil
+}
+
+// rememberedObjects bounds Store.seen, beyond the objects of one commit.
+const rememberedObjects = 4096
+
+// recognize refuses objects that have the ID of another that s has read. The
+// Cache goes by IDs, so it would mix the two if a different store, or a copy
+// that went its own way, were put in place of this one.
+func (s *Store) recognize(all objects) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, o := range all {
+		if t, ok := s.seen[o.id]; ok && t != o.token {
+			return fmt.Errorf("%s was replaced by another store: open it again", s.path)
+		}
+	}
+	if len(s.seen) > len(all)+rememberedObjects {
+		clear(s.seen)
+		for u := range s.users {
+			if sn, ok := u.(*Snapshot); ok {
+				s.remember(sn.view.objects)
+			}
+		}
+	}
+	s.remember(all)
+	return nil
+}
+
+func (s *Store) remember(all objects) {
+	for _, o := range all {
+		s.seen[o.id] = o.token
+	}
 }
 
 func (s *Store) release(v *view) error {
@@ -129,7 +172,7 @@ func (sn *Snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
 
 // Remote reports whether pages come over a network, so that it pays to read
 // many at once.
-func (sn *Snapshot) Remote() bool { return false }
+func (sn *Snapshot) Remote() bool { return sn.store.remote != nil }
 
 // Read calls use with a page, and returns its error. The page is valid only
 // during the call and must not be changed. A page that is missing or fails
@@ -145,6 +188,28 @@ func (sn *Snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	return sn.view.read(key, use)
 }
 
+// Scan calls use with each page of one part, in order, until use returns an
+// error. From a bucket it takes far fewer requests than Read would.
+func (sn *Snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error {
+	if !sn.refs.enter() {
+		return ErrClosed
+	}
+	defer sn.leave()
+	i, ok := sn.view.objects.find(id)
+	if !ok || part >= codec.NumParts {
+		return damaged(sn.store.path, fmt.Sprintf("object %d, %v is missing", id, part))
+	}
+	return sn.view.scan(ctx, codec.Key{Object: id, Part: part}, sn.view.objects[i].pages[part], func(page []byte) error {
+		if sn.refs.closed() {
+			return ErrClosed
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return use(page)
+	})
+}
+
 func (sn *Snapshot) leave() {
 	if sn.refs.leave() {
 		_ = sn.store.release(sn.view)
@@ -156,19 +221,6 @@ func (sn *Snapshot) Close() error {
 	sn.store.forget(sn)
 	if sn.refs.close() {
 		return sn.store.release(sn.view)
-	}
-	return nil
-}
-
-// eachPage calls use with the pages of one part, in order.
-func (sn *Snapshot) eachPage(ctx context.Context, o object, part codec.Part, use func([]byte) error) error {
-	for page := range o.pages[part] {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := sn.Read(codec.Key{Object: o.id, Part: part, Page: page}, use); err != nil {
-			return err
-		}
 	}
 	return nil
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/pbnjay/memory"
 
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bucket"
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
@@ -33,45 +35,61 @@ type Store struct {
 	memory int64
 	cache  *Cache
 	dir    directory
+	remote *remote // in place of dir
 	caches caches
 
 	mu     sync.Mutex
 	closed bool
 	users  map[io.Closer]struct{} // open snapshots and transactions
 	newest *view                  // shared by the snapshots of one commit
+	seen   map[codec.ObjectID]token
 }
 
 // Open opens the store at path. It takes no writer lock. Unless opts.Create is
-// set it writes nothing, and so works on a read-only directory.
+// set it writes nothing, and so works on a read-only directory. The path may
+// be an s3:// URL that [Store.Backup] wrote to; such a store is read-only.
 func Open(path string, opts Options) (*Store, error) {
 	if opts.Memory < 0 {
 		return nil, fmt.Errorf("memory budget %d is negative", opts.Memory)
 	}
-	s := &Store{path: path, memory: opts.Memory, users: map[io.Closer]struct{}{}}
+	s := &Store{path: path, memory: opts.Memory, users: map[io.Closer]struct{}{}, seen: map[codec.ObjectID]token{}}
 	if s.memory == 0 {
 		s.memory = defaultMemory()
 	}
-	var err error
-	if s.dir, err = locate(path); err != nil {
-		return nil, err
-	}
 	s.caches = newCaches()
-	err = s.dir.check()
-	switch {
-	case !opts.Create:
-	case err == nil:
-		err = s.dir.checkWritable()
-	case errors.Is(err, ErrNotFound):
-		if err = s.dir.create(context.Background(), s.caches, nil); errors.Is(err, errExists) {
-			err = nil
-		}
+	open := s.openDirectory
+	if bucket.IsURL(path) {
+		open = s.openBucket
 	}
-	if err != nil {
-		s.caches.unref()
+	if err := open(opts.Create); err != nil {
+		_ = s.Close()
 		return nil, err
 	}
 	s.cache = newCache(s.memory / 4 * 3)
 	return s, nil
+}
+
+func (s *Store) openDirectory(create bool) (err error) {
+	if s.dir, err = locate(s.path); err != nil {
+		return err
+	}
+	if !create {
+		return s.dir.check()
+	}
+	if err = s.dir.create(context.Background(), s.caches, nil); errors.Is(err, errExists) {
+		return s.dir.checkWritable()
+	}
+	return err
+}
+
+func (s *Store) openBucket(create bool) (err error) {
+	if create {
+		return fmt.Errorf("%s: %w", s.path, errRemote)
+	}
+	if s.remote, err = openRemote(context.Background(), s.path); err == nil {
+		_, _, err = s.remote.head()
+	}
+	return err
 }
 
 // locate makes a path absolute, for tables are opened long after Open.
@@ -106,10 +124,13 @@ func (s *Store) Memory() int64 { return s.memory }
 func (s *Store) Cache() *Cache { return s.cache }
 
 // DiskBytes returns the size of the store's files, including those that only
-// a writer or an old snapshot needs.
+// a writer or an old snapshot needs. In a bucket it counts the latest backup.
 func (s *Store) DiskBytes() (int64, error) {
 	if err := s.alive(); err != nil {
 		return 0, err
+	}
+	if s.remote != nil {
+		return s.remote.size()
 	}
 	return s.dir.size(s.dir.root)
 }
@@ -127,6 +148,9 @@ func (s *Store) Close() error {
 	var err error
 	for _, u := range users {
 		err = errors.Join(err, u.Close())
+	}
+	if s.remote != nil {
+		s.remote.close()
 	}
 	s.caches.unref()
 	return err

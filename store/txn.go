@@ -47,6 +47,9 @@ func (s *Store) Lock(ctx context.Context, wait bool) (*Txn, error) {
 		return nil, err
 	}
 	defer s.caches.unref()
+	if s.remote != nil {
+		return nil, fmt.Errorf("%s: %w", s.path, errRemote)
+	}
 	if err := s.dir.check(); err != nil {
 		return nil, err
 	}
@@ -65,6 +68,10 @@ func (s *Store) Lock(ctx context.Context, wait bool) (*Txn, error) {
 		return nil, err
 	}
 	t.store, t.lock = s, lock
+	if err := s.recognize(t.record.objects); err != nil {
+		_ = t.Close()
+		return nil, err
+	}
 	if err := s.adopt(t); err != nil {
 		return nil, err
 	}

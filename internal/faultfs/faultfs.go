@@ -1,0 +1,216 @@
+// Package faultfs runs stores on a file system in memory that can crash or
+// fail at any write. It is for tests: hand [FS.Path] to store.Open.
+package faultfs
+
+import (
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"sync"
+	"syscall"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+
+	"github.com/ixstore/ixstore/internal/storefs"
+)
+
+// ErrInjected is the cause of every failure that [FS.EachFailure] injects.
+var ErrInjected error = syscall.ENOSPC
+
+// An FS is a file system in memory. Its faults strike at writes, which are all
+// operations but reads: creating, writing, syncing, renaming, removing, locking.
+type FS struct {
+	mem     *vfs.MemFS
+	root    string
+	unmount func()
+
+	mu      sync.Mutex
+	onWrite func(op string) error
+	locks   map[string]int // the number of sharers, or -1
+}
+
+// New returns an empty file system. Close it to free its memory.
+func New() *FS { return mount(vfs.NewCrashableMem()) }
+
+func mount(mem *vfs.MemFS) *FS {
+	f := &FS{mem: mem, locks: map[string]int{}}
+	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(mem, errorfs.InjectorFunc(f.inject)), f})
+	return f
+}
+
+// Close makes the paths of f invalid.
+func (f *FS) Close() { f.unmount() }
+
+// Path returns the path of name, for store.Open or Store.Backup.
+func (f *FS) Path(name string) string { return f.root + "/" + name }
+
+// Clone returns a copy of f in which everything is synced and nothing locked.
+func (f *FS) Clone() *FS { return mount(copyOf(f.mem)) }
+
+func copyOf(from *vfs.MemFS) *vfs.MemFS {
+	to := vfs.NewCrashableMem()
+	if _, err := vfs.Clone(from, to, "/", "/", vfs.CloneSync); err != nil {
+		panic(err)
+	}
+	return to
+}
+
+var opNames = map[errorfs.OpKind]string{
+	errorfs.OpCreate: "create", errorfs.OpRemove: "remove", errorfs.OpRemoveAll: "remove all",
+	errorfs.OpRename: "rename", errorfs.OpMkdirAll: "mkdir", errorfs.OpLock: "lock",
+	errorfs.OpFileWrite: "write", errorfs.OpFileSync: "sync", errorfs.OpFileSyncData: "sync",
+}
+
+func (f *FS) inject(op errorfs.Op) error {
+	if op.Kind.ReadOrWrite() != errorfs.OpIsWrite {
+		return nil
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.onWrite == nil {
+		return nil
+	}
+	return f.onWrite(opNames[op.Kind] + " " + op.Path)
+}
+
+// OnWrite calls hook before each write, such as "sync /store/pages", one at a
+// time. An error fails the write. A nil hook ends this.
+func (f *FS) OnWrite(hook func(op string) error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.onWrite = hook
+}
+
+// A Crash is what a crash would have left.
+type Crash struct {
+	FS    *FS
+	Acked int    // how often ack had been called
+	Label string // the moment and the kind of crash
+}
+
+// EachCrash calls run once, which works on f and calls ack after each commit
+// that succeeds. It then calls check with the outcomes of a crash before each
+// write and after the last: with all, some and none of the unsynced data lost.
+func (f *FS) EachCrash(run func(ack func()), check func(Crash)) {
+	type state struct {
+		mem   *vfs.MemFS
+		acked int
+		label string
+	}
+	var states []state
+	acked, rng := 0, rand.New(rand.NewPCG(1, 2))
+	capture := func(op string) error {
+		at := fmt.Sprintf("before write %d (%s)", len(states)/3, op)
+		states = append(states,
+			state{f.mem.CrashClone(vfs.CrashCloneCfg{}), acked, "power failure " + at},
+			state{f.mem.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50, RNG: rng}), acked, "torn power failure " + at},
+			state{killed(f.mem), acked, "kill " + at})
+		return nil
+	}
+	f.OnWrite(capture)
+	run(func() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		acked++
+	})
+	f.OnWrite(nil)
+	_ = capture("none")
+	for _, s := range states {
+		crashed := mount(s.mem)
+		check(Crash{crashed, s.acked, s.label})
+		crashed.Close()
+	}
+}
+
+// killed copies what a killed process leaves. Another goroutine may be amid a
+// write that was let through earlier, so a copy may need a second try.
+func killed(from *vfs.MemFS) *vfs.MemFS {
+	to := vfs.NewCrashableMem()
+	if _, err := vfs.Clone(from, to, "/", "/", vfs.CloneSync); err != nil {
+		return copyOf(from)
+	}
+	return to
+}
+
+// A Failure is the outcome of a run in which a write failed.
+type Failure struct {
+	FS    *FS   // in working order again
+	Err   error // what run returned; nil if it got past the failure
+	Label string
+}
+
+// EachFailure calls run on clones of f, and then check. For each n, one run has
+// only its nth write fail, and one has every write from the nth on fail, as on
+// a full disk. It returns the number of writes in a run without failures.
+func (f *FS) EachFailure(run func(*FS) error, check func(Failure)) int {
+	for n := 0; ; n++ {
+		for _, lasting := range []bool{false, true} {
+			clone, writes, label := f.Clone(), 0, ""
+			clone.OnWrite(func(op string) error {
+				writes++
+				if writes == n+1 {
+					label = fmt.Sprintf("failure of write %d (%s), lasting: %t", n, op, lasting)
+				} else if writes <= n || !lasting {
+					return nil
+				}
+				return ErrInjected
+			})
+			err := run(clone)
+			clone.OnWrite(nil)
+			if label == "" {
+				clone.Close()
+				return n
+			}
+			check(Failure{clone, err, label})
+			clone.Close()
+		}
+	}
+}
+
+// locking adds shared locks to Pebble's file system.
+type locking struct {
+	vfs.FS
+	f *FS
+}
+
+func (l locking) TryLock(name string, mode storefs.LockMode) (io.Closer, error) {
+	f := l.f
+	if mode != storefs.Shared {
+		if err := f.inject(errorfs.Op{Kind: errorfs.OpLock, Path: name}); err != nil {
+			return nil, err
+		}
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if _, err := f.mem.Stat(name); err != nil {
+		if mode == storefs.ExclusiveCreate {
+			err = storefs.WriteFile(f.mem, name, nil)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	step := 1
+	if mode != storefs.Shared {
+		step = -1
+	}
+	if held := f.locks[name]; held < 0 || held > 0 && step < 0 {
+		return nil, storefs.ErrHeld
+	}
+	f.locks[name] += step
+	return held{f, name, step}, nil
+}
+
+type held struct {
+	f    *FS
+	name string
+	step int
+}
+
+func (h held) Close() error {
+	h.f.mu.Lock()
+	defer h.f.mu.Unlock()
+	h.f.locks[h.name] -= h.step
+	return nil
+}

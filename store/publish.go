@@ -1,0 +1,196 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bucket"
+)
+
+// A publisher uploads one snapshot. A chunk's name fixes its bytes, so a chunk
+// that is there already, from any earlier backup, is not sent again.
+type publisher struct {
+	*remote
+	present map[string]int64
+	uploads *errgroup.Group
+}
+
+func (r *remote) publish(sn *Snapshot) error {
+	// A damaged head is replaced; that is how a bucket is repaired.
+	old, version, err := r.head()
+	oldKnown := err == nil || errors.Is(err, ErrNotFound)
+	if !oldKnown && !errors.Is(err, ErrCorrupt) {
+		return err
+	}
+	if old == nil {
+		old = &head{}
+	}
+	p := &publisher{remote: r}
+	if p.present, err = r.bucket.List(r.ctx, objectsPrefix); err != nil {
+		return err
+	}
+	h := &head{objects: sn.view.objects}
+	if h.catalog, err = codec.EncodeCatalog(sn.view.catalog); err != nil {
+		return err
+	}
+	if h.sizes, err = p.uploadAll(sn, old); err != nil {
+		return err
+	}
+	if err := r.switchTo(h.encode(), version); err != nil {
+		return err
+	}
+	if oldKnown {
+		p.prune(h, old)
+	}
+	return nil
+}
+
+func (p *publisher) uploadAll(sn *Snapshot, old *head) (sizes []uint64, err error) {
+	var ctx context.Context
+	p.uploads, ctx = errgroup.WithContext(p.ctx)
+	p.uploads.SetLimit(int(min(max(sn.store.memory/(8*chunkBytes), 1), 8)))
+	for _, o := range sn.view.objects {
+		if i, ok := old.objects.find(o.id); ok && old.objects[i] == o && p.complete(o.token, pageStream, old.sizes[i]) && p.complete(o.token, indexStream, o.indexBytes()) {
+			sizes = append(sizes, old.sizes[i])
+			continue
+		}
+		var size uint64
+		if size, err = p.upload(ctx, sn, o); err != nil {
+			break
+		}
+		sizes = append(sizes, size)
+	}
+	// A failed upload cancels the scan, so it is the cause.
+	if uploadErr := p.uploads.Wait(); uploadErr != nil {
+		return nil, uploadErr
+	}
+	return sizes, err
+}
+
+func (p *publisher) complete(t token, stream string, size uint64) bool {
+	for at := uint64(0); at < size; at += chunkBytes {
+		if p.present[chunkName(t, stream, at/chunkBytes)] != int64(min(size-at, chunkBytes)) {
+			return false
+		}
+	}
+	return true
+}
+
+// upload sends an object, and returns the size of its page stream.
+func (p *publisher) upload(ctx context.Context, sn *Snapshot, o object) (uint64, error) {
+	pages := &chunker{publisher: p, token: o.token, stream: pageStream}
+	index := &chunker{publisher: p, token: o.token, stream: indexStream}
+	var block []byte
+	var number uint64
+	add := func(page []byte) error {
+		if number%blockPages == 0 {
+			block = binary.LittleEndian.AppendUint64(block[:0], pages.size)
+		}
+		block = binary.LittleEndian.AppendUint32(block, uint32(len(page)+sealBytes))
+		pages.writeSealed(ctx, number, page)
+		if (number+1)%blockPages == 0 || number+1 == o.total() {
+			index.writeSealed(ctx, number/blockPages, block)
+		}
+		number++
+		return nil
+	}
+	for part := range codec.NumParts {
+		if err := sn.Scan(ctx, o.id, part, add); err != nil {
+			return 0, err
+		}
+	}
+	pages.flush(ctx)
+	index.flush(ctx)
+	return pages.size, nil
+}
+
+// A chunker cuts a stream into chunks, and uploads them in the background.
+type chunker struct {
+	*publisher
+	token  token
+	stream string
+	size   uint64
+	chunk  []byte
+}
+
+func (c *chunker) writeSealed(ctx context.Context, number uint64, data []byte) {
+	c.write(ctx, data)
+	c.write(ctx, binary.LittleEndian.AppendUint64(nil, seal(c.token, c.stream, number, data)))
+}
+
+func (c *chunker) write(ctx context.Context, data []byte) {
+	for len(data) > 0 {
+		if c.chunk == nil && c.size > 0 {
+			c.chunk = make([]byte, 0, chunkBytes)
+		}
+		n := min(len(data), chunkBytes-len(c.chunk))
+		c.chunk, data = append(c.chunk, data[:n]...), data[n:]
+		c.size += uint64(n)
+		if len(c.chunk) == chunkBytes {
+			c.flush(ctx)
+		}
+	}
+}
+
+func (c *chunker) flush(ctx context.Context) {
+	name, chunk := chunkName(c.token, c.stream, (c.size-1)/chunkBytes), c.chunk
+	c.chunk = nil
+	if len(chunk) > 0 && c.present[name] != int64(len(chunk)) {
+		c.uploads.Go(func() error { return c.bucket.Put(ctx, name, chunk) })
+	}
+}
+
+// switchTo replaces the head, unless another backup has: that one may have
+// pruned chunks that this one relies on.
+func (r *remote) switchTo(data []byte, version string) error {
+	err := r.bucket.Swap(r.ctx, markerFile, data, version)
+	if err == nil {
+		return nil
+	}
+	// The write may have arrived, and only its reply been lost.
+	if now, _, getErr := r.bucket.Get(r.ctx, markerFile, maxHeadBytes); getErr == nil && bytes.Equal(now, data) {
+		return nil
+	}
+	if errors.Is(err, bucket.ErrChanged) {
+		return fmt.Errorf("%w: another backup finished first: %w", ErrLocked, err)
+	}
+	return err
+}
+
+// prune deletes the chunks that neither head lists. The old head's stay for
+// those who still read it. What fails here is left for the next backup.
+func (p *publisher) prune(heads ...*head) {
+	keep := map[token]bool{}
+	for _, h := range heads {
+		for _, o := range h.objects {
+			keep[o.token] = true
+		}
+	}
+	deletes, ctx := errgroup.WithContext(p.ctx)
+	deletes.SetLimit(8)
+	for name := range p.present {
+		if t, ok := tokenOf(name); ok && !keep[t] && ctx.Err() == nil {
+			deletes.Go(func() error { return p.bucket.Delete(ctx, name) })
+		}
+	}
+	_ = deletes.Wait()
+}
+
+// tokenOf accepts only the names of chunks, so that nothing else is deleted.
+func tokenOf(name string) (t token, ok bool) {
+	digits, file, _ := strings.Cut(strings.TrimPrefix(name, objectsPrefix), "/")
+	stream, number, _ := strings.Cut(file, "-")
+	b, _ := hex.DecodeString(digits)
+	copy(t[:], b)
+	chunk, _ := strconv.ParseUint(number, 10, 64)
+	return t, (stream == pageStream || stream == indexStream) && name == chunkName(t, stream, chunk)
+}
