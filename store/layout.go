@@ -105,7 +105,10 @@ func (h *head) encode() []byte {
 	for _, size := range h.sizes {
 		b = binary.AppendUvarint(b, size)
 	}
-	b = append(b, h.catalog...)
+	return appendChecksum(append(b, h.catalog...))
+}
+
+func appendChecksum(b []byte) []byte {
 	return binary.LittleEndian.AppendUint64(b, xxhash.Sum64(b))
 }
 

@@ -1,0 +1,204 @@
+package store_test
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/faultfs"
+	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/store"
+)
+
+// history creates a store, commits, and then as a second writer commits a merge
+// that drops objects. It calls ack with each state that it is promised.
+func history(path string, ack func(codec.Catalog)) error {
+	s, err := store.Open(path, store.Options{Create: true, Memory: 1 << 20})
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	ack(codec.Catalog{NextObject: 1})
+	for _, change := range []func(*store.Txn) error{
+		func(txn *store.Txn) error { return storetest.Commit(txn, 0, tiny, large) },
+		func(txn *store.Txn) error {
+			if err := storetest.Commit(txn, 0, tiny); err != nil {
+				return err
+			}
+			ack(txn.Catalog())
+			seg, err := storetest.Stage(txn, tiny)
+			if err = errors.Join(err, txn.Flush(), txn.Drop(seg.ID)); err != nil {
+				return err
+			}
+			return storetest.Commit(txn, 2, tiny)
+		},
+	} {
+		txn, err := s.Lock(context.Background(), false)
+		if err == nil {
+			err = change(txn)
+		}
+		if err != nil {
+			return err
+		}
+		ack(txn.Catalog())
+		if err := txn.Close(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkRecovery checks that a store holds the last state that was acknowledged
+// or the next, and that a writer can carry on from it and leaves no litter.
+func checkRecovery(t *testing.T, label, path string, states []codec.Catalog, acked int) {
+	t.Helper()
+	c, err := storetest.CheckPath(path)
+	if acked == 0 && errors.Is(err, store.ErrNotFound) {
+		c, err = states[0], nil
+	}
+	if g := int(c.Generation); err != nil || g < acked-1 || g > acked || !reflect.DeepEqual(c, states[g]) {
+		t.Fatalf("%s: after %d acknowledgements: %+v, %v", label, acked, c, err)
+	}
+	s := open(t, path, true)
+	defer s.Close()
+	txn := lock(t, s)
+	if !reflect.DeepEqual(txn.Catalog(), c) {
+		t.Fatalf("%s: the writer sees %+v, and a reader %+v", label, txn.Catalog(), c)
+	}
+	ok(t, storetest.Commit(txn, len(c.Segments), tiny))
+	if _, err := storetest.CheckPath(path); err != nil || diskBytes(t, s) > 4<<10 {
+		t.Fatalf("%s: then %d bytes, %v", label, diskBytes(t, s), err)
+	}
+}
+
+func TestCrashAtEveryWrite(t *testing.T) {
+	t.Parallel()
+	f := memory(t)
+	var states []codec.Catalog
+	crashes := 0
+	f.EachCrash(func(ack func()) {
+		ok(t, history(f.Path("a/s"), func(c codec.Catalog) {
+			states = append(states, c)
+			ack()
+		}))
+	}, func(c faultfs.Crash) {
+		crashes++
+		checkRecovery(t, c.Label, c.FS.Path("a/s"), states, c.Acked)
+	})
+	if crashes < 300 {
+		t.Errorf("only %d crashes", crashes)
+	}
+}
+
+func TestFailureAtEveryWrite(t *testing.T) {
+	t.Parallel()
+	var states []codec.Catalog
+	ok(t, history(memory(t).Path("s"), func(c codec.Catalog) { states = append(states, c) }))
+	acked := 0
+	writes := memory(t).EachFailure(func(f *faultfs.FS) error {
+		acked = 0
+		return history(f.Path("s"), func(codec.Catalog) { acked++ })
+	}, func(f faultfs.Failure) {
+		if f.Err != nil && !errors.Is(f.Err, faultfs.ErrInjected) {
+			t.Errorf("%s: the error hides its cause: %v", f.Label, f.Err)
+		}
+		// A commit that failed is not there, unless its error says so.
+		if c, _ := storetest.CheckPath(f.FS.Path("s")); acked > 0 && int(c.Generation) == acked && !strings.Contains(f.Err.Error(), "it is visible") {
+			t.Errorf("%s: a commit took effect, and gave %v", f.Label, f.Err)
+		}
+		checkRecovery(t, f.Label, f.FS.Path("s"), states, acked)
+	})
+	if writes < 100 {
+		t.Errorf("only %d writes", writes)
+	}
+}
+
+func TestBrokenBackupIsNoStore(t *testing.T) {
+	t.Parallel()
+	s := open(t, memory(t).Path("s"), true)
+	ok(t, storetest.Update(s, 0, tiny, tiny))
+	check := func(label, path string, done bool) {
+		c, err := storetest.CheckPath(path)
+		if !done && errors.Is(err, store.ErrNotFound) {
+			ok(t, s.Backup(t.Context(), path))
+			c, err = storetest.CheckPath(path)
+		}
+		if err != nil || len(c.Segments) != 2 {
+			t.Fatalf("%s: %+v, %v", label, c, err)
+		}
+	}
+	f := memory(t)
+	f.EachCrash(func(ack func()) {
+		ok(t, s.Backup(t.Context(), f.Path("copy")))
+		ack()
+	}, func(c faultfs.Crash) { check(c.Label, c.FS.Path("copy"), c.Acked > 0) })
+	memory(t).EachFailure(func(f *faultfs.FS) error { return s.Backup(t.Context(), f.Path("copy")) },
+		func(f faultfs.Failure) { check(f.Label, f.FS.Path("copy"), f.Err == nil) })
+}
+
+func TestDamageIsNamed(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	s := open(t, dir, true)
+	txn := lock(t, s)
+	ok(t, storetest.Commit(txn, 0, tiny))
+	ok(t, storetest.Commit(txn, 0, storetest.Shape{Pages: 3, Size: 2100}))
+	want := txn.Catalog()
+	ok(t, s.Close())
+	rng := rand.New(rand.NewPCG(1, 1))
+	for file, intact := range contents(t, dir) {
+		found := 0
+		check := func(what string, at int) {
+			c, err := storetest.CheckPath(dir)
+			named := err != nil && (strings.Contains(err.Error(), filepath.Base(file)) || what == "removal")
+			switch {
+			case err == nil && reflect.DeepEqual(c, want):
+			case named && errors.Is(err, store.ErrCorrupt), what == "removal" && errors.Is(err, store.ErrNotStore):
+				found++
+			default:
+				t.Fatalf("%s of %s at %d: commit %d, %v", what, file, at, c.Generation, err)
+			}
+		}
+		// Every byte of a table's footer, and a sample of the rest.
+		for at := len(intact) - 1; at >= 0; at-- {
+			if at < len(intact)-64 && at > 0 && rng.IntN(len(intact)) > 50 {
+				continue
+			}
+			b := []byte(intact)
+			b[at] ^= 1 << rng.IntN(8)
+			ok(t, os.WriteFile(file, b, 0o666))
+			check("flip", at)
+			ok(t, os.Truncate(file, int64(at)))
+			check("truncation", at)
+		}
+		ok(t, os.Remove(file))
+		check("removal", 0)
+		ok(t, os.WriteFile(file, []byte(intact), 0o666))
+		if intact != "" && found == 0 {
+			t.Errorf("no damage to %s was found", file)
+		}
+	}
+}
+
+// A repair must be able to replace an object whose tables cannot be read.
+func TestDamagedObjectCanBeDropped(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir, true)
+	ok(t, storetest.Update(s, 0, tiny, large))
+	for file, data := range contents(t, dir) {
+		if len(data) > 100<<10 {
+			ok(t, os.Truncate(file, 100))
+		}
+	}
+	wantErr(t, s.Backup(t.Context(), t.TempDir()), store.ErrCorrupt)
+	wantErr(t, snapshot(t, s).Read(codec.Key{Object: 2, Part: codec.PartText}, ignore), store.ErrCorrupt)
+	ok(t, storetest.Update(s, 1, large))
+	_, err := storetest.CheckPath(dir)
+	ok(t, err)
+}

@@ -1,0 +1,61 @@
+package store
+
+import (
+	"errors"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+var someObjects = objects{{id: 3, token: token{1}, pages: [codec.NumParts]uint64{2: 7}}, {id: 900}}
+
+func FuzzRecord(f *testing.F) {
+	f.Add((&record{generation: 5, objects: someObjects, files: []string{"MANIFEST-000001", "000005.sst"}}).encode())
+	f.Fuzz(func(t *testing.T, b []byte) {
+		if r, ok := decodeRecord(b); ok {
+			if again, ok := decodeRecord(r.encode()); !ok || !reflect.DeepEqual(r, again) {
+				t.Errorf("%+v came back as %+v", r, again)
+			}
+		}
+	})
+}
+
+func FuzzHead(f *testing.F) {
+	b := (&head{someObjects, []uint64{100, 0}, []byte("catalog")}).encode()
+	f.Add(b[:len(b)-8])
+	f.Fuzz(func(t *testing.T, b []byte) {
+		h, err := decodeHead("head", appendChecksum(slices.Clone(b)))
+		if err != nil {
+			if !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrNewerFormat) {
+				t.Error(err)
+			}
+		} else if again, err := decodeHead("head", h.encode()); err != nil || !reflect.DeepEqual(h, again) {
+			t.Errorf("%+v came back as %+v, %v", h, again, err)
+		}
+	})
+}
+
+func FuzzIndexBlock(f *testing.F) {
+	f.Add([]byte{1, 0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 20, 0, 0, 0})
+	f.Fuzz(func(t *testing.T, b []byte) {
+		if offsets, ok := decodeIndexBlock(b); ok && (!slices.IsSorted(offsets) || 4+4*len(offsets) != len(b)) {
+			t.Errorf("offsets %v", offsets)
+		}
+	})
+}
+
+func FuzzNames(f *testing.F) {
+	f.Add(chunkName(token{7}, pageStream, 3))
+	f.Add(recordName(3, nil))
+	f.Add(marker(1))
+	f.Fuzz(func(t *testing.T, name string) {
+		if _, ok := tokenOf(name); ok && name[:len(objectsPrefix)] != objectsPrefix {
+			t.Errorf("%q passes for a chunk", name)
+		}
+		if _, ok := parseRecordName(name); ok && checkMarker("", name) == nil {
+			t.Errorf("%q passes for both a record and a marker", name)
+		}
+	})
+}
