@@ -52,7 +52,7 @@ type Segment struct {
 	Rows uint64 `msgpack:"rows"`
 	// Pieces is the length of its document table, deleted pieces included.
 	Pieces uint64 `msgpack:"pieces"`
-	// BaseDoc is added to the document numbers in its document table.
+	// BaseDoc is the number of its first document. The others count from it.
 	BaseDoc uint64 `msgpack:"base_doc"`
 	// Documents counts the live documents that start in it.
 	Documents uint64 `msgpack:"documents"`

@@ -59,6 +59,9 @@ func (l Layout) DecodeSamples(b []byte, page uint64) (*Samples, error) {
 // Size returns the bytes of memory that s takes.
 func (s Samples) Size() int { return s.ranks.Size() + len(s.positions.b)*9/8 + 128 }
 
+// Marked reports whether a row of the page is sampled.
+func (s *Samples) Marked(row uint64) bool { return s.Marks[row>>6]>>(row&63)&1 != 0 }
+
 // Position returns the position of a marked row of the page.
 func (s *Samples) Position(row int) uint64 { return s.positions.at(s.ranks.Rank1(row)) }
 

@@ -1,9 +1,6 @@
 package rankselect
 
-import (
-	"sync/atomic"
-	"unsafe"
-)
+import "sync/atomic"
 
 // Pages is a sequence of symbols cut into pages of 1<<Bits rows, of which only
 // some are in memory. Its methods answer many queries at once: they find all
@@ -51,21 +48,6 @@ func (ps Pages) find(row uint64) (*Page, uint) {
 		}
 	}
 	return nil, 0
-}
-
-// Prefetch starts loading the first line that a query at each row reads.
-func (ps Pages) Prefetch(rows []uint64) {
-	var addresses [lanes]uintptr
-	for len(rows) > 0 {
-		n := min(len(rows), lanes)
-		for i, row := range rows[:n] {
-			if p, at := ps.find(row); p != nil {
-				addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(p.lines))) + uintptr(at/lineRows*64)
-			}
-		}
-		prefetch(addresses[:n])
-		rows = rows[n:]
-	}
 }
 
 // plainKernel is the Go twin of the assembly kernels. It serves up to lanes

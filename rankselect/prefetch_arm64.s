@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func prefetch(addresses []uintptr)
-TEXT ·prefetch(SB), NOSPLIT, $0-24
+// func Prefetch(addresses []uintptr)
+TEXT ·Prefetch(SB), NOSPLIT, $0-24
 	MOVD addresses_base+0(FP), R0
 	MOVD addresses_len+8(FP), R1
 	CBZ  R1, done

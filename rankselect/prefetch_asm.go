@@ -2,7 +2,7 @@
 
 package rankselect
 
-// prefetch starts loading each address. An invalid one is harmless.
+// Prefetch starts loading each address. An invalid one is harmless.
 //
 //go:noescape
-func prefetch(addresses []uintptr)
+func Prefetch(addresses []uintptr)

@@ -2,4 +2,5 @@
 
 package rankselect
 
-func prefetch([]uintptr) {}
+// Prefetch does nothing in this build.
+func Prefetch([]uintptr) {}

@@ -48,3 +48,15 @@ func (t *Text) Set(letters []byte) {
 		put(i, codes[letters[i]])
 	}
 }
+
+// Clear makes letters [from, to) something other than a base.
+func (t *Text) Clear(from, to int) {
+	for from < to {
+		n := min(to-from, 64-from&63)
+		mask := (uint64(1)<<n - 1) << (from & 63)
+		t.Lo[from>>6] &^= mask
+		t.Hi[from>>6] &^= mask
+		t.Base[from>>6] &^= mask
+		from += n
+	}
+}

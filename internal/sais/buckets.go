@@ -70,7 +70,7 @@ func (l *level[S]) lms() iter.Seq[[]int32] {
 				n += nextIsS &^ isS
 				next, nextIsS = c, isS
 			}
-			if !yield(found[:n]) {
+			if !yield(found[:n]) || l.stopped(end&^(len(found)-1)) {
 				return
 			}
 		}

@@ -1,0 +1,107 @@
+package segment
+
+import (
+	"context"
+	"unsafe"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/rankselect"
+)
+
+// A walk is a lane of Locate.
+type walk struct {
+	target int32 // where its position goes, or -1 once it is there
+	steps  int32
+}
+
+// Positions implements [bidi.Index].
+func (ix *Index) Positions(rows []uint64) error { return ix.Locate(context.Background(), rows) }
+
+// Locate replaces each of fewer than 2^31 rows by its position. It walks back
+// through the text from each until it meets a sample: SampleRate/2 steps on
+// average.
+func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
+	b := getBatch()
+	defer b.release()
+	lanes := len(rows)
+	if lanes > warmLanes {
+		lanes = min(lanes, ix.lanes(codec.PartBWT, codec.PartSamples))
+	}
+	b.rows, b.next = resize(b.rows, lanes), resize(b.next, lanes)
+	b.symbols, b.walks = resize(b.symbols, lanes), resize(b.walks, lanes)
+	for n, started := 0, 0; n > 0 || started < len(rows); {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for ; n < lanes && started < len(rows); n, started = n+1, started+1 {
+			b.rows[n], b.walks[n] = rows[started], walk{int32(started), 0}
+		}
+		// Every lane steps on, in case its row is not marked: that way the marks
+		// and the BWT are fetched at the same time.
+		ix.prefetchMarks(b.rows[:n])
+		copy(b.next, b.rows[:n])
+		if err := ix.step(b, bidi.Left, b.next[:n], b.symbols, true); err != nil {
+			return err
+		}
+		if err := ix.finishMarked(b, n, rows); err != nil {
+			return err
+		}
+		walks := b.walks[:n]
+		n = 0
+		for i, w := range walks {
+			if w.target >= 0 {
+				if w.steps++; b.symbols[i] == 0 || w.steps >= int32(ix.SampleRate) {
+					return ix.Damaged("a suffix-array sample is missing")
+				}
+				b.rows[n], walks[n] = b.next[i], w
+				n++
+			}
+		}
+	}
+	return nil
+}
+
+func (ix *Index) prefetchMarks(rows []uint64) {
+	var addresses [warmLanes]uintptr
+	slots, bits, mask := ix.samples.slots, ix.PageBits&63, ix.PageRows()-1
+	rows = rows[:min(len(rows), warmLanes)]
+	for i, row := range rows {
+		if row>>bits < uint64(len(slots)) {
+			if p := slots[row>>bits].Load(); p != nil {
+				addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(p.Marks))) + uintptr(row&mask/8)
+			}
+		}
+	}
+	rankselect.Prefetch(addresses[:len(rows)])
+}
+
+// finishMarked ends the walks among the first n whose row is sampled. All their
+// rows are known to exist.
+func (ix *Index) finishMarked(b *batch, n int, positions []uint64) error {
+	slots, bits, mask := ix.samples.slots, ix.PageBits&63, ix.PageRows()-1
+	finish := func(p *codec.Samples, i int32) {
+		w := &b.walks[i]
+		positions[w.target] = p.Position(int(b.rows[i]&mask)) + uint64(w.steps)
+		w.target = -1
+	}
+	b.missed = b.missed[:0]
+	for i, row := range b.rows[:n] {
+		if p := slots[row>>bits].Load(); p == nil {
+			b.missed = append(b.missed, int32(i))
+		} else if p.Marked(row & mask) {
+			finish(p, int32(i))
+		}
+	}
+	if len(b.missed) == 0 {
+		return nil
+	}
+	return ix.samples.visit(b.rows, b.missed, &b.sorted, func(p *codec.Samples, group []int32) error {
+		for _, i := range group {
+			if p.Marked(b.rows[i] & mask) {
+				finish(p, i)
+			}
+		}
+		return nil
+	})
+}

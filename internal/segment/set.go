@@ -1,0 +1,130 @@
+// Package segment reads segments lazily: a page is read from the store when a
+// search first touches it, and then stays in the store's cache.
+package segment
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/store"
+)
+
+// A Source hands out encoded pages: a snapshot, or a writer's transaction.
+type Source interface {
+	Read(key codec.Key, use func(page []byte) error) error
+}
+
+// A Set is the segments of one catalog, in document order. All its reading is
+// safe for concurrent use.
+type Set struct {
+	Settings codec.Settings
+	Segments []*Segment
+
+	source Source
+	cache  *store.Cache
+	shared bool // the pages are committed, so other sets may use them too
+	remote bool
+	reads  [codec.NumParts]atomic.Int64
+}
+
+// OpenSnapshot returns the segments of a snapshot. It reads no page.
+func OpenSnapshot(sn *store.Snapshot, cache *store.Cache) *Set {
+	catalog := sn.Catalog()
+	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote()}
+	set.Update(catalog)
+	cache.Retain(catalog)
+	return set
+}
+
+// OpenPrivate returns segments that need not be committed. Their pages leave
+// the cache when the set is closed.
+func OpenPrivate(source Source, cache *store.Cache, catalog codec.Catalog) *Set {
+	set := &Set{source: source, cache: cache}
+	set.Update(catalog)
+	return set
+}
+
+// Update changes the set to another catalog, and keeps the segments that are
+// the same in both. Nothing else may use the set meanwhile.
+func (set *Set) Update(catalog codec.Catalog) {
+	old := make(map[codec.Segment]*Segment, len(set.Segments))
+	for _, s := range set.Segments {
+		old[s.Segment] = s
+	}
+	set.Settings, set.Segments = catalog.Settings, make([]*Segment, len(catalog.Segments))
+	for i, record := range catalog.Segments {
+		if set.Segments[i] = old[record]; set.Segments[i] == nil {
+			set.Segments[i] = newSegment(set, record)
+		}
+		delete(old, record)
+	}
+	for _, s := range old {
+		s.close()
+	}
+}
+
+// Close gives up the set's tables in the cache. It must be called only once.
+// Searches that are still running stay safe.
+func (set *Set) Close() {
+	for _, s := range set.Segments {
+		s.close()
+	}
+}
+
+// Reads returns how many pages of a part the set has read from its source.
+func (set *Set) Reads(part codec.Part) int64 { return set.reads[part].Load() }
+
+// A Segment is one immutable index and its documents.
+type Segment struct {
+	codec.Layout
+	set *Set
+
+	bwt       [2]pages[bwtPage] // by bidi.Side
+	samples   pages[codec.Samples]
+	anchors   pages[codec.Anchors]
+	text      pages[codec.Text]
+	metadata  pages[codec.Text]
+	pieces    pages[codec.Pieces]
+	directory pages[codec.Directory]
+	names     pages[codec.Names]
+	dead      pages[codec.Dead]
+	words     pages[wordTable]
+
+	index   atomic.Pointer[Index]
+	closers []func()
+}
+
+func newSegment(set *Set, record codec.Segment) *Segment {
+	s := &Segment{Layout: codec.Layout{Settings: set.Settings, Segment: record}, set: set}
+	s.bwt[0].open(s, codec.PartBWT, s.decodeBWT)
+	s.bwt[1].open(s, codec.PartReverse, s.decodeBWT)
+	s.samples.open(s, codec.PartSamples, s.DecodeSamples)
+	s.anchors.open(s, codec.PartAnchors, s.DecodeAnchors)
+	s.text.open(s, codec.PartText, s.DecodeText)
+	s.metadata.open(s, codec.PartMetadata, s.DecodeMetadata)
+	s.pieces.open(s, codec.PartPieces, s.DecodePieces)
+	s.directory.open(s, codec.PartDirectory, s.DecodeDirectory)
+	s.names.open(s, codec.PartNames, s.DecodeNames)
+	s.dead.open(s, codec.PartDead, s.DecodeDead)
+	s.words.openTable(s, store.TableID{Object: s.ID, Name: "words", Pages: maxWordLen + 1})
+	return s
+}
+
+func (s *Segment) close() {
+	for _, closeTable := range s.closers {
+		closeTable()
+	}
+}
+
+// Damaged returns an error about pages of s that contradict each other.
+func (s *Segment) Damaged(cause string) error {
+	return fmt.Errorf("segment %d: %w: %s", s.ID, codec.ErrCorrupt, cause)
+}
+
+// Raw hands use the encoded bytes of a page, which are valid only until it returns.
+func (s *Segment) Raw(part codec.Part, page uint64, use func([]byte) error) error {
+	s.set.reads[part].Add(1)
+	s.set.cache.Count(0, 1)
+	return s.set.source.Read(s.Key(part, page), use)
+}

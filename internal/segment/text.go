@@ -1,0 +1,90 @@
+package segment
+
+import (
+	"slices"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/planes"
+)
+
+// Spelling says in which letters text is wanted.
+type Spelling bool
+
+// The spellings.
+const (
+	AsAdded   Spelling = false
+	Canonical Spelling = true // as searches see it
+)
+
+// eachBlock calls use for each block that holds some of [from, to), with the
+// part that it holds.
+func (s *Segment) eachBlock(blocks *pages[codec.Text], from, to uint64, use func(t *codec.Text, from, to int)) error {
+	for from < to {
+		t, err := blocks.get(from >> s.PageBits)
+		if err != nil {
+			return err
+		}
+		start := from &^ (s.PageRows() - 1)
+		end := min(to, start+s.PageRows())
+		use(t, int(from-start), int(end-start))
+		from = end
+	}
+	return nil
+}
+
+// AppendText appends the text at positions [from, to), with a zero byte for each
+// separator. A store without text works it out from the index.
+func (s *Segment) AppendText(dst []byte, from, to uint64, spelling Spelling) ([]byte, error) {
+	if from > to || to > s.Rows {
+		return dst, s.Damaged("it refers to text that it does not have")
+	}
+	at := len(dst)
+	var err error
+	if s.NoText {
+		dst, err = s.appendInverted(dst, from, to)
+		if err != nil || spelling == Canonical || s.Alphabet == codec.Bytes {
+			return dst, err
+		}
+	}
+	s.set.cache.Count(int((to-from)>>s.PageBits)+1, 0)
+	err = s.eachBlock(&s.text, from, to, func(t *codec.Text, from, to int) {
+		if !s.NoText {
+			dst = t.Append(dst, from, to)
+		}
+		letters := dst[at : at+to-from]
+		at += len(letters)
+		if spelling == AsAdded {
+			t.Respell(letters, from)
+		} else if s.Alphabet == codec.Protein {
+			for i, b := range letters {
+				letters[i], _ = s.Alphabet.Fold(b)
+			}
+		}
+	})
+	return dst, err
+}
+
+// Planes sets dst to the text at positions [from, to), where from is a multiple
+// of 64. For stored DNA that is a copy of two bits a base.
+func (s *Segment) Planes(dst *planes.Text, from, to uint64) error {
+	if s.NoText || s.Alphabet != codec.DNA || to > s.Rows {
+		letters, err := s.AppendText(nil, from, to, Canonical)
+		dst.Set(letters)
+		return err
+	}
+	dst.Lo, dst.Hi, dst.Base, dst.Len = dst.Lo[:0], dst.Hi[:0], dst.Base[:0], int(to-from)
+	return s.eachBlock(&s.text, from, to, func(t *codec.Text, from, to int) {
+		shift := 64*len(dst.Lo) - from
+		dst.Lo = append(dst.Lo, t.Lo[from/64:(to+63)/64]...)
+		dst.Hi = append(dst.Hi, t.Hi[from/64:(to+63)/64]...)
+		for len(dst.Base) < len(dst.Lo) {
+			dst.Base = append(dst.Base, allBases[:min(len(allBases), len(dst.Lo)-len(dst.Base))]...)
+		}
+		for _, r := range t.Others {
+			dst.Clear(max(int(r.Start), from)+shift, min(int(r.End), to)+shift)
+		}
+		dst.Clear(to+shift, 64*len(dst.Lo))
+	})
+}
+
+var allBases = slices.Repeat([]uint64{^uint64(0)}, 256)
