@@ -1,10 +1,6 @@
 package segment
 
-import (
-	"iter"
-
-	"github.com/ixstore/ixstore/codec"
-)
+import "github.com/ixstore/ixstore/codec"
 
 // IsDead reports whether a row no longer counts. For a row below Pieces, that
 // is whether the piece with that index is deleted.
@@ -43,20 +39,18 @@ func (s *Segment) Live(lo, width uint64) (uint64, error) {
 	return width - dead, nil
 }
 
-// DeadRows yields the dead rows in order.
-func (s *Segment) DeadRows() iter.Seq2[uint64, error] {
-	return func(yield func(uint64, error) bool) {
-		for page := range s.Pages(codec.PartDead) {
-			d, err := s.DeadPage(page)
-			if err != nil {
-				yield(0, err)
-				return
-			}
-			for rows := d.Rows.Iterator(); rows.HasNext(); {
-				if !yield(page*s.PageItems(codec.PartDead)+uint64(rows.Next()), nil) {
-					return
-				}
-			}
+// EachDead calls use, in order, for the dead ones among width rows from lo.
+func (s *Segment) EachDead(lo, width uint64, use func(row uint64)) error {
+	per, hi := s.PageItems(codec.PartDead), lo+width
+	for first := lo - lo%per; s.Dead != 0 && first < hi; first += per {
+		d, err := s.dead.get(first / per)
+		if err != nil {
+			return err
+		}
+		rows := d.Rows.Iterator()
+		for rows.AdvanceIfNeeded(uint32(max(lo, first) - first)); rows.HasNext() && first+uint64(rows.PeekNext()) < hi; {
+			use(first + uint64(rows.Next()))
 		}
 	}
+	return nil
 }

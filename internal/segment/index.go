@@ -56,7 +56,7 @@ func (s *Segment) decodeBWT(b []byte, page uint64) (*bwtPage, error) {
 
 // ResidentBytes estimates the memory that all pages of a BWT or of the samples
 // take once they are decoded.
-func (s *Segment) ResidentBytes(part codec.Part) int64 {
+func ResidentBytes(s codec.Layout, part codec.Part) int64 {
 	if part == codec.PartSamples {
 		return int64(s.Bytes[part] + s.Rows/7)
 	}
@@ -86,7 +86,7 @@ const (
 func (s *Segment) lanes(parts ...codec.Part) int {
 	need, capacity := int64(0), s.set.cache.Capacity()
 	for _, part := range parts {
-		need += s.ResidentBytes(part)
+		need += ResidentBytes(s.Layout, part)
 	}
 	if need > capacity || s.set.remote {
 		return int(min(max(capacity/8/laneBytes, warmLanes), 1<<22))

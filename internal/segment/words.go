@@ -79,7 +79,7 @@ func (ix *Index) wordTable(patterns int) *wordTable {
 // that is small beside both the segment and the cache.
 func (ix *Index) growWords(seen int64) {
 	u := &ix.usage
-	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ix.ResidentBytes(codec.PartBWT)
+	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
 	limit := uint64(max(min(int64(ix.Rows/8), spare/16), 0))
 	length, entries := 0, uint64(1)
 	for length < maxWordLen && entries*u.radix <= min(limit, 2*uint64(seen)) {

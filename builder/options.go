@@ -1,0 +1,86 @@
+package builder
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Options configure a [Writer]. The zero value works.
+type Options struct {
+	// The next four are fixed when a store gets its first document. Later
+	// writers leave them zero or repeat them.
+
+	// Alphabet is [codec.Bytes] by default.
+	Alphabet codec.Alphabet
+	// SampleRate keeps every k-th suffix-array value, 32 by default. A larger
+	// rate makes the store smaller and locating slower.
+	SampleRate int
+	// NoText keeps no text, and extracts from the index instead.
+	NoText bool
+	// OneWay keeps no index of the reversed text. Extending a pattern to the
+	// right then takes a binary search.
+	OneWay bool
+
+	// Replace lets a document replace a stored one of the same name.
+	Replace bool
+	// Wait makes NewWriter wait for another writer, and not fail.
+	Wait bool
+	// Threads limits the goroutines at work, to GOMAXPROCS by default.
+	Threads int
+	// Warn, if set, is told of each document that was renamed.
+	Warn func(error)
+	// Progress, if set, is told how many more symbols have been sorted or
+	// merged into a finished segment.
+	Progress func(symbols int64)
+}
+
+var (
+	// ErrExists is wrapped by the error about a name that is already stored
+	// with other content.
+	ErrExists = errors.New("a document of that name is stored with other content")
+	// ErrNotFound is wrapped by the error about deleting an unknown name.
+	ErrNotFound = errors.New("no such document")
+	// ErrAlphabet is wrapped by the error about a letter outside the alphabet.
+	ErrAlphabet = errors.New("outside the store's alphabet")
+	// ErrSettings is wrapped by the error about options that are invalid or
+	// that differ from the store's.
+	ErrSettings = errors.New("unusable settings")
+)
+
+const defaultSampleRate = 32
+
+// settings returns what a writer uses, given the store's settings so far.
+func (o Options) settings(stored codec.Settings, pageBits uint8) (codec.Settings, error) {
+	if o.SampleRate < 0 || o.SampleRate > codec.MaxSampleRate {
+		return stored, fmt.Errorf("%w: sample rate %d is outside 1 to %d", ErrSettings, o.SampleRate, codec.MaxSampleRate)
+	}
+	var conflict string
+	switch {
+	case stored == codec.Settings{}:
+		s := codec.Settings{
+			Alphabet:   cmp.Or(o.Alphabet, codec.Bytes),
+			SampleRate: uint32(cmp.Or(o.SampleRate, defaultSampleRate)),
+			PageBits:   cmp.Or(pageBits, codec.MaxPageBits),
+			NoText:     o.NoText,
+			OneWay:     o.OneWay,
+		}
+		if err := s.Validate(); err != nil {
+			return s, fmt.Errorf("%w: %w", ErrSettings, err)
+		}
+		return s, nil
+	case o.Alphabet != 0 && o.Alphabet != stored.Alphabet:
+		conflict = fmt.Sprintf("the alphabet %s, not %s", stored.Alphabet, o.Alphabet)
+	case o.SampleRate != 0 && o.SampleRate != int(stored.SampleRate):
+		conflict = fmt.Sprintf("sample rate %d, not %d", stored.SampleRate, o.SampleRate)
+	case o.NoText && !stored.NoText:
+		conflict = "its text"
+	case o.OneWay && !stored.OneWay:
+		conflict = "both directions"
+	default:
+		return stored, nil
+	}
+	return stored, fmt.Errorf("%w: the store was created with %s, which cannot change", ErrSettings, conflict)
+}
