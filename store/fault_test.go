@@ -3,11 +3,13 @@ package store_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
@@ -116,6 +118,34 @@ func TestFailureAtEveryWrite(t *testing.T) {
 	})
 	if writes < 100 {
 		t.Errorf("only %d writes", writes)
+	}
+}
+
+// An I/O error is not damage, and must not pass for it.
+func TestFailureAtEveryRead(t *testing.T) {
+	t.Parallel()
+	var states []codec.Catalog
+	ok(t, history(memory(t).Path("s"), func(c codec.Catalog) { states = append(states, c) }))
+	for n, reads := 1, 1; reads >= n-1; n++ {
+		f, acked, label := faultfs.New(), 0, ""
+		reads = 0
+		f.OnRead(func(op string) error {
+			if reads++; reads != n {
+				return nil
+			}
+			label = fmt.Sprintf("failure of read %d (%s)", n, op)
+			return syscall.EIO
+		})
+		err := history(f.Path("s"), func(codec.Catalog) { acked++ })
+		if err == nil {
+			_, err = storetest.CheckPath(f.Path("s"))
+		}
+		f.OnRead(nil)
+		if err != nil && (!errors.Is(err, syscall.EIO) || errors.Is(err, store.ErrCorrupt)) {
+			t.Errorf("%s gave %v", label, err)
+		}
+		checkRecovery(t, label, f.Path("s"), states, acked)
+		f.Close()
 	}
 }
 

@@ -3,7 +3,9 @@ package store
 import (
 	"errors"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
@@ -50,12 +52,17 @@ func FuzzNames(f *testing.F) {
 	f.Add(chunkName(token{7}, pageStream, 3))
 	f.Add(recordName(3, nil))
 	f.Add(marker(1))
+	chunk := regexp.MustCompile(`^objects/[0-9a-f]{32}/(pages|index)-[0-9]{6,}$`)
+	record := regexp.MustCompile(`^[0-9]+-[0-9a-fA-F]{16}$`)
 	f.Fuzz(func(t *testing.T, name string) {
-		if _, ok := tokenOf(name); ok && name[:len(objectsPrefix)] != objectsPrefix {
+		if _, ok := tokenOf(name); ok && !chunk.MatchString(name) {
 			t.Errorf("%q passes for a chunk", name)
 		}
-		if _, ok := parseRecordName(name); ok && checkMarker("", name) == nil {
-			t.Errorf("%q passes for both a record and a marker", name)
+		if _, ok := parseRecordName(name); ok && !record.MatchString(name) {
+			t.Errorf("%q passes for a record", name)
+		}
+		if checkMarker("", name) == nil && !strings.HasPrefix(name, "ixstore format 1 ") {
+			t.Errorf("%q passes for a marker", name)
 		}
 	})
 }

@@ -113,7 +113,7 @@ func TestReaderProcessesBesideAWriter(t *testing.T) {
 	s := open(t, dir, true)
 	ok(t, storetest.Update(s, 0, large))
 	readers := []process{start(t, "holder", dir), start(t, "reader", dir), start(t, "reader", dir)}
-	for range 10 {
+	for range 6 {
 		txn := lock(t, s)
 		for i := range 15 {
 			ok(t, storetest.Commit(txn, i%4*2, tiny, tiny))

@@ -93,9 +93,9 @@ func resume(d directory, caches caches) (*Txn, error) {
 		return nil, err
 	}
 	if err = d.checkWritable(); err == nil {
-		// The last writer may have died before its record was durable, and
-		// the sweep removes the commit before it.
-		err = storefs.SyncDir(d.fs, d.path(commitsDir))
+		// The last writer may have died before its record, or the store's
+		// marker, was durable. The sweep and all later commits rely on both.
+		err = errors.Join(storefs.SyncDir(d.fs, d.path(commitsDir)), storefs.SyncDir(d.fs, d.root))
 	}
 	if err != nil {
 		_ = db.close()

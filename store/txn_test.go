@@ -230,7 +230,7 @@ func TestCommitsDoNotPileUp(t *testing.T) {
 			}
 		}
 		f.OnWrite(nil)
-		if n := diskBytes(t, s); n > 20<<10 || writes[1] > writes[0]*11/10 || syncs[1] > 7*half {
+		if n := diskBytes(t, s); n > 20<<10 || writes[1] > writes[0]*11/10 || syncs[1] > 8*half {
 			t.Errorf("relock %t: %d bytes, writes %v, syncs %v", relock, n, writes, syncs)
 		}
 	}

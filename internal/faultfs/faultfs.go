@@ -3,6 +3,7 @@
 package faultfs
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -26,6 +27,7 @@ type FS struct {
 	unmount func()
 
 	mu      sync.Mutex
+	onRead  func(op string) error
 	onWrite func(op string) error
 	locks   map[string]int // the number of sharers, or -1
 }
@@ -63,15 +65,23 @@ var opNames = map[errorfs.OpKind]string{
 }
 
 func (f *FS) inject(op errorfs.Op) error {
-	if op.Kind.ReadOrWrite() != errorfs.OpIsWrite {
-		return nil
-	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.onWrite == nil {
+	hook := f.onWrite
+	if op.Kind.ReadOrWrite() == errorfs.OpIsRead {
+		hook = f.onRead
+	}
+	if hook == nil {
 		return nil
 	}
-	return f.onWrite(opNames[op.Kind] + " " + op.Path)
+	return hook(cmp.Or(opNames[op.Kind], "access") + " " + op.Path)
+}
+
+// OnRead is like [FS.OnWrite], for all other operations.
+func (f *FS) OnRead(hook func(op string) error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.onRead = hook
 }
 
 // OnWrite calls hook before each write, such as "sync /store/pages", one at a
