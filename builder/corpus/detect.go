@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 
 	"github.com/ixstore/ixstore/codec"
@@ -53,8 +54,13 @@ func (s *session) detect(b *buffer) Format {
 	case format != Text:
 	case s.patterns:
 		return Lines
+	case whole && len(bytes.TrimSpace(data)) == 0 && (formatByName(s.file.name) != Auto || len(data) == 0 && s.pipe != nil && !s.file.found()):
+		s.skip("empty input")
+		s.warn(0, "holds no records")
+		return cmp.Or(formatByName(s.file.name), Lines)
+	case b.end() != nil: // the error will say more than a warning could
 	case s.file.found():
-	case formatByName(s.file.name) != Auto && len(bytes.TrimSpace(data)) > 0:
+	case formatByName(s.file.name) != Auto:
 		s.warn(0, "no %s record was found at the start, so the file is read as one text; --format overrides that", formatByName(s.file.name))
 	default:
 		for _, p := range unreadPackings {
@@ -189,8 +195,10 @@ func isFASTQ(lines sampleLines, e evidence) bool {
 			continue
 		}
 		if t.total == 0 { // an empty read says nothing, so ask the next
-			next := lines.next()
-			return len(line) == 1 && hasAt(next, 0, "@") && isFASTQ(lines, e)
+			if !hasAt(lines.next(), 0, "@") {
+				return false
+			}
+			continue
 		}
 		if t.nucleotides() && (!e.wary || t.residues() >= 20) {
 			return true

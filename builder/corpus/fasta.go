@@ -3,6 +3,7 @@ package corpus
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 )
 
@@ -10,7 +11,7 @@ import (
 func (s *session) header(title []byte, line int64) (Document, error) {
 	title = trimSpace(title)
 	end := 0
-	for end < len(title) && !isSpace(title[end]) {
+	for end < len(title) && !isSpace(title[end]) && !hasAt(title, end, noBreakSpace) {
 		end++
 	}
 	doc := Document{Line: line}
@@ -18,7 +19,7 @@ func (s *session) header(title []byte, line int64) (Document, error) {
 	if doc.Name, err = s.name(title[:end], line); err != nil {
 		return doc, err
 	}
-	if description := trimSpace(title[end:]); len(description) > 0 {
+	if description := trimSpace(bytes.TrimPrefix(title[end:], []byte(noBreakSpace))); len(description) > 0 {
 		const key = `{"description":`
 		m := append(make([]byte, 0, len(key)+len(description)+3), key...)
 		doc.Metadata = append(appendJSONString(m, description), '}')
@@ -29,19 +30,20 @@ func (s *session) header(title []byte, line int64) (Document, error) {
 // A preamble is the lines above a file's first record.
 type preamble struct {
 	titles int
-	first  int64
+	first  int64  // the line of the first
+	title  string // its start, quoted
 	over   bool
 }
 
 // pass deals with a line that is no record, comment or blank. Above the first
 // record a few such lines are a title, unless they look like data.
-func (p *preamble) pass(s *session, line int64, data bool, want string) error {
+func (p *preamble) pass(s *session, text []byte, line int64, data bool, want string) error {
 	if p.titles++; p.over || data || p.titles > maxTitle {
 		p.over = true
-		return s.errorf(line, "", "expected %s", want)
+		return s.errorf(line, "", "found %.30q, expected %s", text, want)
 	}
 	if p.titles == 1 {
-		p.first = line
+		p.first, p.title = line, fmt.Sprintf("%.30q", text)
 	}
 	s.skip("title line")
 	return nil
@@ -50,7 +52,7 @@ func (p *preamble) pass(s *session, line int64, data bool, want string) error {
 // close is called at each record, so that a title is reported with the first.
 func (p *preamble) close(s *session) {
 	if !p.over && p.titles > 0 {
-		s.warn(p.first, "the text above the first record is taken for a title and left out")
+		s.warn(p.first, "the text above the first record (%s) is taken for a title and left out", p.title)
 	}
 	p.over = true
 }
@@ -58,7 +60,7 @@ func (p *preamble) close(s *session) {
 // end is the result of a file that b has reached the end of.
 func (p *preamble) end(s *session, b *buffer, want string) error {
 	if b.end() == nil && !p.over && p.titles > 0 {
-		return s.tolerate(s.errorf(p.first, "", "expected %s", want))
+		return s.tolerate(s.errorf(p.first, "", "found %s, expected %s", p.title, want))
 	}
 	return b.end()
 }
@@ -102,7 +104,7 @@ func (s *session) readFASTA(b *buffer) error {
 			s.skip("comment line")
 			continue
 		case line[0] != '>':
-			err = above.pass(s, n, looksLikeSequence(line), want)
+			err = above.pass(s, line, n, looksLikeSequence(line), want)
 		default:
 			above.close(s)
 			var doc Document
@@ -133,7 +135,7 @@ type fastaBody struct {
 	keep    *byteSet
 	name    string
 	offset  int64
-	midLine bool // the line has had a letter
+	midLine bool // the line has had a letter or a digit
 }
 
 func (f *fastaBody) Read(p []byte) (n int, err error) {
@@ -146,7 +148,14 @@ func (f *fastaBody) Read(p []byte) (n int, err error) {
 			err = b.err
 			break
 		}
-		if c := b.buf[b.r]; !f.midLine && c < 'A' {
+		if c := b.buf[b.r]; !f.midLine && (c < 'A' || c > 'z') {
+			if isSpace(c) {
+				b.r++
+				continue
+			}
+			if c == utf8BOM[0] && b.skipPrefix(utf8BOM) {
+				continue
+			}
 			if c == '>' {
 				err = io.EOF
 				break
@@ -171,6 +180,7 @@ func (f *fastaBody) Read(p []byte) (n int, err error) {
 			f.midLine = false
 		case filler.has(c):
 			b.r++
+			f.midLine = f.midLine || !isSpace(c)
 		case b.skipPrefix(noBreakSpace), b.skipPrefix(utf8BOM):
 		default:
 			err = f.s.badLetter(b.line, f.name, c, f.offset+int64(n))

@@ -36,7 +36,7 @@ func (s *session) readFASTQ(b *buffer) error {
 			s.skip("comment line")
 			continue
 		case line[0] != '@':
-			err = above.pass(s, n, looksLikeSequence(line), want)
+			err = above.pass(s, line, n, looksLikeSequence(line), want)
 		default:
 			above.close(s)
 			var doc Document

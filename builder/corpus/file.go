@@ -64,6 +64,9 @@ func (s *session) readContent(f file, b *buffer, format Format) error {
 		}
 		if format == Auto && s.parse == nil {
 			format = s.detect(b)
+			if format == Text && len(b.unread()) < sampleSize && errors.Is(b.err, errSeenEnough) {
+				return b.err // the look ahead ended too early to tell
+			}
 		}
 		// A file of a tree stays byte for byte what it is, so that offsets hold.
 		if format != Text || !f.found() || b.watch.decoded {

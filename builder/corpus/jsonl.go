@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 )
 
 // A fieldFinder picks the field with a name: the one spelt exactly so, or else
@@ -59,8 +60,10 @@ func (s *session) readJSONL(b *buffer) error {
 			}
 		case isComment(line):
 			s.skip("comment line")
+		case line[0] == '[':
+			err = above.pass(s, line, n, true, want+"; jq -c '.[]' turns an array into JSON Lines")
 		default:
-			err = above.pass(s, n, looksLikeJSON(line), want)
+			err = above.pass(s, line, n, looksLikeJSON(line), want)
 		}
 		if err := s.tolerate(err); err != nil {
 			return err
@@ -70,7 +73,7 @@ func (s *session) readJSONL(b *buffer) error {
 
 // looksLikeJSON tells a broken record from a title.
 func looksLikeJSON(line []byte) bool {
-	return line[0] == '[' || line[0] == '"' || bytes.ContainsAny(line, "{}")
+	return line[0] == '"' || bytes.ContainsAny(line, "{}")
 }
 
 type jsonlParser struct {
@@ -83,6 +86,9 @@ type jsonlParser struct {
 func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, err error) {
 	s := p.s
 	if err := p.scan(line); err != nil {
+		if !utf8.Valid(line) {
+			err = fmt.Errorf("%w; the line is not UTF-8, so it may need --encoding", err)
+		}
 		return doc, nil, s.errorf(n, "", "%w", err)
 	}
 	p.text.index, p.text.exact, p.id.index, p.id.exact = -1, 0, -1, 0
@@ -142,7 +148,7 @@ func (s *session) scalarID(value []byte, line int64) ([]byte, error) {
 }
 
 func (s *session) notText(value []byte, name string, line int64) error {
-	return s.errorf(line, name, "the field %q is not a string but %.40q", s.opts.TextField, value)
+	return s.errorf(line, name, "the field %q is not a string but %.40s", s.opts.TextField, strings.ToValidUTF8(string(value[:min(len(value), 200)]), "?"))
 }
 
 // metadata makes an object of members, each with a comma before it, that were

@@ -1,6 +1,7 @@
 package corpus
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 	"os"
@@ -60,7 +61,7 @@ func (s *session) walk(dir, rel string, visit func(path, rel string, entry fs.Di
 	}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
-		return inFile(dir, err)
+		return s.unreadable(dir, rel, err)
 	}
 	for _, entry := range entries {
 		if err := s.ctx.Err(); err != nil {
@@ -78,6 +79,19 @@ func (s *session) walk(dir, rel string, visit func(path, rel string, entry fs.Di
 		if err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// unreadable lets SkipBad pass over what is forbidden or has vanished in a tree.
+func (s *session) unreadable(path, rel string, err error) error {
+	err = inFile(path, err)
+	if !s.opts.SkipBad || rel == "" || !errors.Is(err, fs.ErrPermission) && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	s.skip("unreadable")
+	if s.opts.Warn != nil {
+		s.opts.Warn(err)
 	}
 	return nil
 }
@@ -154,7 +168,7 @@ func (d *diskFile) advance(n int64) {
 func (s *session) readDisk(path, rel string) error {
 	f, err := os.Open(path)
 	if err != nil {
-		return inFile(path, err)
+		return s.unreadable(path, rel, err)
 	}
 	defer f.Close()
 	d := &diskFile{s: s, f: f}

@@ -1,3 +1,162 @@
-// Package parquet lets package corpus read Parquet files. Import it for that
-// effect alone.
+// Package parquet lets package corpus read Parquet files. It stands apart so
+// that a program links the Parquet library only by asking for it:
+//
+//	import _ "github.com/ixstore/ixstore/builder/corpus/parquet"
 package parquet
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/ixstore/ixstore/builder/corpus/internal/table"
+)
+
+func init() { table.OpenParquet = open }
+
+type reader struct {
+	file   *parquet.File
+	limit  int
+	fields []*node
+	next   int          // the row group to open
+	rows   parquet.Rows // the open one
+	left   int64        // its unread rows
+
+	// One row at a time, because more would keep more pages in memory.
+	row   [1]parquet.Row
+	cells []table.Cell
+	json  assembler
+}
+
+// contain turns the library's panics on damaged files into errors.
+func contain(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%v", cause)
+	}
+}
+
+func open(src io.ReaderAt, size int64, limit int) (_ table.Reader, err error) {
+	defer contain(&err)
+	var tail [8]byte
+	if size < 12 {
+		return nil, io.ErrUnexpectedEOF
+	}
+	if n, err := src.ReadAt(tail[:], size-8); n < len(tail) {
+		return nil, err
+	}
+	switch footer := int64(binary.LittleEndian.Uint32(tail[:])); {
+	case string(tail[4:]) != "PAR1":
+		return nil, fmt.Errorf("the footer is missing: %w", io.ErrUnexpectedEOF)
+	case footer > size:
+		return nil, errors.New("the footer is larger than the file")
+	case footer > int64(limit/4): // it grows in being decoded
+		return nil, fmt.Errorf("a Parquet footer of %d bytes is %w of %d; raise --memory", footer, table.ErrLimit, limit/4)
+	}
+	file, err := parquet.OpenFile(src, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{file: file, limit: limit}
+	leaves := 0
+	for _, column := range file.Root().Columns() {
+		r.fields = append(r.fields, newNode(column, &leaves))
+	}
+	r.cells, r.json.values = make([]table.Cell, len(r.fields)), make([][]parquet.Value, leaves)
+	return r, nil
+}
+
+func (r *reader) Columns() []string {
+	names := make([]string, len(r.fields))
+	for i, f := range r.fields {
+		names[i] = f.name
+	}
+	return names
+}
+
+func (r *reader) Next() (_ []table.Cell, err error) {
+	defer contain(&err)
+	for r.left <= 0 {
+		r.Close()
+		if r.next == len(r.file.RowGroups()) {
+			return nil, io.EOF
+		}
+		group := r.file.RowGroups()[r.next]
+		if r.left = group.NumRows(); r.left > 0 {
+			if err := r.checkPages(&r.file.Metadata().RowGroups[r.next]); err != nil {
+				return nil, err
+			}
+			r.rows = group.Rows()
+		}
+		r.next++
+	}
+	if n, err := r.rows.ReadRows(r.row[:]); err != nil && err != io.EOF {
+		return nil, err
+	} else if n == 0 {
+		return nil, io.ErrUnexpectedEOF
+	}
+	r.left--
+	clear(r.json.values)
+	r.row[0].Range(func(leaf int, values []parquet.Value) bool {
+		r.json.values[leaf] = values
+		return true
+	})
+	r.json.out = r.json.out[:0]
+	for i, f := range r.fields {
+		r.cells[i] = r.json.cell(f)
+	}
+	return r.cells, nil
+}
+
+// checkPages refuses a row group before the library allocates what its page
+// headers ask for. The dictionary and one page of each column are held at once.
+func (r *reader) checkPages(group *format.RowGroup) error {
+	var held int64
+	in := bufio.NewReaderSize(nil, 1024)
+	for i := range group.Columns {
+		chunk := &group.Columns[i].MetaData
+		at := chunk.DataPageOffset
+		if chunk.DictionaryPageOffset > 0 {
+			at = chunk.DictionaryPageOffset
+		}
+		var largest int64
+		for end := at + chunk.TotalCompressedSize; at < end; {
+			rest := io.NewSectionReader(r.file, at, end-at)
+			in.Reset(rest)
+			var page format.PageHeader
+			if err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(in)).Decode(&page); err != nil {
+				return fmt.Errorf("the page at byte %d: %w", at, err)
+			}
+			if page.CompressedPageSize < 0 || page.UncompressedPageSize < 0 || int64(page.CompressedPageSize) > r.file.Size() {
+				return fmt.Errorf("the page at byte %d has an impossible size", at)
+			}
+			// Each value gets an offset or index, however well it was packed.
+			values := max(page.DataPageHeader.V.NumValues, page.DataPageHeaderV2.V.NumValues, page.DictionaryPageHeader.V.NumValues)
+			size := int64(max(page.CompressedPageSize, page.UncompressedPageSize)) + 4*int64(values)
+			if page.Type == format.DictionaryPage {
+				held += size
+			} else {
+				largest = max(largest, size)
+			}
+			// The decoder's own count of bytes leaves out its integers.
+			read, _ := rest.Seek(0, io.SeekCurrent) // cannot fail
+			at += read - int64(in.Buffered()) + int64(page.CompressedPageSize)
+		}
+		if held += largest; held > int64(r.limit) {
+			return fmt.Errorf("a set of Parquet pages of %d bytes is %w of %d; raise --memory, or write smaller pages", held, table.ErrLimit, r.limit)
+		}
+	}
+	return nil
+}
+
+func (r *reader) Close() {
+	if r.rows != nil {
+		r.rows.Close()
+		r.rows = nil
+	}
+}
