@@ -134,15 +134,17 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 }
 
 func (s *session) readZip(f file, r io.ReaderAt, size int64) error {
-	// The list of members is held whole, at some five times its size in the file.
-	listing, budget := true, s.maxRecord/4
+	// The list of members is held whole: its bytes, and a zip.File for each entry.
+	const entrySignature, entryBytes = "PK\x01\x02", 256
+	listing, budget := true, s.maxHeld
 	archive, err := zip.NewReader(readerAtFunc(func(p []byte, off int64) (int, error) {
+		n, err := r.ReadAt(p, off)
 		if listing {
-			if budget -= len(p); budget < 0 {
-				return 0, fmt.Errorf("the list of members is %w of %d bytes; raise --memory, or unpack the archive first", ErrLimit, s.maxRecord/4)
+			if budget -= int64(n + entryBytes*bytes.Count(p[:n], []byte(entrySignature))); budget < 0 {
+				return 0, fmt.Errorf("the list of members is %w of %d bytes; raise --memory, or unpack the archive first", ErrLimit, s.maxHeld)
 			}
 		}
-		return r.ReadAt(p, off)
+		return n, err
 	}), size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return damaged(f.source, "zip", err)

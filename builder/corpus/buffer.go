@@ -93,10 +93,8 @@ func (b *buffer) fill() bool {
 		b.r -= keep
 	}
 	if b.w == len(b.buf) {
-		size := 2 * b.w
-		if size >= b.s.maxRecord {
-			size = max(b.s.maxRecord, b.w) + bufferSize
-		}
+		// Limits are often powers of two, and a read must fit in past them.
+		size := max(min(2*(b.w-bufferSize), b.s.maxRecord), b.w) + bufferSize
 		b.buf = append(make([]byte, 0, size), b.buf...)[:size]
 	}
 	n := b.take(b.buf[b.w:min(len(b.buf), b.w+bufferSize)])
@@ -195,7 +193,9 @@ func (b *buffer) endLine() {
 
 // readLine returns the next line without its LF, CRLF or CR, valid until the
 // next call. A line past the record limit gives errLongLine and stays unread.
-func (b *buffer) readLine() ([]byte, error) {
+func (b *buffer) readLine() ([]byte, error) { return b.readLineWithin(b.s.maxRecord) }
+
+func (b *buffer) readLineWithin(limit int) ([]byte, error) {
 	if !b.more() {
 		return nil, b.err
 	}
@@ -206,7 +206,7 @@ func (b *buffer) readLine() ([]byte, error) {
 		} else {
 			seen = b.w - b.r
 		}
-		if seen > b.s.maxRecord || b.mark >= 0 && b.r+seen-b.mark > b.s.maxRecord {
+		if seen > limit || b.mark >= 0 && b.r+seen-b.mark > b.s.maxRecord {
 			return nil, errLongLine
 		}
 		if i < 0 && b.fill() {

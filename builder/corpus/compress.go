@@ -51,6 +51,8 @@ func (u *unpackers) close() {
 	}
 }
 
+func (s *session) maxWindow() int64 { return max(s.maxHeld, minWindow) }
+
 func (s *session) decompress(f file, b *buffer, kind string) error {
 	u := &s.unpacker[f.depth]
 	if u.in == nil {
@@ -69,7 +71,7 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	case "zstd":
 		if u.zstd == nil {
 			u.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
-				zstd.WithDecoderMaxWindow(uint64(s.maxWindow)), zstd.WithDecoderMaxMemory(uint64(s.maxWindow)))
+				zstd.WithDecoderMaxWindow(uint64(s.maxWindow())), zstd.WithDecoderMaxMemory(uint64(s.maxWindow())))
 		}
 		if err == nil {
 			src, err = u.zstd, u.zstd.Reset(u.in)
@@ -78,7 +80,7 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	explain := func(err error) error {
 		_, wide := errors.AsType[*lzma.ErrDictSize](err)
 		if wide || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
-			err = fmt.Errorf("the %s window is %w of %d bytes; raise --memory, or decompress the file first", kind, ErrLimit, s.maxWindow)
+			err = fmt.Errorf("the %s window is %w of %d bytes; raise --memory, or decompress the file first", kind, ErrLimit, s.maxWindow())
 		} else if b.r == b.w && b.end() != nil {
 			err = b.err // not every decompressor passes it on
 		}
@@ -164,7 +166,7 @@ func (s *session) openXZ(in *bufio.Reader, b *buffer) (io.Reader, error) {
 		}
 		return n, err
 	}))
-	z, err := xz.ReaderConfig{DictCap: int(s.maxWindow)}.NewReader(in)
+	z, err := xz.ReaderConfig{DictCap: int(s.maxWindow())}.NewReader(in)
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := z.Read(p)
 		if err == io.EOF && string(tail[:]) != "YZ" {

@@ -52,7 +52,8 @@ type Options struct {
 	// Stdin is read for the input "-". It is os.Stdin if nil.
 	Stdin io.Reader
 	// Memory, if positive, is the caller's budget in bytes. It lowers the limits
-	// on records that are held whole and on decompression windows.
+	// on records that are held whole and on decompression windows, so that
+	// reading takes about an eighth of it.
 	Memory int64
 	// Warn is told of what was skipped or looks wrong.
 	Warn func(error)

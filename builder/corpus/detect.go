@@ -62,6 +62,8 @@ func (s *session) detect(b *buffer) Format {
 	case s.file.found():
 	case formatByName(s.file.name) != Auto:
 		s.warn(0, "no %s record was found at the start, so the file is read as one text; --format overrides that", formatByName(s.file.name))
+	case startsJSONArray(data):
+		s.warn(0, "a JSON array is read as one text; for one document an element, make JSON Lines with jq -c '.[]'")
 	default:
 		for _, p := range unreadPackings {
 			if hasAt(data, 0, p.signature) {
@@ -70,6 +72,12 @@ func (s *session) detect(b *buffer) Format {
 		}
 	}
 	return format
+}
+
+func startsJSONArray(data []byte) bool {
+	j := jsonScanner{p: tidy(data)}
+	i := j.space(0)
+	return j.at(i) == '[' && j.at(j.space(i+1)) == '{'
 }
 
 // sampleLines goes through the lines of a sample that are not blank or comments.
@@ -107,6 +115,9 @@ type evidence struct {
 func (s *session) formatOf(data []byte, whole bool) Format {
 	claimed := formatByName(s.file.name)
 	found := s.file.found()
+	if found && extension(s.file.name) == ".md" {
+		return Text // its headings and code fences would pass for comments
+	}
 	// No text with a '>' or '@' in it could go into a store of sequences.
 	sequences := s.opts.Alphabet == codec.DNA || s.opts.Alphabet == codec.Protein
 	lines := sampleLines{rest: data}

@@ -39,6 +39,7 @@ func TestTextIsNotTakenForRecords(t *testing.T) {
 func TestFilesOfATreeStayWhole(t *testing.T) {
 	for name, text := range map[string]string{
 		"d/marked.rst": utf8BOM + "text\n",
+		"d/usage.md":   "# Input\n```\n{\"text\":\"a\"}\n{\"text\":\"b\"}\n```\nwords\n",
 		"d/one.json":   `{"text":"a"}`,
 		"d/log.json":   "{\"a\":1}\n{\"a\":2}\n",
 		"d/lib.jar":    zipped("a", "b"),
@@ -103,4 +104,17 @@ func TestLettersThatFitOnlyAtFirst(t *testing.T) {
 	readString(Options{}, long+"\r\n").want(t, record{"stdin", "", long})
 	wantError(t, readString(Options{Format: Raw, Alphabet: codec.DNA}, "ACGT\n").err, `letter '\n'`)
 	wantError(t, readString(Options{}, ">a\n"+someDNA+"J\n").err, `record "a": letter 'J'`, "--alphabet protein")
+}
+
+func TestSurprisesAreReported(t *testing.T) {
+	inTree(t, "array", "[\n {\"text\":\"a\"}]", "mixed/README", "words", "mixed/a.fa", ">a\nACGT\n>b\nAC\n",
+		"mac/.DS_Store", "\x00", "mac/._a.fa", "\x00", "mac/a.fa", ">a\nACGT\n")
+	for input, want := range map[string]string{"array": "jq -c", "mixed": "the alphabet is bytes"} {
+		if got := read(Options{}, input); got.err != nil || len(got.warnings) != 1 || !strings.Contains(got.warnings[0], want) {
+			t.Errorf("%s: warnings %q, %v", input, got.warnings, got.err)
+		}
+	}
+	if got := read(Options{}, "mac").summary; got.Letters != "DNA" || got.Skipped["macOS metadata"] != 2 {
+		t.Errorf("%+v", got)
+	}
 }

@@ -37,3 +37,27 @@ func Example() {
 	// two GGUUACU
 	// [fasta] RNA
 }
+
+func ExamplePatterns() {
+	stdin := strings.NewReader(">EcoRI\nGAATTC\n>box\nTATAAA\n")
+	for p, err := range corpus.Patterns(context.Background(), "-", corpus.Options{Stdin: stdin}) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s %s\n", p.Name, p.Text)
+	}
+	// Output:
+	// EcoRI GAATTC
+	// box TATAAA
+}
+
+func ExampleRegions() {
+	stdin := strings.NewReader("track name=sites\nchrI\t10\t16\tEcoRI\t0\t-\n")
+	for r, err := range corpus.Regions(context.Background(), "-", corpus.Options{Stdin: stdin}) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(r.Name, r.Start, r.End, r.Reverse)
+	}
+	// Output: chrI 10 16 true
+}

@@ -38,6 +38,9 @@ type preamble struct {
 // pass deals with a line that is no record, comment or blank. Above the first
 // record a few such lines are a title, unless they look like data.
 func (p *preamble) pass(s *session, text []byte, line int64, data bool, want string) error {
+	if bytes.Contains(text, []byte("\x1b[")) {
+		data, want = true, want+"; the line has terminal colour codes"
+	}
 	if p.titles++; p.over || data || p.titles > maxTitle {
 		p.over = true
 		return s.errorf(line, "", "found %.30q, expected %s", text, want)
@@ -88,10 +91,9 @@ func (s *session) readFASTA(b *buffer) error {
 		n := b.line
 		line, err := b.readLine()
 		if errors.Is(err, errLongLine) {
-			if err := s.tolerate(s.tooLarge(n, "")); err != nil {
+			if err := s.passLongLine(b, n); err != nil {
 				return err
 			}
-			b.skipLine()
 			lost, above.over = true, true
 			continue
 		} else if err != nil {
@@ -148,7 +150,7 @@ func (f *fastaBody) Read(p []byte) (n int, err error) {
 			err = b.err
 			break
 		}
-		if c := b.buf[b.r]; !f.midLine && (c < 'A' || c > 'z') {
+		if c := b.buf[b.r]; !f.midLine && c|0x20-'a' >= 26 {
 			if isSpace(c) {
 				b.r++
 				continue
@@ -160,7 +162,7 @@ func (f *fastaBody) Read(p []byte) (n int, err error) {
 				err = io.EOF
 				break
 			}
-			if c == '#' || c == ';' || c == '!' || c == '/' && b.skipPrefix("//") {
+			if c == '#' || c == ';' || c == '!' || b.skipPrefix("//") || b.skipPrefix(codeFence) {
 				f.s.skip("comment line")
 				b.skipLine()
 				continue

@@ -59,9 +59,9 @@ func TestLimitsOfContainers(t *testing.T) {
 	}
 	for name, file := range map[string]string{
 		"nesting":     nested,
-		"xz window":   xzWith(xz.WriterConfig{DictCap: 2 * minLimit}, "text"),
+		"xz window":   xzWith(xz.WriterConfig{DictCap: 2 * minWindow}, "text"),
 		"zstd window": "\x28\xb5\x2f\xfd\x00\x88\x09\x00\x00x", // 128 MiB
-		"zip list":    zipped(slices.Repeat([]string{strings.Repeat("n", 4000), ""}, 100)...),
+		"zip list":    zipped(slices.Repeat([]string{strings.Repeat("n", 4000), ""}, 300)...),
 	} {
 		if err := readString(Options{Memory: 1}, file).err; !errors.Is(err, ErrLimit) {
 			t.Errorf("%s: %v", name, err)

@@ -206,6 +206,12 @@ func FuzzJSONL(f *testing.F) {
 	var h harness
 	f.Fuzz(func(t *testing.T, data string) {
 		got := h.check(t, Options{Format: JSONL}, data)
+		// A text that waits in a file gives what one in memory does.
+		long := h.run(Options{Format: JSONL}, data, 1+len(data)%7, func(s *session) { s.longLine = 1 + len(data)%16 })
+		verdict := func(err error) string { return strings.Split(fmt.Sprint(err), "; the line is not UTF-8")[0] }
+		if plain(data) && !errors.Is(long.err, ErrLimit) && (!slices.Equal(long.records, got.records) || verdict(long.err) != verdict(got.err)) {
+			t.Fatalf("as long lines %q, %v\nas short ones %q, %v", long.records, long.err, got.records, got.err)
+		}
 		var j jsonScanner
 		err := j.scan([]byte(data))
 		valid := json.Valid([]byte(data)) && strings.TrimSpace(data)[0] == '{'

@@ -23,6 +23,11 @@ type jsonScanner struct {
 	p      []byte
 	fields []field // after an error, those met so far; the last may lack its value
 	err    error
+	// lastValue is where the value of the last field starts.
+	lastValue int
+	// gap bytes of the line are missing from p at gapAt, and count in columns.
+	gapAt int
+	gap   int64
 }
 
 // scan checks that line is one object.
@@ -52,7 +57,11 @@ func (j *jsonScanner) fail(i int, want string) int {
 	case i >= len(j.p):
 		j.err = errJSONCut
 	default:
-		j.err = fmt.Errorf("invalid JSON: %s at column %d, expected %s", quoteByte(j.p[i]), i+1, want)
+		column := int64(i) + 1
+		if i >= j.gapAt {
+			column += j.gap
+		}
+		j.err = fmt.Errorf("invalid JSON: %s at column %d, expected %s", quoteByte(j.p[i]), column, want)
 	}
 	return len(j.p)
 }
@@ -100,14 +109,13 @@ func (j *jsonScanner) container(i, depth int, closer byte) int {
 			if i = j.space(end); j.at(i) != ':' {
 				return j.fail(i, "':'")
 			}
-			if depth == 1 {
+			if i = j.space(i + 1); depth == 1 {
 				if len(j.fields) == maxFields {
 					j.err = fmt.Errorf("the number of fields is %w of %d", ErrLimit, maxFields)
 					return len(j.p)
 				}
-				j.fields = append(j.fields, field{key: key})
+				j.fields, j.lastValue = append(j.fields, field{key: key}), i
 			}
-			i = j.space(i + 1)
 		}
 		end := j.value(i, depth)
 		if depth == 1 && j.err == nil {
@@ -218,8 +226,12 @@ func hexValue(c byte) rune {
 	return -1
 }
 
-func hex4(p []byte) rune {
-	return hexValue(p[0])<<12 | hexValue(p[1])<<8 | hexValue(p[2])<<4 | hexValue(p[3])
+// codeUnit returns the value of the \uXXXX that starts p, or a negative one.
+func codeUnit(p []byte) rune {
+	if len(p) < 6 || !hasAt(p, 0, `\u`) {
+		return -1
+	}
+	return hexValue(p[2])<<12 | hexValue(p[3])<<8 | hexValue(p[4])<<4 | hexValue(p[5])
 }
 
 // unquote returns the content of a valid string. If there are escapes it is
@@ -231,20 +243,29 @@ func unquote(dst, quoted []byte) []byte {
 		return p
 	}
 	for ; i >= 0; i = bytes.IndexByte(p, '\\') {
-		dst, p = append(dst, p[:i]...), p[i:]
-		if p[1] != 'u' {
-			dst, p = append(dst, escapes[p[1]]), p[2:]
-			continue
-		}
-		r := hex4(p[2:])
-		if p = p[6:]; utf16.IsSurrogate(r) && hasAt(p, 0, `\u`) {
-			if pair := utf16.DecodeRune(r, hex4(p[2:])); pair != utf8.RuneError {
-				r, p = pair, p[6:]
-			}
-		}
-		dst = utf8.AppendRune(dst, r)
+		var n int
+		dst, n = appendEscaped(append(dst, p[:i]...), p[i:])
+		p = p[i+n:]
 	}
 	return append(dst, p...)
+}
+
+// appendEscaped appends the letter of the escape that starts p, and returns the
+// escape's length, which is 0 if there is no valid one.
+func appendEscaped(dst, p []byte) ([]byte, int) {
+	if len(p) >= 2 && p[0] == '\\' && escapes[p[1]] != 0 {
+		return append(dst, escapes[p[1]]), 2
+	}
+	r := codeUnit(p)
+	if r < 0 {
+		return dst, 0
+	}
+	if utf16.IsSurrogate(r) {
+		if pair := utf16.DecodeRune(r, codeUnit(p[6:])); pair != utf8.RuneError {
+			return utf8.AppendRune(dst, pair), 12
+		}
+	}
+	return utf8.AppendRune(dst, r), 6
 }
 
 func appendJSONString(dst, text []byte) []byte {

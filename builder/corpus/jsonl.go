@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -41,10 +42,18 @@ func (s *session) readJSONL(b *buffer) error {
 	var above preamble
 	p := jsonlParser{s: s, text: newFieldFinder(s.opts.TextField), id: newFieldFinder(s.opts.IDField)}
 	for {
-		line, n, err := s.nextLine(b)
-		if err == io.EOF {
+		n := b.line
+		line, open, err := p.nextLine(b)
+		switch {
+		case err == io.EOF:
 			return above.end(s, b, want)
-		} else if err != nil {
+		case open:
+			above.close(s)
+			err, line = p.longRecord(b, line, n), nil
+		case errors.Is(err, errLongLine):
+			err = s.passLongLine(b, n)
+		}
+		if err != nil {
 			return err
 		}
 		switch line = tidy(line); {
@@ -82,6 +91,15 @@ type jsonlParser struct {
 	text, id fieldFinder
 }
 
+func (p *jsonlParser) findFields() {
+	p.text.index, p.text.exact, p.id.index, p.id.exact = -1, 0, -1, 0
+	for i, f := range p.fields {
+		key := unquote(nil, f.key)
+		p.text.offer(i, key)
+		p.id.offer(i, key)
+	}
+}
+
 // record parses a line, and overwrites it with the text.
 func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, err error) {
 	s := p.s
@@ -91,12 +109,7 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 		}
 		return doc, nil, s.errorf(n, "", "%w", err)
 	}
-	p.text.index, p.text.exact, p.id.index, p.id.exact = -1, 0, -1, 0
-	for i, f := range p.fields {
-		key := unquote(nil, f.key)
-		p.text.offer(i, key)
-		p.id.offer(i, key)
-	}
+	p.findFields()
 	var id []byte
 	if p.id.index >= 0 {
 		if id = p.fields[p.id.index].value; id[0] == '"' {

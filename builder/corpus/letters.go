@@ -125,6 +125,10 @@ func tidy(line []byte) []byte {
 	return trimSpace(line)
 }
 
+// codeFence is around records that were copied from Markdown.
+const codeFence = "```"
+
 func isComment(line []byte) bool {
-	return len(line) > 0 && (line[0] == '#' || line[0] == ';' || line[0] == '!') || hasAt(line, 0, "//")
+	return len(line) > 0 && (line[0] == '#' || line[0] == ';' || line[0] == '!') ||
+		hasAt(line, 0, "//") || hasAt(line, 0, codeFence)
 }

@@ -29,10 +29,17 @@ func TestKnownAnswers(t *testing.T) {
 
 func TestOneLineOf30MB(t *testing.T) {
 	long := strings.Repeat("GATTACA", 30<<20/7)
-	inTree(t, "f", ">a\n"+long, "j", `{"id":"a","text":"`+long+`"}`)
+	inTree(t, "f", ">a\n"+long, "j", `{"text":"`+long+`","id":"a"}`)
 	for _, name := range []string{"f", "j"} {
-		read(Options{Memory: 256 << 20}, name).want(t, record{"a", "", long})
+		read(Options{Memory: 32 << 20}, name).want(t, record{"a", "", long})
 	}
+}
+
+func TestLongJSONText(t *testing.T) {
+	const n = minLimit / 4
+	line := `{"a":1, "Text" : "` + strings.Repeat(`x\n\ud83d\ude00\ud800\"é`, n) + `","id":"b","c":[2]}`
+	want := record{"b", `{"a":1,"c":[2]}`, strings.Repeat("x\n😀\ufffd\"é", n)}
+	readString(Options{Memory: 1}, line+"\r\n"+utf8BOM+" "+line).want(t, want, want)
 }
 
 func TestTextAsPeopleSaveIt(t *testing.T) {
@@ -50,6 +57,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 		"comments":         func(s string) string { return "# above\n" + s + "# below\n" },
 		"spaces, numbers":  replace("\nGATTACAGATTACA\n", "\n  1 GATTACA\u00a0GAT TACA 14\n"),
 		"wrapped":          replace("\nGATTACAGATTACA\n", "\nGAT\nTACAGATTACA\n", "III@", "III\n@"),
+		"code fence":       func(s string) string { return "```text\n" + s + "```\n" },
 		"key case":         replace(`"id"`, `"ID"`, `"text"`, `"Text"`),
 		"no-break space":   replace(">a ", ">a\u00a0"),
 	}
@@ -91,6 +99,7 @@ func TestEncodings(t *testing.T) {
 }
 
 func TestBrokenRecords(t *testing.T) {
+	long := strings.Repeat("A", 2*minLimit)
 	good := map[Format]string{FASTA: ">%s\nACGT\n", FASTQ: "@%s\nACGT\n+\n@III\n", JSONL: `{"id":%q,"text":"ACGT"}` + "\n"}
 	for _, c := range []struct {
 		format        Format
@@ -116,7 +125,12 @@ func TestBrokenRecords(t *testing.T) {
 		{JSONL, `{"id":"x","text":"A C"}` + "\n", `stdin:2: record "x": letter ' ' at offset 1`},
 		{JSONL, `{"a":` + strings.Repeat("[", 5000) + "\n", "nested over the limit"},
 		{JSONL, "{" + strings.Repeat(`"":0,`, maxFields+1) + "\n", "fields is over the limit"},
-		{JSONL, `{"text":"` + strings.Repeat("A", 2*minLimit) + "\"}\n", "--memory"},
+		{JSONL, `{"other":"` + strings.Repeat("A", 2*minLimit) + "\"}\n", "--memory"},
+		{JSONL, `{"text":"` + long + `","other":"` + long + "\"}\n", "--memory"},
+		{JSONL, `{"TEXT":"` + long + `","text":"A"}` + "\n", "--memory"},
+		{JSONL, `{"text":"` + long + `\q"}` + "\n", "stdin:2: invalid JSON: 'q' at column 2097163"},
+		{JSONL, `{"text":"` + long + "\n", "stdin:2: invalid JSON: the line ends"},
+		{JSONL, `{"text":"` + long + `E","id":"x"}` + "\n", `stdin:2: record "x": letter 'E' at offset 2097152`},
 		{JSONL, "words\n", `stdin:2: found "words", expected a JSON object`},
 	} {
 		t.Run(fmt.Sprintf("%v/%.20q", c.format, c.broken), func(t *testing.T) {
@@ -140,6 +154,7 @@ func TestBrokenRecords(t *testing.T) {
 
 func TestLostHeaderIsNoTitle(t *testing.T) {
 	wantError(t, readString(Options{}, "GATTACA\n>b\nGATTACAGATTACAGATTACA\n").err, "stdin:1", "expected a FASTA header")
+	wantError(t, readString(Options{Format: FASTA}, "\x1b[32m>a\x1b[0m\nMKV\n>b\nMKV\n").err, "stdin:1", "colour codes")
 	wantError(t, readString(Options{Format: FASTA}, "only words\n").err, "stdin:1", "expected a FASTA header")
 }
 

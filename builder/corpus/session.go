@@ -24,9 +24,11 @@ const (
 	maxNesting   = 8 // compressions and archives around one file
 	maxTitle     = 20
 
-	maxRecord = 1 << 30 // or a quarter of Options.Memory
-	maxWindow = 2 << 30 // or half of Options.Memory
+	// A writer leaves about an eighth of its budget to the reader.
+	maxRecord = 1 << 30 // or a sixteenth of Options.Memory
+	maxHeld   = 2 << 30 // or an eighth: a window, a zip's list, Parquet's pages
 	minLimit  = 1 << 20 // no budget lowers those two below this
+	minWindow = 8 << 20 // what xz and zstd need at their usual levels
 )
 
 // A session is one pass over the inputs. Bytes flow up through layers of
@@ -41,7 +43,8 @@ type session struct {
 	skipDir  fs.FileInfo
 
 	maxRecord int
-	maxWindow int64
+	maxHeld   int64
+	longLine  int // the text of a longer JSON line is not held
 
 	deliver  func(Document) error
 	probe    *probe              // set in the pass that detects the alphabet
@@ -53,6 +56,8 @@ type session struct {
 	format   Format // its format
 	quality  []byte // of the FASTQ record being delivered
 	consumed int64
+
+	warnedOfBytes bool
 
 	// Kept from one record or file to the next, to save allocations.
 	free     []*buffer
@@ -80,12 +85,13 @@ func (r *Reader) newSession(ctx context.Context) *session {
 	s := &session{
 		ctx: ctx, opts: r.opts, encoding: r.encoding, summary: &r.summary,
 		alphabet: r.alphabet, detected: r.alphabet != r.opts.Alphabet,
-		maxRecord: maxRecord, maxWindow: maxWindow,
+		maxRecord: maxRecord, maxHeld: maxHeld,
 	}
 	if m := r.opts.Memory; m > 0 {
-		s.maxRecord = int(min(maxRecord, max(m/4, minLimit)))
-		s.maxWindow = min(maxWindow, max(m/2, minLimit))
+		s.maxRecord = int(min(maxRecord, max(m/16, minLimit)))
+		s.maxHeld = min(maxHeld, max(m/8, minLimit))
 	}
+	s.longLine = s.maxRecord / 4
 	if r.opts.SkipDir != "" {
 		s.skipDir, _ = os.Stat(r.opts.SkipDir) // what is not there cannot be met
 	}
@@ -154,11 +160,19 @@ func (s *session) nextLine(b *buffer) ([]byte, int64, error) {
 		if err == nil || !errors.Is(err, errLongLine) {
 			return line, n, err
 		}
-		if err := s.tolerate(s.tooLarge(n, "")); err != nil {
+		if err := s.passLongLine(b, n); err != nil {
 			return nil, n, err
 		}
+	}
+}
+
+// passLongLine skips the rest of line n, which is past the record limit, if it may.
+func (s *session) passLongLine(b *buffer, n int64) error {
+	err := s.tolerate(s.tooLarge(n, ""))
+	if err == nil {
 		b.skipLine()
 	}
+	return err
 }
 
 // name returns a record's name: id, or FILE:LINE for want of one.
@@ -208,6 +222,11 @@ func (s *session) emit(doc Document, text []byte) error {
 func (s *session) send(doc Document) error {
 	if err := s.ctx.Err(); err != nil {
 		return err
+	}
+	if s.detected && s.alphabet == codec.Bytes && !s.warnedOfBytes && (s.format == FASTA || s.format == FASTQ || s.format == TwoBit) {
+		s.warnedOfBytes = true
+		s.warn(0, "the alphabet is bytes, as not all of the input was seen to be sequences, so case matters and there are "+
+			"no strands; to change that, use --alphabet, and --include for a directory or archive")
 	}
 	doc.Source = s.file.source
 	s.summary.Records++

@@ -13,7 +13,7 @@ func (s *session) readParquet(b *buffer) error {
 			`to read Parquet, the program must import _ "github.com/ixstore/ixstore/builder/corpus/parquet"`))
 	}
 	return s.seekable(s.file, b, func(r io.ReaderAt, size int64) error {
-		rows, err := table.OpenParquet(r, size, s.maxRecord)
+		rows, err := table.OpenParquet(r, size, s.maxHeld, appendJSONString)
 		if err != nil {
 			return damaged(s.file.source, "Parquet", err)
 		}

@@ -120,7 +120,7 @@ func (t *twoBitBody) blocks(room int64) []block {
 	n := int64(t.in.word())
 	if 8*n > room {
 		t.in.err = io.ErrUnexpectedEOF
-	} else if limit := int64(t.s.maxRecord / 16); n > limit {
+	} else if limit := int64(t.s.maxRecord / 8); n > limit {
 		t.in.err = fmt.Errorf("%d blocks are %w of %d", n, ErrLimit, limit)
 	}
 	if t.in.err != nil {

@@ -99,8 +99,11 @@ func (s *session) unreadable(path, rel string, err error) error {
 // leftOut says why an entry of a directory or archive is not read, if it is not.
 func (s *session) leftOut(name, rel string, mode fs.FileMode) string {
 	for part := range strings.SplitSeq(rel, "/") {
-		if part == ".git" || part == "__MACOSX" {
+		if part == ".git" {
 			return part
+		}
+		if part == "__MACOSX" || part == ".DS_Store" || strings.HasPrefix(part, "._") {
+			return "macOS metadata"
 		}
 	}
 	switch {
@@ -197,18 +200,35 @@ func (s *session) seekable(f file, b *buffer, use func(r io.ReaderAt, size int64
 	if data, whole := b.sample(bufferSize-1, func([]byte) bool { return false }); whole {
 		return use(strings.NewReader(string(data)), int64(len(data)))
 	}
-	tmp, err := os.CreateTemp("", "ixstore-input-")
+	tmp, err := newTempFile()
 	if err != nil {
 		return inFile(f.source, err)
 	}
-	// Where an open file can be removed, not even a crash leaves it behind.
-	if os.Remove(tmp.Name()) != nil {
-		defer os.Remove(tmp.Name())
-	}
-	defer tmp.Close()
+	defer tmp.discard()
 	size, err := io.Copy(tmp, b)
 	if err != nil {
 		return inFile(f.source, err)
 	}
-	return use(&diskFile{s: s, f: tmp}, size)
+	return use(&diskFile{s: s, f: tmp.File}, size)
+}
+
+type tempFile struct {
+	*os.File
+	removed bool
+}
+
+func newTempFile() (tempFile, error) {
+	f, err := os.CreateTemp("", "ixstore-input-")
+	if err != nil {
+		return tempFile{}, err
+	}
+	// Where an open file can be removed, not even a crash leaves it behind.
+	return tempFile{f, os.Remove(f.Name()) == nil}, nil
+}
+
+func (t tempFile) discard() {
+	_ = t.Close()
+	if !t.removed {
+		_ = os.Remove(t.Name())
+	}
 }

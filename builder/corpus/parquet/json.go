@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
@@ -20,7 +19,6 @@ import (
 // A node is a field of the schema.
 type node struct {
 	name       string
-	key        []byte // the name as JSON
 	children   []*node
 	first, end int // its leaves
 	// A value whose definition level is lower stands for this field's absence;
@@ -33,7 +31,7 @@ type node struct {
 
 func newNode(c *parquet.Column, leaves *int) *node {
 	n := &node{
-		name: c.Name(), key: appendString(nil, []byte(c.Name())), first: *leaves,
+		name: c.Name(), first: *leaves,
 		definition: c.MaxDefinitionLevel(), repetition: c.MaxRepetitionLevel(), repeated: c.Repeated(),
 	}
 	if t := c.Type().LogicalType(); t != nil {
@@ -66,6 +64,7 @@ func newNode(c *parquet.Column, leaves *int) *node {
 type assembler struct {
 	values [][]parquet.Value // what is left of each leaf
 	out    []byte
+	quote  table.Quoter
 }
 
 func (a *assembler) cell(n *node) table.Cell {
@@ -115,12 +114,12 @@ func (a *assembler) element(n *node) {
 	case n.wrapper:
 		a.field(n.children[0])
 	case len(n.children) == 0:
-		a.out = appendValue(a.out, a.values[n.first][0], n.logical)
+		a.out = a.appendValue(a.out, a.values[n.first][0], n.logical)
 		a.values[n.first] = a.values[n.first][1:]
 	default:
 		sign := byte('{')
 		for _, child := range n.children {
-			a.out = append(append(append(a.out, sign), child.key...), ':')
+			a.out = append(a.quote(append(a.out, sign), []byte(child.name)), ':')
 			a.field(child)
 			sign = ','
 		}
@@ -134,7 +133,7 @@ const (
 	maxScale    = 1000
 )
 
-func appendValue(dst []byte, v parquet.Value, logical format.LogicalTypeValue) []byte {
+func (a *assembler) appendValue(dst []byte, v parquet.Value, logical format.LogicalTypeValue) []byte {
 	switch kind := v.Kind(); {
 	case v.IsNull():
 		return append(dst, "null"...)
@@ -167,7 +166,7 @@ func appendValue(dst []byte, v parquet.Value, logical format.LogicalTypeValue) [
 	case *format.UUIDType:
 		return fmt.Appendf(dst, `"%x-%x-%x-%x-%x"`, b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 	}
-	return appendString(dst, b)
+	return a.quote(dst, b)
 }
 
 func appendInteger(dst []byte, n int64, logical format.LogicalTypeValue) []byte {
@@ -213,19 +212,4 @@ func appendFloat(dst []byte, f float64, bits int) []byte {
 		return strconv.AppendFloat(dst, f, 'f', -1, bits)
 	}
 	return strconv.AppendFloat(dst, f, 'g', -1, bits)
-}
-
-// appendString reads bytes that are not UTF-8 as Latin-1, which loses none.
-func appendString(dst, b []byte) []byte {
-	dst = append(dst, '"')
-	for len(b) > 0 {
-		r, n := utf8.DecodeRune(b)
-		if n == 1 && (b[0] < ' ' || b[0] >= 0x80 || b[0] == '"' || b[0] == '\\') {
-			dst = fmt.Appendf(dst, `\u%04x`, b[0])
-		} else {
-			dst = utf8.AppendRune(dst, r)
-		}
-		b = b[n:]
-	}
-	return append(dst, '"')
 }

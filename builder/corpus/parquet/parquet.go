@@ -22,7 +22,7 @@ func init() { table.OpenParquet = open }
 
 type reader struct {
 	file   *parquet.File
-	limit  int
+	limit  int64
 	fields []*node
 	next   int          // the row group to open
 	rows   parquet.Rows // the open one
@@ -41,7 +41,7 @@ func contain(err *error) {
 	}
 }
 
-func open(src io.ReaderAt, size int64, limit int) (_ table.Reader, err error) {
+func open(src io.ReaderAt, size, limit int64, quote table.Quoter) (_ table.Reader, err error) {
 	defer contain(&err)
 	var tail [8]byte
 	if size < 12 {
@@ -55,14 +55,14 @@ func open(src io.ReaderAt, size int64, limit int) (_ table.Reader, err error) {
 		return nil, fmt.Errorf("the footer is missing: %w", io.ErrUnexpectedEOF)
 	case footer > size:
 		return nil, errors.New("the footer is larger than the file")
-	case footer > int64(limit/4): // it grows in being decoded
+	case footer > limit/4: // it grows in being decoded
 		return nil, fmt.Errorf("a Parquet footer of %d bytes is %w of %d; raise --memory", footer, table.ErrLimit, limit/4)
 	}
 	file, err := parquet.OpenFile(src, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{file: file, limit: limit}
+	r := &reader{file: file, limit: limit, json: assembler{quote: quote}}
 	leaves := 0
 	for _, column := range file.Root().Columns() {
 		r.fields = append(r.fields, newNode(column, &leaves))
@@ -147,7 +147,7 @@ func (r *reader) checkPages(group *format.RowGroup) error {
 			read, _ := rest.Seek(0, io.SeekCurrent) // cannot fail
 			at += read - int64(in.Buffered()) + int64(page.CompressedPageSize)
 		}
-		if held += largest; held > int64(r.limit) {
+		if held += largest; held > r.limit {
 			return fmt.Errorf("a set of Parquet pages of %d bytes is %w of %d; raise --memory, or write smaller pages", held, table.ErrLimit, r.limit)
 		}
 	}

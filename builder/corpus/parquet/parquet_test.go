@@ -57,10 +57,33 @@ type story struct {
 }
 
 func Example() {
-	// The blank import above is all that corpus.Open needs.
-	docs, err := read(write([]story{{7, "once upon a time", 1812}}), corpus.Options{})
-	fmt.Println(docs, err)
-	// Output: [7 once upon a time {"year":1812}] <nil>
+	type row struct {
+		ID   string `parquet:"id"`
+		Text string `parquet:"text"`
+		Year int32  `parquet:"year"`
+	}
+	var file bytes.Buffer
+	if err := parquet.Write(&file, []row{{"tale", "once upon a time", 1812}}); err != nil {
+		log.Fatal(err)
+	}
+
+	// With the blank import of this package, corpus reads Parquet like any format.
+	r, err := corpus.Open([]string{"-"}, corpus.Options{Stdin: &file})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+	for doc, err := range r.Documents(context.Background()) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		text, err := io.ReadAll(doc.Text)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s: %s %s\n", doc.Name, text, doc.Metadata)
+	}
+	// Output: tale: once upon a time {"year":1812}
 }
 
 func TestValuesAndNesting(t *testing.T) {
@@ -111,7 +134,7 @@ func TestManyPages(t *testing.T) {
 
 func TestPageLimit(t *testing.T) {
 	file := write([]story{{Text: strings.Repeat("x", 2<<20)}}, parquet.Compression(&parquet.Zstd))
-	if _, err := read(file, corpus.Options{Memory: 4 << 20}); !errors.Is(err, corpus.ErrLimit) {
+	if _, err := read(file, corpus.Options{Memory: 8 << 20}); !errors.Is(err, corpus.ErrLimit) {
 		t.Error(err)
 	}
 }

@@ -12,7 +12,10 @@ var ErrLimit = errors.New("over the limit")
 
 // OpenParquet is nil unless the Parquet reader is linked. The reader refuses a
 // file for which it would have to hold more than limit bytes.
-var OpenParquet func(r io.ReaderAt, size int64, limit int) (Reader, error)
+var OpenParquet func(r io.ReaderAt, size, limit int64, quote Quoter) (Reader, error)
+
+// A Quoter appends text to dst as a JSON string.
+type Quoter func(dst, text []byte) []byte
 
 // A Reader reads a table row by row.
 type Reader interface {
