@@ -1,0 +1,82 @@
+package regex
+
+import (
+	"strings"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// A model guesses the chance of each byte at a place in a text. It steers
+// choices and never changes a result.
+type model [256]float64
+
+func modelOf(a codec.Alphabet) *model {
+	m := new(model)
+	for i := range m {
+		b := byte(i)
+		switch letter, ok := a.Fold(b); {
+		case !ok || letter != b:
+		case a == codec.DNA && strings.IndexByte("ACGT", b) >= 0:
+			m[b] = 0.25
+		case a == codec.DNA:
+			m[b] = 1e-6
+		case a == codec.Protein && strings.IndexByte("ACDEFGHIKLMNPQRSTVWY", b) >= 0:
+			m[b] = 0.05
+		case a == codec.Protein:
+			m[b] = 1e-4
+		case b == ' ':
+			m[b] = 0.15
+		case 'a' <= b && b <= 'z':
+			// Above their true share, because letters come in words.
+			m[b] = 0.06
+		default:
+			m[b] = 0.02
+		}
+	}
+	return m
+}
+
+func (m *model) chance(s string) float64 {
+	p := 1.0
+	for i := range len(s) {
+		p *= m[s[i]]
+	}
+	return p
+}
+
+// Rough costs in nanoseconds.
+const (
+	oneStringCost   = 0.5 // for each byte, to filter by one string
+	manyStringsCost = 2   // and by several
+	searchCost      = 500 // to start a search
+)
+
+// maxFilterChance is the density of candidates from which a filter skips nothing.
+const maxFilterChance = 0.3
+
+// Cost estimates the nanoseconds for each byte of a Find without near.
+func (r *Regex) Cost() float64 {
+	if r.filter == nil {
+		return r.byteCost()
+	}
+	best, filter := r.factors[0], oneStringCost
+	if len(best.strings) > 1 {
+		filter = manyStringsCost
+	}
+	return filter + min(r.byteCost(), best.chance*r.NearCost())
+}
+
+// NearCost estimates the nanoseconds for each range given to Find.
+func (r *Regex) NearCost() float64 {
+	stop := 1e-7 // documents end, too
+	for b, is := range r.barrier {
+		if is {
+			stop += r.model[b]
+		}
+	}
+	reach := min(float64(r.longest), float64(r.shortest)+1/stop)
+	return searchCost + 2*reach*r.byteCost()
+}
+
+// byteCost is regexp's time for a byte. Few parts are live at any one place.
+func (r *Regex) byteCost() float64 { return 25 + float64(r.size)/2 }
