@@ -93,8 +93,9 @@ func (b *buffer) fill() bool {
 		b.r -= keep
 	}
 	if b.w == len(b.buf) {
-		// Limits are often powers of two, and a read must fit in past them.
-		size := max(min(2*(b.w-bufferSize), b.s.maxRecord), b.w) + bufferSize
+		// Large steps leave little garbage. Limits are often powers of two, and a
+		// read must fit in past them.
+		size := max(min(4*(b.w-bufferSize), b.s.maxRecord), b.w) + bufferSize
 		b.buf = append(make([]byte, 0, size), b.buf...)[:size]
 	}
 	n := b.take(b.buf[b.w:min(len(b.buf), b.w+bufferSize)])

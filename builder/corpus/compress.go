@@ -98,6 +98,8 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	}))
 }
 
+var errNoEndMark = errors.New("its end mark is missing, so it may be truncated; if it is known to be whole, pipe it through gzip -dc")
+
 // gzipMembers reads joined gzip files. Unlike gzip.Reader alone, it allows
 // zeros between them, as tapes and tar leave, and knows how bgzip must end.
 type gzipMembers struct {
@@ -133,7 +135,7 @@ func (g *gzipMembers) nextMember() error {
 		c, err = g.in.ReadByte()
 	}
 	if err == io.EOF && g.cut {
-		return io.ErrUnexpectedEOF
+		return errNoEndMark
 	}
 	if err != nil {
 		return err

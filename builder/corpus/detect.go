@@ -13,6 +13,8 @@ func binaryFormat(head []byte) Format {
 	switch {
 	case hasAt(head, 0, twoBitLittle), hasAt(head, 0, twoBitBig):
 		return TwoBit
+	case hasAt(head, 0, "PARE") && hasAt(head, 7, "\x00") && !hasAt(head, 4, "\x00\x00\x00"):
+		return Parquet // encrypted, and to be refused: the length of a page header follows
 	case hasAt(head, 0, "PAR1") && len(head) > 4 && (head[4] < ' ' && head[4] > '\r' || bytes.IndexByte(head, 0) >= 0):
 		return Parquet // and not a text about the gene PAR1
 	}
@@ -37,6 +39,7 @@ func formatByName(name string) Format {
 // user's likely hope.
 var unreadPackings = [...]struct{ signature, name string }{
 	{"\x04\x22\x4d\x18", "LZ4"}, {"7z\xbc\xaf\x27\x1c", "7z"}, {"Rar!\x1a\x07", "RAR"}, {"BAM\x01", "BAM"}, {"%PDF-", "PDF"},
+	{"\x5d\x00\x00", "LZMA"}, {"\x1f\x9d", "compress (.Z)"},
 }
 
 // detect tells the format of a text from its start. Records are chosen only on

@@ -77,7 +77,7 @@ func damaged(source, kind string, err error) error {
 		return err
 	}
 	switch {
-	case errors.Is(err, ErrLimit), errors.Is(err, errSeenEnough):
+	case errors.Is(err, ErrLimit), errors.Is(err, errSeenEnough), errors.Is(err, errors.ErrUnsupported):
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		err = fmt.Errorf("the %s data is truncated: %w", kind, io.ErrUnexpectedEOF)
 	default:

@@ -88,7 +88,7 @@ func (p *fastqParser) readSequence(name string) error {
 	s := p.s
 	for {
 		n := p.b.line
-		line, err := p.b.readLine()
+		line, err := p.b.readLineWithin(s.maxRecord / 2)
 		if err == io.EOF {
 			return s.errorf(n, name, "the file ends before the record's '+' line")
 		} else if err != nil {

@@ -25,6 +25,9 @@ func (s *session) readFile(f file, src io.Reader) error {
 		return hasLine(head) || compressionOf(head) != "" || len(head) >= 4 && wideEncoding(head) != nil
 	})
 	archive := archiveOf(head)
+	if len(head) == headSize && extension(f.name) == ".tar" && len(bytes.TrimLeft(head, "\x00")) == 0 {
+		archive = "tar" // one without members is only its end mark
+	}
 	if f.found() && !namedAsArchive(f.name) {
 		archive = "" // a .jar or .docx in a tree is one of its files
 	}

@@ -49,6 +49,7 @@ func TestCompressions(t *testing.T) {
 	file := gzipped(content)
 	inTree(t, "cut.gz", file[:len(file)-8], "padded.gz", file+"\x00\x00\x00")
 	wantError(t, read(Options{}, "cut.gz").err, "cut.gz: the gzip data is truncated")
+	wantError(t, readString(Options{}, gzipMember(content, []byte("BC\x02\x00\x00\x00"))).err, "bgzip", "end mark is missing")
 	read(Options{}, "padded.gz").want(t, want)
 }
 
@@ -120,6 +121,8 @@ func TestTar(t *testing.T) {
 	for n := tarBlock; n <= len(file)-2*tarBlock; n += tarBlock / 2 {
 		wantError(t, readString(opts, file[:n]).err, "stdin", "truncated")
 	}
+	inTree(t, "empty.tar", tarred())
+	read(Options{}, "empty.tar").want(t)
 	packed := gzipped(file)
 	wantError(t, readString(opts, packed[:len(packed)-8]).err, "stdin: the gzip data is truncated")
 	wantError(t, readString(Options{}, tarred("x.fq", "@a\nAC\n")).err, "stdin/x.fq:3")

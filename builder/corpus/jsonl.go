@@ -137,13 +137,16 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 	if text = p.fields[p.text.index].value; text[0] != '"' {
 		return doc, nil, s.notText(text, string(id), n)
 	}
-	m := s.scratch[:0]
+	var m []byte
 	for i, f := range p.fields {
 		if i != p.text.index && i != p.id.index {
+			if m == nil {
+				m = make([]byte, 0, len(line)-len(text))
+			}
 			m = append(append(append(append(m, ','), f.key...), ':'), f.value...)
 		}
 	}
-	doc.Metadata = s.metadata(m)
+	doc.Metadata = metadata(m)
 	text = unquote(text[:0], text)
 	_, err = s.check(&doc, text, 0)
 	return doc, text, err
@@ -164,12 +167,13 @@ func (s *session) notText(value []byte, name string, line int64) error {
 	return s.errorf(line, name, "the field %q is not a string but %.40s", s.opts.TextField, strings.ToValidUTF8(string(value[:min(len(value), 200)]), "?"))
 }
 
-// metadata makes an object of members, each with a comma before it, that were
-// gathered in s.scratch.
-func (s *session) metadata(members []byte) []byte {
-	if s.scratch = members; len(members) == 0 {
+// metadata turns members, each with a comma before it, into an object.
+func metadata(members []byte) []byte {
+	if len(members) == 0 {
 		return nil
 	}
-	members[0] = '{'
-	return append(appendUTF8(make([]byte, 0, len(members)+1), members), '}')
+	if members[0] = '{'; !utf8.Valid(members) {
+		members = appendUTF8(nil, members)
+	}
+	return append(members, '}')
 }

@@ -1,6 +1,7 @@
 package corpus
 
 import (
+	"bytes"
 	"errors"
 	"io"
 
@@ -77,7 +78,7 @@ func (s *session) row(cells []table.Cell, keys [][]byte, text, id int, n int64) 
 			m = append(append(m, keys[i]...), cell.Data...)
 		}
 	}
-	doc.Metadata = s.metadata(m)
+	s.scratch, doc.Metadata = m, metadata(bytes.Clone(m))
 	_, err = s.check(&doc, cells[text].Data, 0)
 	return doc, err
 }

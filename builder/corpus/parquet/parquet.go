@@ -6,8 +6,6 @@ package parquet
 
 import (
 	"bufio"
-	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 
@@ -43,20 +41,8 @@ func contain(err *error) {
 
 func open(src io.ReaderAt, size, limit int64, quote table.Quoter) (_ table.Reader, err error) {
 	defer contain(&err)
-	var tail [8]byte
-	if size < 12 {
-		return nil, io.ErrUnexpectedEOF
-	}
-	if n, err := src.ReadAt(tail[:], size-8); n < len(tail) {
+	if err := checkFooter(src, size, limit); err != nil {
 		return nil, err
-	}
-	switch footer := int64(binary.LittleEndian.Uint32(tail[:])); {
-	case string(tail[4:]) != "PAR1":
-		return nil, fmt.Errorf("the footer is missing: %w", io.ErrUnexpectedEOF)
-	case footer > size:
-		return nil, errors.New("the footer is larger than the file")
-	case footer > limit/4: // it grows in being decoded
-		return nil, fmt.Errorf("a Parquet footer of %d bytes is %w of %d; raise --memory", footer, table.ErrLimit, limit/4)
 	}
 	file, err := parquet.OpenFile(src, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
@@ -113,6 +99,9 @@ func (r *reader) Next() (_ []table.Cell, err error) {
 	return r.cells, nil
 }
 
+// columnBytes is about what the library's buffers take for an open column.
+const columnBytes = 8 << 10
+
 // checkPages refuses a row group before the library allocates what its page
 // headers ask for. The dictionary and one page of each column are held at once.
 func (r *reader) checkPages(group *format.RowGroup) error {
@@ -126,10 +115,8 @@ func (r *reader) checkPages(group *format.RowGroup) error {
 		}
 		var largest int64
 		for end := at + chunk.TotalCompressedSize; at < end; {
-			rest := io.NewSectionReader(r.file, at, end-at)
-			in.Reset(rest)
-			var page format.PageHeader
-			if err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(in)).Decode(&page); err != nil {
+			page, length, err := readPageHeader(in, io.NewSectionReader(r.file, at, min(end-at, r.limit/2)))
+			if err != nil {
 				return fmt.Errorf("the page at byte %d: %w", at, err)
 			}
 			if page.CompressedPageSize < 0 || page.UncompressedPageSize < 0 || int64(page.CompressedPageSize) > r.file.Size() {
@@ -143,15 +130,28 @@ func (r *reader) checkPages(group *format.RowGroup) error {
 			} else {
 				largest = max(largest, size)
 			}
-			// The decoder's own count of bytes leaves out its integers.
-			read, _ := rest.Seek(0, io.SeekCurrent) // cannot fail
-			at += read - int64(in.Buffered()) + int64(page.CompressedPageSize)
+			at += length + int64(page.CompressedPageSize)
 		}
-		if held += largest; held > r.limit {
+		if held += largest + columnBytes; held > r.limit {
 			return fmt.Errorf("a set of Parquet pages of %d bytes is %w of %d; raise --memory, or write smaller pages", held, table.ErrLimit, r.limit)
 		}
 	}
 	return nil
+}
+
+// readPageHeader returns the header that src starts with, and its length.
+func readPageHeader(in *bufio.Reader, src *io.SectionReader) (page format.PageHeader, length int64, err error) {
+	var protocol thrift.CompactProtocol
+	in.Reset(src)
+	if err := new(meter).value(protocol.NewReader(in), thrift.STRUCT, 0); err != nil {
+		return page, 0, err
+	}
+	// The Thrift reader's own count of bytes leaves out its integers.
+	read, _ := src.Seek(0, io.SeekCurrent) // cannot fail
+	length = read - int64(in.Buffered())
+	in.Reset(io.NewSectionReader(src, 0, length))
+	err = thrift.NewDecoder(protocol.NewReader(in)).Decode(&page)
+	return page, length, err
 }
 
 func (r *reader) Close() {

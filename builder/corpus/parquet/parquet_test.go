@@ -3,6 +3,8 @@ package parquet_test
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -14,9 +16,12 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/ixstore/ixstore/builder/corpus"
 	_ "github.com/ixstore/ixstore/builder/corpus/parquet"
+	"github.com/ixstore/ixstore/codec"
 )
 
 func write[T any](rows []T, options ...parquet.WriterOption) []byte {
@@ -44,6 +49,9 @@ func read(file []byte, opts corpus.Options) (docs []string, err error) {
 		text, err := io.ReadAll(doc.Text)
 		if err != nil {
 			return docs, err
+		}
+		if doc.Metadata != nil && !json.Valid(doc.Metadata) {
+			return docs, fmt.Errorf("invalid metadata %q", doc.Metadata)
 		}
 		docs = append(docs, fmt.Sprintf("%s %s %s", doc.Name, text, doc.Metadata))
 	}
@@ -86,7 +94,7 @@ func Example() {
 	// Output: tale: once upon a time {"year":1812}
 }
 
-func TestValuesAndNesting(t *testing.T) {
+func nested() []byte {
 	type author struct {
 		Name  string   `parquet:"name"`
 		Marks []uint32 `parquet:"marks,list"`
@@ -100,11 +108,15 @@ func TestValuesAndNesting(t *testing.T) {
 		Counts  map[string]int32 `parquet:"counts"`
 	}
 	at := time.Date(2020, 1, 2, 3, 4, 5, 0, time.UTC)
-	file := write([]row{
+	return write([]row{
 		{new("one"), 1.5, -1234, at, []author{{"a", []uint32{1, math.MaxUint32}}, {"b", nil}}, map[string]int32{"k": 2}},
 		{At: at},
 		{Body: new(""), Score: math.NaN(), At: at},
 	}, parquet.MaxRowsPerRowGroup(2))
+}
+
+func TestValuesAndNesting(t *testing.T) {
+	file := nested()
 	want := []string{
 		`stdin:1 one {"score":1.5,"price":-12.34,"at":"2020-01-02T03:04:05Z",` +
 			`"authors":[{"name":"a","marks":[1,4294967295]},{"name":"b","marks":[]}],"counts":[{"key":"k","value":2}]}`,
@@ -152,4 +164,48 @@ func TestDamage(t *testing.T) {
 			t.Errorf("byte %d changed: %v", i, err)
 		}
 	}
+}
+
+func withFooter(footer []byte) []byte {
+	return slices.Concat([]byte("PAR1\x00"), footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte("PAR1"))
+}
+
+// The library would overflow its stack on the first two, and ask for 80 GB for the third.
+func TestDeepNesting(t *testing.T) {
+	structs := bytes.Repeat([]byte{0xfc}, 10<<20)
+	page := write([]struct {
+		Text string `parquet:"text"`
+	}{{strings.Repeat("x", len(structs))}})
+	copy(page[6:], structs) // after the page's type
+	group := format.SchemaElement{Name: "g"}
+	group.NumChildren.V, group.NumChildren.Valid = 1, true
+	chain, err := thrift.Marshal(new(thrift.CompactProtocol), &format.FileMetaData{Schema: slices.Repeat([]format.SchemaElement{group}, 100_000)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for cause, file := range map[string][]byte{
+		"footer: it is nested": withFooter(structs), "byte 4: it is nested": page, "footer is over the limit": withFooter(chain),
+		"encrypted": []byte("PARE\x2f\x00\x00\x00........PARE"),
+	} {
+		if _, err := read(file, corpus.Options{}); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("got %v, want %q", err, cause)
+		}
+	}
+}
+
+func FuzzParquet(f *testing.F) {
+	type repeats struct {
+		Body string   `parquet:"body,dict"`
+		Tags []string `parquet:"tags"`
+		ID   [16]byte `parquet:"id,uuid"`
+	}
+	f.Add(nested())
+	f.Add(write([]repeats{{Body: "a", Tags: []string{"b", "c"}}, {Body: "a"}}, parquet.DataPageVersion(1)))
+	f.Add(write([]repeats{{Body: "a"}}, parquet.Compression(&parquet.Snappy)))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		opts := corpus.Options{Format: corpus.Parquet, Alphabet: codec.Bytes, TextField: "body", SkipBad: true, Memory: 1}
+		if _, err := read(file, opts); err != nil && !strings.HasPrefix(err.Error(), "stdin") {
+			t.Fatal(err)
+		}
+	})
 }
