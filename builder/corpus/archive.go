@@ -73,7 +73,7 @@ func (s *session) member(f file, name string, mode fs.FileMode) (file, bool, err
 func (s *session) readMember(m file, kind string, r io.Reader) error {
 	return s.readFile(m, readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
-		if err != nil && err != io.EOF {
+		if err != nil && !atEnd(err) {
 			err = damaged(m.source, kind, err)
 		}
 		return n, err
@@ -102,7 +102,7 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 	archive := tar.NewReader(b)
 	for end := b.offset(); ; {
 		h, err := archive.Next()
-		if err == io.EOF {
+		if atEnd(err) {
 			if b.offset()-end >= tarBlock {
 				return nil
 			}

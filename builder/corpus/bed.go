@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"strconv"
 )
@@ -34,7 +33,7 @@ func Regions(ctx context.Context, path string, opts Options) iter.Seq2[Region, e
 func (s *session) readBED(b *buffer, yield func(Region, error) bool) error {
 	for first := true; ; {
 		line, n, err := s.nextLine(b)
-		if err == io.EOF {
+		if atEnd(err) {
 			return nil
 		} else if err != nil {
 			return err

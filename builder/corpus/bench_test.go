@@ -2,7 +2,6 @@ package corpus
 
 import (
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -46,7 +45,7 @@ func BenchmarkRead(b *testing.B) {
 					for err == nil {
 						_, err = doc.Text.Read(buf)
 					}
-					if err != io.EOF {
+					if !atEnd(err) {
 						b.Fatal(err)
 					}
 				}

@@ -72,7 +72,7 @@ func (b *buffer) take(p []byte) (n int) {
 		}
 	}
 	b.got += int64(n)
-	b.watch.see(b.s, p[:n], b.err == io.EOF)
+	b.watch.see(b.s, p[:n], atEnd(b.err))
 	if b.s.probe != nil && !b.s.probe.spend(n) && b.err == nil {
 		b.err = errSeenEnough
 	}
@@ -137,7 +137,7 @@ func (b *buffer) sample(n int, enough func([]byte) bool) (data []byte, whole boo
 		}
 		b.fill()
 	}
-	return b.buf[b.r:min(b.w, b.r+n)], b.err == io.EOF && b.w-b.r <= n
+	return b.buf[b.r:min(b.w, b.r+n)], atEnd(b.err) && b.w-b.r <= n
 }
 
 // skipPrefix consumes prefix if it comes next.
@@ -213,7 +213,7 @@ func (b *buffer) readLineWithin(limit int) ([]byte, error) {
 		if i < 0 && b.fill() {
 			continue
 		}
-		if i < 0 && b.err != io.EOF {
+		if i < 0 && !atEnd(b.err) {
 			return nil, b.err
 		}
 		line := b.buf[b.r : b.r+seen]
@@ -239,7 +239,7 @@ func (b *buffer) skipLine() {
 
 // end turns the error that stopped b into the result of reading it.
 func (b *buffer) end() error {
-	if b.err == io.EOF {
+	if atEnd(b.err) {
 		return nil
 	}
 	return b.err

@@ -91,7 +91,7 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	}
 	return s.readFile(f, readerFunc(func(p []byte) (int, error) {
 		n, err := src.Read(p)
-		if err != nil && (err != io.EOF || b.end() != nil) {
+		if err != nil && (!atEnd(err) || b.end() != nil) {
 			err = explain(err)
 		}
 		return n, err
@@ -120,7 +120,7 @@ func (g *gzipMembers) Read(p []byte) (int, error) {
 		if n > 0 {
 			g.cut = hasAt(g.z.Extra, 0, "BC\x02\x00")
 		}
-		if err == io.EOF {
+		if atEnd(err) {
 			g.inside, err = false, nil
 		}
 		if n > 0 || err != nil {
@@ -134,7 +134,7 @@ func (g *gzipMembers) nextMember() error {
 	for err == nil && c == 0 {
 		c, err = g.in.ReadByte()
 	}
-	if err == io.EOF && g.cut {
+	if atEnd(err) && g.cut {
 		return errNoEndMark
 	}
 	if err != nil {
@@ -171,7 +171,7 @@ func (s *session) openXZ(in *bufio.Reader, b *buffer) (io.Reader, error) {
 	z, err := xz.ReaderConfig{DictCap: int(s.maxWindow())}.NewReader(in)
 	return readerFunc(func(p []byte) (int, error) {
 		n, err := z.Read(p)
-		if err == io.EOF && string(tail[:]) != "YZ" {
+		if atEnd(err) && string(tail[:]) != "YZ" {
 			err = io.ErrUnexpectedEOF
 		}
 		return n, err

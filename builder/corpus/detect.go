@@ -65,23 +65,34 @@ func (s *session) detect(b *buffer) Format {
 	case s.file.found():
 	case formatByName(s.file.name) != Auto:
 		s.warn(0, "no %s record was found at the start, so the file is read as one text; --format overrides that", formatByName(s.file.name))
-	case startsJSONArray(data):
-		s.warn(0, "a JSON array is read as one text; for one document an element, make JSON Lines with jq -c '.[]'")
 	default:
-		for _, p := range unreadPackings {
-			if hasAt(data, 0, p.signature) {
-				s.warn(0, "%s is not unpacked, so the file is read as it is", p.name)
-			}
+		if doubt := s.doubt(data); doubt != "" {
+			s.warn(0, "%s", doubt)
 		}
 	}
 	return format
 }
 
-func startsJSONArray(data []byte) bool {
+// doubt says why the user may not expect a file that starts with data to be one text.
+func (s *session) doubt(data []byte) string {
+	for _, p := range unreadPackings {
+		if hasAt(data, 0, p.signature) {
+			return p.name + " is not unpacked, so the file is read as it is"
+		}
+	}
 	j := jsonScanner{p: tidy(data)}
-	i := j.space(0)
-	return j.at(i) == '[' && j.at(j.space(i+1)) == '{'
+	switch i := j.space(0); {
+	case j.at(i) == '>' && isAlphanumeric(j.at(i+1)):
+		return "no sequence follows what may be a FASTA header, so the file is read as one text; --format overrides that"
+	case j.at(i) == '[' && j.at(j.space(i+1)) == '{':
+		return "a JSON array is read as one text; for one document an element, make JSON Lines with jq -c '.[]'"
+	case j.at(i) == '{' && bytes.Contains(data, appendJSONString(nil, []byte(s.opts.TextField))):
+		return "this is not one valid JSON object a line, so the file is read as one text; jq -c . makes JSON Lines"
+	}
+	return ""
 }
+
+func isAlphanumeric(c byte) bool { return c|0x20-'a' < 26 || c-'0' < 10 }
 
 // sampleLines goes through the lines of a sample that are not blank or comments.
 type sampleLines struct {
@@ -110,9 +121,10 @@ func (l *sampleLines) nextRaw() []byte {
 
 // evidence is what is known of a file besides its lines.
 type evidence struct {
-	whole  bool // the sample is the whole file
-	titles int  // lines above the first record
-	wary   bool // the file is one of a tree, or starts with a title
+	whole   bool // the sample is the whole file
+	titles  int  // lines above the first record
+	wary    bool // the file is one of a tree, or starts with a title
+	trusted bool // but not both
 }
 
 func (s *session) formatOf(data []byte, whole bool) Format {
@@ -129,16 +141,15 @@ func (s *session) formatOf(data []byte, whole bool) Format {
 		if line == nil {
 			break
 		}
-		e := evidence{whole: whole, titles: titles, wary: found || titles > 0}
-		trusted := titles == 0 || !found
+		e := evidence{whole: whole, titles: titles, wary: found || titles > 0, trusted: titles == 0 || !found}
 		switch {
 		case line[0] == '>':
-			if claimed != Auto && claimed != JSONL && trusted || sequences && titles == 0 ||
+			if claimed != Auto && claimed != JSONL && e.trusted || sequences && e.trusted ||
 				s.patterns && titles == 0 && namesPattern(line, lines) || isFASTA(line, lines, e) {
 				return FASTA
 			}
 		case line[0] == '@':
-			if claimed != Auto && claimed != JSONL && trusted || isFASTQ(lines, e) {
+			if claimed != Auto && claimed != JSONL && e.trusted || isFASTQ(lines, e) {
 				return FASTQ
 			}
 		case line[0] == '{' && !s.patterns:
@@ -158,7 +169,7 @@ func (s *session) formatOf(data []byte, whole bool) Format {
 // namesPattern accepts a header above anything, since a pattern may be a motif.
 func namesPattern(header []byte, lines sampleLines) bool {
 	next := lines.next()
-	return len(header) > 1 && (header[1]|0x20-'a' < 26 || header[1]-'0' < 10) && next != nil && next[0] != '>'
+	return len(header) > 1 && isAlphanumeric(header[1]) && next != nil && next[0] != '>'
 }
 
 // isFASTA tells sequences from quoted mail, Markdown and console transcripts.
@@ -188,14 +199,14 @@ func isFASTA(header []byte, lines sampleLines, e evidence) bool {
 	case e.wary && odd*100 > n || odd*4 > n:
 		return false
 	case t.nucleotides():
-		return !e.wary || n >= 20 || e.titles == 0 && (upper == n || !hasAt(header, 1, " "))
+		return !e.wary || n >= 20 || e.trusted && (upper == n || !hasAt(header, 1, " "))
 	case !oneCase && n < 30*words, rows*2 < records:
 		return false
 	case n >= 9*words && n >= 30:
 		return true // a protein, in lines or in groups of ten
 	}
 	// A few short lines are peptides only if nothing else speaks against it.
-	return words == rows && odd == 0 && e.titles == 0 && !hasAt(header, 1, " ") && (upper == n || !e.wary)
+	return words == rows && odd == 0 && e.trusted && !hasAt(header, 1, " ") && (upper == n || !e.wary)
 }
 
 // isFASTQ looks at the lines after a possible header.

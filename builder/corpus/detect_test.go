@@ -107,14 +107,24 @@ func TestLettersThatFitOnlyAtFirst(t *testing.T) {
 }
 
 func TestSurprisesAreReported(t *testing.T) {
-	inTree(t, "array", "[\n {\"text\":\"a\"}]", "mixed/README", "words", "mixed/a.fa", ">a\nACGT\n>b\nAC\n",
+	inTree(t, "array", "[\n {\"text\":\"a\"}]", "header", ">a\n", "indented", "{\n\"text\": \"a\"\n}",
+		"mixed/README", "words", "mixed/a.fa", ">a\nACGT\n>b\nAC\n",
 		"mac/.DS_Store", "\x00", "mac/._a.fa", "\x00", "mac/a.fa", ">a\nACGT\n")
-	for input, want := range map[string]string{"array": "jq -c", "mixed": "the alphabet is bytes"} {
+	for input, want := range map[string]string{"array": "jq -c '.[]'", "indented": "jq -c .", "header": "FASTA header", "mixed": "the alphabet is bytes"} {
 		if got := read(Options{}, input); got.err != nil || len(got.warnings) != 1 || !strings.Contains(got.warnings[0], want) {
 			t.Errorf("%s: warnings %q, %v", input, got.warnings, got.err)
 		}
 	}
 	if got := read(Options{}, "mac").summary; got.Letters != "DNA" || got.Skipped["macOS metadata"] != 2 {
 		t.Errorf("%+v", got)
+	}
+}
+
+func TestTitleAboveShortRecords(t *testing.T) {
+	for _, sequence := range []string{"ACGT", "acgt", "MKVLA"} {
+		got := readString(Options{}, "My samples\n>a\n"+sequence+"\n")
+		if got.want(t, record{"a", "", sequence}); len(got.warnings) != 1 {
+			t.Errorf("warnings: %q", got.warnings)
+		}
 	}
 }

@@ -50,6 +50,10 @@ func (e *fileError) Error() string { return e.source + ": " + e.err.Error() }
 
 func (e *fileError) Unwrap() error { return e.err }
 
+// atEnd reports whether err is a clean end. A wrapped EOF is a failure, such as
+// that of a file cut short.
+func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // see above
+
 // explained reports whether a lower layer has named the file, or the error is
 // no fault of the file's.
 func explained(err error) bool {
@@ -59,7 +63,7 @@ func explained(err error) bool {
 
 // inFile names the file in an error.
 func inFile(source string, err error) error {
-	if err == nil || err == io.EOF { //nolint:errorlint // only a bare EOF is a clean end
+	if err == nil || atEnd(err) {
 		return err
 	}
 	if explained(err) {

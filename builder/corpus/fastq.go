@@ -3,7 +3,6 @@ package corpus
 import (
 	"bytes"
 	"errors"
-	"io"
 )
 
 // A fastqParser holds one read at a time: only the length of the sequence tells
@@ -24,7 +23,7 @@ func (s *session) readFASTQ(b *buffer) error {
 			continue
 		}
 		line, n, err := s.nextLine(b)
-		if err == io.EOF {
+		if atEnd(err) {
 			return above.end(s, b, want)
 		} else if err != nil {
 			return err
@@ -89,7 +88,7 @@ func (p *fastqParser) readSequence(name string) error {
 	for {
 		n := p.b.line
 		line, err := p.b.readLineWithin(s.maxRecord / 2)
-		if err == io.EOF {
+		if atEnd(err) {
 			return s.errorf(n, name, "the file ends before the record's '+' line")
 		} else if err != nil {
 			return err
@@ -121,7 +120,7 @@ func (p *fastqParser) readQuality(name string) error {
 	for last := p.b.line; len(p.quality) < len(p.sequence); {
 		n := p.b.line
 		line, err := p.b.readLine()
-		if err == io.EOF {
+		if atEnd(err) {
 			return s.errorf(last, name, "the file ends after %d quality values for %d letters", len(p.quality), len(p.sequence))
 		} else if err != nil {
 			return err

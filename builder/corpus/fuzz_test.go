@@ -61,7 +61,7 @@ func (h *harness) check(t *testing.T, opts Options, data string) result {
 		t.Fatalf("the error does not name the file: %v", strict.err)
 	}
 	for _, r := range strict.records {
-		if r.name == "" || r.metadata != "" && !(json.Valid([]byte(r.metadata)) && utf8.ValidString(r.metadata)) {
+		if r.name == "" || r.metadata != "" && (!json.Valid([]byte(r.metadata)) || !utf8.ValidString(r.metadata)) {
 			t.Fatalf("bad record %q", r)
 		}
 	}

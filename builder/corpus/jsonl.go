@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"unicode/utf8"
 )
@@ -45,7 +44,7 @@ func (s *session) readJSONL(b *buffer) error {
 		n := b.line
 		line, open, err := p.nextLine(b)
 		switch {
-		case err == io.EOF:
+		case atEnd(err):
 			return above.end(s, b, want)
 		case open:
 			above.close(s)

@@ -53,7 +53,7 @@ func (p *jsonlParser) longRecord(b *buffer, head []byte, n int64) error {
 	rest, err := b.readLineWithin(s.maxRecord - len(line))
 	if errors.Is(err, errLongLine) {
 		return s.passLongLine(b, n)
-	} else if err != nil && err != io.EOF {
+	} else if err != nil && !atEnd(err) {
 		return err
 	}
 	doc, _, err := p.record(trimSpace(append(line, rest...)), n)

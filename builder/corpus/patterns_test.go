@@ -32,6 +32,7 @@ func TestPatterns(t *testing.T) {
 		{codec.DNA, utf8BOM + "# primers\nACGT \n \n(s:=N{3}) ^s\n", "2:=ACGT/ 4:=(s:=N{3}) ^s/"},
 		{codec.DNA, gzipped(">p one\n1 AC GT\nTT\n >q\nCA{2,3}G\n"), "1:p=ACGTTT/ 4:q=CA{2,3}G/"},
 		{0, "@r\nACGT\n+\nII@I\n@s\nGG\n+\n##\n", "1:r=ACGT/II@I 5:s=GG/##"},
+		{codec.DNA, "Primers\n>p\nGAATTC\n", "2:p=GAATTC/"},
 		{0, "", ""},
 	} {
 		patterns, err := collect(Patterns(t.Context(), "-", Options{Alphabet: c.alphabet, Stdin: strings.NewReader(c.file)}))

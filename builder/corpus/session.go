@@ -250,7 +250,7 @@ func (t *text) Read(p []byte) (n int, err error) {
 	if t.err != nil || len(p) == 0 {
 		return 0, t.err
 	}
-	if n, t.err = t.src.Read(p); t.err != nil && t.err != io.EOF {
+	if n, t.err = t.src.Read(p); t.err != nil && !atEnd(t.err) {
 		t.s.summary.Records--
 		if err := t.s.tolerate(t.err); err != nil {
 			t.err = err
@@ -277,7 +277,7 @@ func (s *session) stream(doc Document, src io.Reader) (ended bool, err error) {
 			k, t.err = src.Read(s.ahead[n:])
 			n += k
 		}
-		if t.err != nil && t.err != io.EOF {
+		if t.err != nil && !atEnd(t.err) {
 			return false, s.tolerate(t.err)
 		}
 		t.ahead = s.ahead[:n]
@@ -289,8 +289,8 @@ func (s *session) stream(doc Document, src io.Reader) (ended bool, err error) {
 	for t.ahead = nil; t.err == nil; {
 		_, _ = t.Read(s.ahead) // the error stays in t.err
 	}
-	if t.err == io.EOF || errors.Is(t.err, ErrSkipped) {
-		return t.err == io.EOF, nil
+	if atEnd(t.err) || errors.Is(t.err, ErrSkipped) {
+		return atEnd(t.err), nil
 	}
 	return false, t.err
 }

@@ -36,7 +36,7 @@ func (s *session) readRows(rows table.Reader) error {
 	}
 	for n := int64(1); ; n++ {
 		cells, err := rows.Next()
-		if err == io.EOF {
+		if atEnd(err) {
 			return nil
 		} else if err != nil {
 			return damaged(s.file.source, "Parquet", err)

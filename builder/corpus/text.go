@@ -24,7 +24,7 @@ func (c *checked) Read(p []byte) (int, error) {
 		return n, err
 	}
 	for rest := p[good:n]; c.lenient && lineEnds.span(rest) == len(rest); {
-		if err == io.EOF {
+		if atEnd(err) {
 			c.s.skip("final line end")
 		}
 		if err != nil {

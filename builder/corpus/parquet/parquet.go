@@ -6,6 +6,7 @@ package parquet
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 
@@ -81,7 +82,7 @@ func (r *reader) Next() (_ []table.Cell, err error) {
 		}
 		r.next++
 	}
-	if n, err := r.rows.ReadRows(r.row[:]); err != nil && err != io.EOF {
+	if n, err := r.rows.ReadRows(r.row[:]); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	} else if n == 0 {
 		return nil, io.ErrUnexpectedEOF

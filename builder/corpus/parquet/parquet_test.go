@@ -172,6 +172,9 @@ func withFooter(footer []byte) []byte {
 
 // The library would overflow its stack on the first two, and ask for 80 GB for the third.
 func TestDeepNesting(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the files are large")
+	}
 	structs := bytes.Repeat([]byte{0xfc}, 10<<20)
 	page := write([]struct {
 		Text string `parquet:"text"`
