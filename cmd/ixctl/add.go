@@ -1,0 +1,206 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/store"
+)
+
+// manySegments is where searches have become slow enough to advise compaction.
+const manySegments = 8
+
+type addCommand struct {
+	*app
+	read   corpus.Options
+	write  builder.Options
+	prefix string
+	every  interval
+}
+
+func newAdd(a *app) *cobra.Command {
+	c := &addCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "add STORE INPUT...",
+		Short: "Add files to a store, and create it if need be",
+		Long: `Add the documents of files, directories and archives, or of standard input (-).
+The format, compression and alphabet are told by content.
+
+One add is one atomic commit, unless --commit-every is given. A document that is
+already stored with the same content is skipped, so an add can be run again.`,
+		Example: `  ixctl add genomes.ix yeast.fa.gz
+  ixctl add code.ix src --include '*.go' --memory 256MiB
+  tail -f app.log | ixctl add logs.ix - --format lines --commit-every 10s`,
+		Args: atLeast("STORE", "INPUT"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			// A mistyped input must not leave a new store behind.
+			if _, err := a.openInputs(args[1:], c.read); err != nil {
+				return err
+			}
+			return a.withStore(args[0], true, func(st *store.Store) error { return c.run(cmd.Context(), st, args[1:]) })
+		},
+	}
+	readerFlags(cmd, &c.read)
+	layoutFlags(cmd, &c.write)
+	namingFlags(cmd, &c.write, &c.prefix)
+	cmd.Flags().Var(parsed(&c.every, "SIZE|DURATION", parseInterval), "commit-every", "commit after so much text or time, such as 64MiB or 30s")
+	waitFlag(cmd, &c.write)
+	return cmd
+}
+
+// openInputs reads nothing yet. Options that are wrong with no input at all are
+// wrong usage.
+func (a *app) openInputs(inputs []string, opts corpus.Options) (*corpus.Reader, error) {
+	if _, err := corpus.Open(nil, opts); err != nil {
+		return nil, usageError{err}
+	}
+	opts.Memory, opts.Warn = cmp.Or(opts.Memory, a.memory), a.warn
+	return corpus.Open(inputs, opts)
+}
+
+func (c *addCommand) run(ctx context.Context, st *store.Store, inputs []string) error {
+	before, err := c.info(st)
+	if err != nil {
+		return err
+	}
+	c.read.Alphabet = cmp.Or(c.read.Alphabet, before.Alphabet)
+	c.read.Memory, c.read.SkipDir = st.Memory(), st.Path()
+	var reading func(int64)
+	c.read.Progress = func(done int64) {
+		if reading != nil {
+			reading(done)
+		}
+	}
+	r, err := c.openInputs(inputs, c.read)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	if c.write.Alphabet, err = r.Alphabet(ctx); err != nil {
+		return err
+	}
+
+	bars := c.showProgress()
+	reading = readingBar(bars, r)
+	c.write.Progress = bars.counter("indexing", symbols)
+	var summary builder.Summary
+	locked := false
+	write := func(w *builder.Writer) error {
+		locked = true
+		err := c.copy(ctx, w, r)
+		summary = w.Summary()
+		return err
+	}
+	err = c.withWriter(ctx, st, c.write, write)
+	if !locked && c.read.Alphabet == 0 && errors.Is(err, builder.ErrSettings) {
+		// Another writer has fixed the alphabet meanwhile, and it outranks our guess.
+		c.write.Alphabet = 0
+		err = c.withWriter(ctx, st, c.write, write)
+	}
+	bars.stop()
+	if err != nil {
+		return err
+	}
+	c.sayRead(r.Summary())
+	return c.sayWritten(st, summary)
+}
+
+// readingBar returns a function that shows how many bytes have been read, or nil.
+func readingBar(bars *progress, r *corpus.Reader) func(done int64) {
+	if bars == nil {
+		return nil
+	}
+	if total := r.Size(); total >= 0 {
+		move := bars.bar("reading", size)
+		return func(done int64) { move(done, total) }
+	}
+	count, shown := bars.counter("reading", size), int64(0)
+	return func(done int64) {
+		count(done - shown)
+		shown = done
+	}
+}
+
+// copy adds all documents of r, and commits them.
+func (c *addCommand) copy(ctx context.Context, w *builder.Writer, r *corpus.Reader) error {
+	add, end := w.Add, func(err error) error { return err }
+	if c.every != (interval{}) {
+		var p *pacer
+		p, ctx = newPacer(ctx, c.app, w, c.every, r.Size() < 0)
+		defer p.cancel()
+		add, end = p.add, p.stop
+	}
+	for doc, err := range r.Documents(ctx) {
+		if err == nil {
+			doc.Name = c.prefix + doc.Name
+			err = add(ctx, builder.Document(doc))
+		}
+		if err != nil && !errors.Is(err, corpus.ErrSkipped) {
+			return end(err)
+		}
+	}
+	if err := end(nil); err != nil {
+		return err
+	}
+	if r.Summary().Records == 0 && c.read.Alphabet == 0 {
+		return nil // A commit would fix the alphabet on no evidence.
+	}
+	return w.Commit(ctx)
+}
+
+// sayRead tells what the inputs turned out to be.
+func (a *app) sayRead(s corpus.Summary) {
+	kinds := ""
+	if all := slices.Concat(s.Formats, s.Archives, s.Compressions); len(all) > 0 {
+		kinds = " (" + strings.Join(all, ", ") + ")"
+	}
+	if s.Letters == "RNA" {
+		kinds += " as RNA"
+	}
+	a.say("read %s from %s%s", quantity(s.Records, "record"), quantity(s.Files, "file"), kinds)
+	a.sayLeftOut(s)
+}
+
+func (a *app) sayLeftOut(s corpus.Summary) {
+	var reasons []string
+	for _, reason := range slices.Sorted(maps.Keys(s.Skipped)) {
+		reasons = append(reasons, reason+" ("+humanize.Comma(s.Skipped[reason])+")")
+	}
+	if len(reasons) > 0 {
+		a.say("left out: %s", strings.Join(reasons, ", "))
+	}
+}
+
+// sayWritten tells what an add or an import has done to a store.
+func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
+	info, err := a.info(st)
+	if err != nil {
+		return err
+	}
+	line := "added " + quantity(s.Added, "document") + ", " + quantity(s.Symbols, "symbol")
+	if info.Alphabet != 0 {
+		line += ", alphabet " + info.Alphabet.String()
+	}
+	for _, part := range []struct {
+		n    int64
+		what string
+	}{{s.Skipped, " skipped as already stored"}, {s.Renamed, " renamed"}, {s.Replaced, " replaced"}} {
+		if part.n > 0 {
+			line += "; " + humanize.Comma(part.n) + part.what
+		}
+	}
+	a.say("%s", line)
+	if info.Segments > manySegments {
+		a.say("the store has %d segments; 'ixctl compact %s' merges them for faster searches", info.Segments, st.Path())
+	}
+	return nil
+}

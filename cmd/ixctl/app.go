@@ -1,0 +1,183 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unicode"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/term"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
+	"github.com/ixstore/ixstore/query"
+	"github.com/ixstore/ixstore/store"
+)
+
+// runtimeMemory is what the Go heap may take beyond the budget, for buffers and
+// garbage. With the program's code, the process stays within 64 MiB of the budget.
+const runtimeMemory = 24 << 20
+
+// An app is one run of the program: its streams, and the flags that most
+// commands share.
+type app struct {
+	memory  int64
+	threads int
+	output  string
+	stats   bool
+
+	start   time.Time
+	running bool // the command line has been accepted
+	out     *rows.Writer
+	usage   *usage                 // for --stats
+	scratch atomic.Pointer[string] // a directory to remove at exit
+
+	mu     sync.Mutex
+	stderr io.Writer // the progress bars, while they are shown
+}
+
+func newApp() *app {
+	a := &app{start: time.Now(), out: rows.NewWriter(stdout{}), stderr: os.Stderr}
+	a.out.Eager = isTerminal(os.Stdout)
+	return a
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+func (a *app) begin() {
+	a.running = true
+	a.out.JSON = a.output == "jsonl"
+	if a.threads > 0 && a.threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(a.threads)
+	}
+	if a.memory > 0 {
+		debug.SetMemoryLimit(a.memory + runtimeMemory)
+	}
+}
+
+func (a *app) exit(status int) {
+	if dir := a.scratch.Load(); dir != nil {
+		_ = os.RemoveAll(*dir)
+	}
+	os.Exit(status)
+}
+
+// say writes a line to standard error. It may hold names from the input, which
+// must not steer a terminal.
+func (a *app) say(format string, args ...any) {
+	line := strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, fmt.Sprintf(format, args...))
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	fmt.Fprintln(a.stderr, line)
+}
+
+func (a *app) note(format string, args ...any) { a.say("ixctl: "+format, args...) }
+
+func (a *app) warn(err error) { a.note("warning: %v", err) }
+
+// quantity words a number of things, such as "1,200 documents".
+func quantity[N int | int64](n N, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return humanize.Comma(int64(n)) + " " + thing
+}
+
+func size(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
+
+// withStore opens a store for the length of a call.
+func (a *app) withStore(path string, create bool, use func(*store.Store) error) error {
+	st, err := store.Open(path, store.Options{Create: create, Memory: a.memory})
+	if err != nil {
+		return err
+	}
+	// The store knows the default budget. GOMEMLIMIT may have set a lower limit.
+	debug.SetMemoryLimit(min(st.Memory()+runtimeMemory, debug.SetMemoryLimit(-1)))
+	return closing(st, use(st))
+}
+
+// closing closes c, and returns the first error.
+func closing(c io.Closer, err error) error {
+	if closeErr := c.Close(); err == nil {
+		return closeErr
+	}
+	return err
+}
+
+func (a *app) withSearcher(st *store.Store, use func(*query.Searcher) error) error {
+	s, err := query.NewSearcher(st, query.Options{Threads: a.threads})
+	if err != nil {
+		return err
+	}
+	return closing(s, use(s))
+}
+
+// search opens an existing store for reading.
+func (a *app) search(path string, use func(*query.Searcher) error) error {
+	return a.withStore(path, false, func(st *store.Store) error {
+		return a.withSearcher(st, func(s *query.Searcher) error {
+			err := use(s)
+			a.usage = &usage{s.Stats(), st.Cache().Stats()}
+			return err
+		})
+	})
+}
+
+// info describes the latest commit.
+func (a *app) info(st *store.Store) (info query.Info, err error) {
+	err = a.withSearcher(st, func(s *query.Searcher) error {
+		info = s.Info()
+		return nil
+	})
+	return info, err
+}
+
+// withWriter locks a store for the length of a call, and says so if it must wait.
+func (a *app) withWriter(ctx context.Context, st *store.Store, opts builder.Options, use func(*builder.Writer) error) error {
+	wait := opts.Wait
+	opts.Wait, opts.Threads, opts.Warn = false, a.threads, a.renamings()
+	w, err := builder.NewWriter(ctx, st, opts)
+	if wait && errors.Is(err, store.ErrLocked) {
+		a.note("waiting for another writer to finish")
+		opts.Wait = true
+		w, err = builder.NewWriter(ctx, st, opts)
+	}
+	if err != nil {
+		return err
+	}
+	return closing(w, use(w))
+}
+
+// renamings warns of the first few repeated names. The summary counts them all.
+func (a *app) renamings() func(error) {
+	const shown = 10
+	n := 0
+	return func(err error) {
+		if n++; n <= shown {
+			a.warn(err)
+		} else if n == shown+1 {
+			a.note("warning: further repeated names are only counted")
+		}
+	}
+}
+
+// change opens an existing store for writing.
+func (a *app) change(ctx context.Context, path string, opts builder.Options, use func(*store.Store, *builder.Writer) error) error {
+	return a.withStore(path, false, func(st *store.Store) error {
+		return a.withWriter(ctx, st, opts, func(w *builder.Writer) error { return use(st, w) })
+	})
+}

@@ -1,0 +1,217 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/query"
+)
+
+// extractBytes is how much of a document is in memory at once.
+const extractBytes = 1 << 20
+
+type extractCommand struct {
+	*app
+	fasta  bool
+	bed    string
+	strand query.Strand
+	width  int64
+
+	searcher *query.Searcher
+	alphabet codec.Alphabet
+	column   int64 // of the FASTA line being written
+}
+
+// A region is a range of a document on one strand.
+type region struct {
+	start, end int64
+	whole      bool
+	reverse    bool
+}
+
+func newExtract(a *app) *cobra.Command {
+	c := &extractCommand{app: a, width: 60}
+	r := region{whole: true}
+	cmd := &cobra.Command{
+		Use:   "extract STORE NAME [START END]",
+		Short: "Print a document, or a range of one",
+		Long: `Print the bytes of a document as they were added, and nothing else. The range
+counts from 0 and leaves out END.
+
+With --fasta they come as a FASTA record, and with no NAME all documents do. With
+--bed each region of a BED file does, on the strand of its sixth column.`,
+		Example: `  ixctl extract genomes.ix chrI 1000 1060
+  ixctl extract genomes.ix --fasta > all.fa
+  ixctl locate genomes.ix TATAWAW --iupac --strand both | ixctl extract genomes.ix --bed -`,
+		Args: cobra.MatchAll(atLeast("STORE"), func(_ *cobra.Command, args []string) error { return c.check(args[1:], &r) }),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			c.fasta, r.reverse = c.fasta || c.bed != "", c.strand == query.Reverse
+			return a.search(args[0], func(s *query.Searcher) error {
+				c.searcher, c.alphabet = s, s.Info().Alphabet
+				if c.bed != "" {
+					return c.regions(ctx)
+				} else if len(args) > 1 {
+					return c.named(ctx, args[1], r)
+				}
+				for doc, err := range s.Documents(ctx) {
+					if err == nil {
+						err = c.write(ctx, doc, r)
+					}
+					if err != nil {
+						return err
+					}
+				}
+				return nil
+			})
+		},
+	}
+	f := cmd.Flags()
+	f.BoolVar(&c.fasta, "fasta", false, "print FASTA records")
+	f.StringVar(&c.bed, "bed", "", "print the regions of this BED `FILE` as FASTA; - is standard input")
+	choice(cmd, &c.strand, "strand", "strand of DNA to print", query.ParseStrand, "forward", "reverse")
+	f.Var(number(&c.width, 0, 1<<40), "width", "letters on a FASTA line, or 0 for all on one")
+	a.statsFlag(cmd)
+	cmd.MarkFlagsMutuallyExclusive("bed", "strand")
+	return cmd
+}
+
+// check reads the arguments after the store.
+func (c *extractCommand) check(args []string, r *region) error {
+	switch {
+	case c.bed != "":
+		return exactly()(nil, args)
+	case len(args) == 1 || len(args) == 0 && c.fasta:
+		return nil
+	case len(args) == 0:
+		return errors.New("missing NAME")
+	}
+	if err := exactly("NAME", "START", "END")(nil, args); err != nil {
+		return err
+	}
+	for i, to := range []*int64{&r.start, &r.end} {
+		var err error
+		if *to, err = strconv.ParseInt(args[1+i], 10, 64); err != nil || *to < 0 {
+			return fmt.Errorf("%q is not a position", args[1+i])
+		}
+	}
+	if r.whole = false; r.end < r.start {
+		return fmt.Errorf("the end %d is before the start %d", r.end, r.start)
+	}
+	return nil
+}
+
+func (c *extractCommand) regions(ctx context.Context) error {
+	for r, err := range corpus.Regions(ctx, c.bed, corpus.Options{Memory: c.memory, Warn: c.warn}) {
+		if err != nil {
+			return err
+		}
+		if err := c.named(ctx, r.Name, region{start: r.Start, end: r.End, reverse: r.Reverse}); err != nil {
+			return &corpus.RecordError{Source: c.bed, Line: r.Line, Err: err}
+		}
+	}
+	return nil
+}
+
+func (c *extractCommand) named(ctx context.Context, name string, r region) error {
+	doc, err := c.searcher.Document(name)
+	if err != nil {
+		return err
+	}
+	return c.write(ctx, doc, r)
+}
+
+func (c *extractCommand) write(ctx context.Context, doc query.Document, r region) error {
+	switch {
+	case r.reverse && c.alphabet != codec.DNA:
+		return fmt.Errorf("only DNA has a reverse strand, and the store's alphabet is %s", c.alphabet)
+	case r.whole:
+		r.end = doc.Len
+	case r.end > doc.Len:
+		return fmt.Errorf("the range %d to %d is past the end of %.200q, whose length is %d", r.start, r.end, doc.Name, doc.Len)
+	}
+	if c.fasta {
+		_, _ = c.out.Write(fastaHeader(doc, r))
+	}
+	for done := int64(0); done < r.end-r.start; done += extractBytes {
+		n, from := min(extractBytes, r.end-r.start-done), r.start+done
+		if r.reverse {
+			from = r.end - done - n
+		}
+		text, err := c.searcher.Extract(ctx, doc.Name, from, from+n)
+		if err != nil {
+			return err
+		}
+		if r.reverse {
+			text = query.ReverseComplement(text)
+		}
+		if !c.fasta {
+			_, err = c.out.Write(text)
+		} else if i := c.unfit(text); i >= 0 {
+			err = fmt.Errorf("%.200q has the byte %q at %d, which FASTA cannot hold; extract it by name, without --fasta", doc.Name, text[i:i+1], from+int64(i))
+		} else {
+			c.wrap(text)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	var end []byte
+	if c.column > 0 {
+		end, c.column = []byte{'\n'}, 0
+	}
+	_, err := c.out.Write(end)
+	return err
+}
+
+// unfit returns the place of a byte that would change the records of FASTA, or -1.
+func (c *extractCommand) unfit(text []byte) int {
+	if c.alphabet != codec.Bytes {
+		return -1
+	}
+	return bytes.IndexFunc(text, func(r rune) bool { return r < ' ' || r == '>' })
+}
+
+// wrap leaves a failed write to the next one, which returns it too.
+func (c *extractCommand) wrap(text []byte) {
+	for c.width > 0 && c.column+int64(len(text)) > c.width {
+		n := c.width - c.column
+		_, _ = c.out.Write(text[:n])
+		_, _ = c.out.Write([]byte{'\n'})
+		text, c.column = text[n:], 0
+	}
+	_, _ = c.out.Write(text)
+	c.column += int64(len(text))
+}
+
+// fastaHeader gives a whole document its description back, and names a region as
+// bedtools getfasta -s does.
+func fastaHeader(doc query.Document, r region) []byte {
+	line := rows.AppendEscaped([]byte{'>'}, doc.Name)
+	var metadata struct {
+		Description string `json:"description"`
+	}
+	switch {
+	case r.reverse || !r.whole:
+		line = fmt.Appendf(line, ":%d-%d(%s)", r.start, r.end, strandSign(r.reverse))
+	case json.Unmarshal(doc.Metadata, &metadata) == nil && metadata.Description != "":
+		line = append(line, ' ')
+		line = append(line, strings.Map(func(r rune) rune {
+			if r < ' ' && r != '\t' {
+				return ' '
+			}
+			return r
+		}, metadata.Description)...)
+	}
+	return append(line, '\n')
+}

@@ -1,0 +1,167 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/query"
+)
+
+// A value is a flag that is checked as it is parsed, so that a bad one is wrong
+// usage and stops a command before it touches anything.
+type value struct {
+	kind, text string
+	set        func(string) error
+}
+
+func (v *value) String() string { return v.text }
+func (v *value) Type() string   { return v.kind }
+
+func (v *value) Set(text string) error {
+	v.text = text
+	return v.set(text)
+}
+
+func parsed[T any](to *T, kind string, parse func(string) (T, error)) *value {
+	return &value{kind: kind, set: func(text string) (err error) {
+		*to, err = parse(text)
+		return err
+	}}
+}
+
+// number is a flag for a whole number from least to most. Its default is in *to.
+func number[N int | int64](to *N, least, most N) *value {
+	v := parsed(to, "N", func(text string) (N, error) {
+		n, err := strconv.ParseInt(text, 10, 64)
+		if err != nil || n < int64(least) || n > int64(most) {
+			return 0, fmt.Errorf("want a whole number from %d to %d", least, most)
+		}
+		return N(n), nil
+	})
+	if *to > 0 {
+		v.text = strconv.FormatInt(int64(*to), 10)
+	}
+	return v
+}
+
+// choice adds a flag that takes one of names. The first is what leaving it out means.
+func choice[T any](cmd *cobra.Command, to *T, name, usage string, parse func(string) (T, error), names ...string) {
+	list := strings.Join(names, ", ")
+	v := parsed(to, "NAME", func(text string) (none T, _ error) {
+		if text = strings.ToLower(text); !slices.Contains(names, text) {
+			return none, fmt.Errorf("want one of %s", list)
+		}
+		return parse(text)
+	})
+	v.text = names[0]
+	cmd.Flags().Var(v, name, usage+": "+list)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func verbatim(text string) (string, error) { return text, nil }
+
+// parseSize reads a positive number of bytes, such as 4096, 64MB or 1.5GiB.
+func parseSize(text string) (int64, error) {
+	n, err := humanize.ParseBytes(text)
+	// ParseBytes drops commas, and would read 1,5GiB as 15 GiB.
+	if err != nil || n == 0 || n > 1<<60 || strings.Contains(text, ",") {
+		return 0, errors.New("want a size such as 256MiB or 2GB")
+	}
+	return int64(n), nil
+}
+
+func parseMemory(text string) (int64, error) {
+	n, err := parseSize(text)
+	if err == nil && n < 1e6 {
+		return 0, errors.New("want 1MB or more, with its unit")
+	}
+	return n, err
+}
+
+// needs checks for the leading arguments of a command, and with exact set for
+// no others.
+func needs(exact bool, names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("missing %s", strings.Join(names[len(args):], " and "))
+		}
+		if exact && len(args) > len(names) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}
+
+func atLeast(names ...string) cobra.PositionalArgs { return needs(false, names...) }
+func exactly(names ...string) cobra.PositionalArgs { return needs(true, names...) }
+
+func (a *app) outputFlag(cmd *cobra.Command, more ...string) {
+	choice(cmd, &a.output, "output", "output format", verbatim, append([]string{"tsv", "jsonl"}, more...)...)
+}
+
+func (a *app) statsFlag(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&a.stats, "stats", false, "end standard error with a JSON line of pages read and time taken")
+}
+
+func strandFlag(cmd *cobra.Command, to *query.Strand) {
+	choice(cmd, to, "strand", "strands of DNA to search", query.ParseStrand, "forward", "reverse", "both")
+}
+
+func viaFlag(cmd *cobra.Command, to *query.Via) {
+	choice(cmd, to, "via", "way to answer", query.ParseVia, "auto", "index", "scan")
+}
+
+// matchFlags adds the flags that say how a pattern matches. The library knows
+// which of them go together, and their limits.
+func matchFlags(cmd *cobra.Command, m *query.Match) {
+	f := cmd.Flags()
+	f.Var(number(&m.Mismatches, 0, 1<<16), "mismatches", "allow up to N substituted letters")
+	f.Var(number(&m.Edits, 0, 1<<16), "edits", "allow up to N substituted, inserted or deleted letters")
+	f.BoolVar(&m.All, "all", false, "with --edits, keep the hits that lie beside a better one")
+	f.BoolVar(&m.Regex, "regex", false, "patterns are regular expressions, in Go's syntax")
+	f.BoolVar(&m.IUPAC, "iupac", false, "letters such as N and R in a pattern stand for several bases")
+	f.BoolVarP(&m.IgnoreCase, "ignore-case", "i", false, "ignore letter case")
+	strandFlag(cmd, &m.Strand)
+	cmd.MarkFlagsMutuallyExclusive("mismatches", "edits", "regex")
+}
+
+// readerFlags adds the flags that say how input files are read.
+func readerFlags(cmd *cobra.Command, o *corpus.Options) {
+	choice(cmd, &o.Format, "format", "format of the inputs", corpus.ParseFormat,
+		"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw")
+	choice(cmd, &o.Alphabet, "alphabet", "letters of the inputs", codec.ParseAlphabet, "auto", "dna", "protein", "bytes")
+	f := cmd.Flags()
+	f.StringVar(&o.Encoding, "encoding", "", "convert the inputs to UTF-8 from this `CHARSET`, such as latin1")
+	f.StringVar(&o.TextField, "text-field", "text", "`FIELD` of JSON Lines or Parquet that holds the text")
+	f.StringVar(&o.IDField, "id-field", "id", "`FIELD` of JSON Lines or Parquet that holds the name")
+	f.StringArrayVar(&o.Include, "include", nil, "in directories and archives, read only files that match `GLOB` (repeatable)")
+	f.StringArrayVar(&o.Exclude, "exclude", nil, "in directories and archives, leave out what matches `GLOB` (repeatable)")
+	f.BoolVar(&o.SkipBad, "skip-bad", false, "report and leave out broken records, and go on")
+}
+
+// layoutFlags adds the trade-offs that are fixed when a store is created.
+func layoutFlags(cmd *cobra.Command, o *builder.Options) {
+	f := cmd.Flags()
+	f.Var(number(&o.SampleRate, 1, codec.MaxSampleRate), "sample", "new store: keep every Nth suffix-array value (default 32)")
+	f.BoolVar(&o.NoText, "no-text", false, "new store: keep no text, and extract from the index")
+	f.BoolVar(&o.OneWay, "one-way", false, "new store: keep no index of the reversed text")
+}
+
+// namingFlags adds the two ways out of a name that is already stored.
+func namingFlags(cmd *cobra.Command, o *builder.Options, prefix *string) {
+	cmd.Flags().BoolVar(&o.Replace, "replace", false, "replace stored documents of the same name")
+	cmd.Flags().StringVar(prefix, "prefix", "", "put `TEXT` before each document's name")
+}
+
+func waitFlag(cmd *cobra.Command, o *builder.Options) {
+	cmd.Flags().BoolVar(&o.Wait, "wait", false, "if another writer has the store, wait for it")
+}

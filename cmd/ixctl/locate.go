@@ -1,0 +1,68 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/query"
+)
+
+type locateCommand struct {
+	*app
+	patterns patternSource
+	match    query.Match
+	limit    limit
+	context  int64 // negative if not asked for
+}
+
+func newLocate(a *app) *cobra.Command {
+	c := &locateCommand{app: a, context: -1}
+	cmd := &cobra.Command{
+		Use:   "locate STORE PATTERN... | -f FILE",
+		Short: "List the hits of patterns",
+		Long: `Print each pattern's hits as BED6: document, start, end, pattern, distance and
+strand. They come in document order, then by start.`,
+		Example: `  ixctl locate books.ix 'white whale' --context 30 --limit 10
+  ixctl locate genomes.ix -f reads.fq.gz --mismatches 2 --strand both --output sam`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			c.match.Limit = c.limit.ask()
+			list := c.list
+			if a.output == "sam" {
+				if c.context >= 0 || c.match.Regex {
+					return usagef("--output sam cannot go with --context or --regex")
+				}
+				list = c.listSAM
+			}
+			return a.sayCut(&c.limit, a.search(args[0], func(s *query.Searcher) error { return list(cmd.Context(), s) }))
+		},
+	}
+	c.patterns.flags(cmd, "patterns")
+	matchFlags(cmd, &c.match)
+	viaFlag(cmd, &c.match.Via)
+	c.limit.flag(cmd, "hits for each pattern")
+	cmd.Flags().Var(number(&c.context, 0, 1<<20), "context", "add three columns: N bytes before the hit, its text, and N after")
+	a.outputFlag(cmd, "sam")
+	a.statsFlag(cmd)
+	return cmd
+}
+
+func (c *locateCommand) list(ctx context.Context, s *query.Searcher) error {
+	r := &hitReader{Searcher: s}
+	return c.eachBatch(ctx, &c.patterns, s.Info().Alphabet, func(b *batch) error {
+		c.limit.begin(len(b.texts))
+		return c.limit.eachHit(s.LocateAll(ctx, b.texts, c.match), func(hit *query.Hit) error {
+			c.bed(b, hit)
+			if c.context >= 0 {
+				before, match, after, err := r.letters(ctx, hit, c.context)
+				if err != nil {
+					return err
+				}
+				c.out.Bytes("before", before)
+				c.out.Bytes("text", match)
+				c.out.Bytes("after", after)
+			}
+			return c.endHit(r, hit)
+		})
+	})
+}

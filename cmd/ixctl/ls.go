@@ -1,0 +1,71 @@
+package main
+
+import (
+	"iter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/query"
+)
+
+func newLs(a *app) *cobra.Command {
+	var long bool
+	var l limit
+	cmd := &cobra.Command{
+		Use:   "ls STORE",
+		Short: "List the documents",
+		Long: `Print NAME<TAB>LENGTH for each document, in the order in which they were added.
+With --long or --output jsonl, each comes with its metadata: the description of a
+FASTA or FASTQ record, or the other fields of a JSON Lines or Parquet record.`,
+		Example: `  ixctl ls genomes.ix
+  ixctl ls papers.ix --output jsonl --limit 5`,
+		Args: exactly("STORE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			columns := nameAndLength
+			if long {
+				columns = allColumns
+			}
+			return a.search(args[0], func(s *query.Searcher) error {
+				return a.listDocuments(s.Documents(cmd.Context()), columns, &l)
+			})
+		},
+	}
+	cmd.Flags().BoolVarP(&long, "long", "l", false, "add a column of metadata, as JSON")
+	l.flag(cmd, "documents")
+	a.outputFlag(cmd)
+	a.statsFlag(cmd)
+	return cmd
+}
+
+// How many columns a list of documents has. JSON has them all.
+const (
+	nameOnly = iota + 1
+	nameAndLength
+	allColumns
+)
+
+func (a *app) listDocuments(docs iter.Seq2[query.Document, error], columns int, l *limit) error {
+	if a.out.JSON {
+		columns = allColumns
+	}
+	l.begin(1)
+	for doc, err := range docs {
+		if err != nil {
+			return err
+		}
+		if !l.admit(0) {
+			break
+		}
+		a.out.String("name", doc.Name)
+		if columns >= nameAndLength {
+			a.out.Int("length", doc.Len)
+		}
+		if columns >= allColumns {
+			a.out.Value("metadata", doc.Metadata)
+		}
+		if err := a.out.End(); err != nil {
+			return err
+		}
+	}
+	return a.sayCut(l, nil)
+}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"container/heap"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/query"
+)
+
+// frontierBytes bounds the continuations that wait for their turn.
+const frontierBytes = 16 << 20
+
+type nextCommand struct {
+	*app
+	patterns patternSource
+	left     bool
+	length   int
+	limit    limit
+}
+
+func newNext(a *app) *cobra.Command {
+	c := &nextCommand{app: a, length: 1}
+	cmd := &cobra.Command{
+		Use:   "next STORE PATTERN... | -f FILE",
+		Short: "Count what follows or precedes a pattern",
+		Long: `Print PATTERN<TAB>TEXT<TAB>COUNT for each text of --length bytes that follows a
+pattern, the most frequent first. A hit too near its document's end has none.`,
+		Example: `  ixctl next genomes.ix GAATT
+  ixctl next books.ix ' whale' --left --length 5 --limit 10`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.patterns, func(s *query.Searcher, b *batch) error {
+				c.limit.begin(len(b.texts))
+				for i := range b.texts {
+					if err := c.list(cmd.Context(), s, b, i); err != nil {
+						return err
+					}
+				}
+				return nil
+			}))
+		},
+	}
+	c.patterns.flags(cmd, "patterns")
+	cmd.Flags().BoolVar(&c.left, "left", false, "count what precedes the pattern instead")
+	cmd.Flags().Var(number(&c.length, 1, 256), "length", "bytes in each text")
+	c.limit.flag(cmd, "texts for each pattern")
+	a.outputFlag(cmd)
+	a.statsFlag(cmd)
+	return cmd
+}
+
+// list always extends the most frequent continuation. Extending never raises a
+// count, so the full-length ones come out in order, and a limit saves the rest.
+func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i int) error {
+	if len(b.texts[i]) == 0 {
+		return b.blame(i, errors.New("it is empty"))
+	}
+	cursor, err := s.Cursor()
+	if err == nil {
+		cursor, err = cursor.Extend(query.Left, b.texts[i]...)
+	}
+	if err != nil {
+		return err
+	}
+	side := query.Right
+	if c.left {
+		side = query.Left
+	}
+	const entryBytes, segmentBytes = 192, 48
+	most := frontierBytes / (entryBytes + c.length + segmentBytes*s.Info().Segments)
+	for open := (frontier{{cursor: cursor}}); len(open) > 0; {
+		if err := ctx.Err(); err != nil {
+			return err
+		} else if len(open) > most {
+			return fmt.Errorf("%.60q has too many continuations to sort; use a shorter --length or a lower --limit", b.texts[i])
+		}
+		best := heap.Pop(&open).(continuation)
+		if len(best.letters) == c.length {
+			if !c.limit.admit(i) {
+				break
+			}
+			if err := c.row(b, i, best); err != nil {
+				return err
+			}
+			continue
+		}
+		extensions, err := best.cursor.Extensions(side)
+		if err != nil {
+			return err
+		}
+		for _, e := range extensions {
+			heap.Push(&open, continuation{best.letters + string([]byte{e.Letter}), e.Cursor.Count(), e.Cursor})
+		}
+	}
+	return nil
+}
+
+func (c *nextCommand) row(b *batch, i int, found continuation) error {
+	text := []byte(found.letters)
+	if c.left {
+		slices.Reverse(text)
+	}
+	b.label(c.out, "pattern", i)
+	c.out.Bytes("text", text)
+	c.out.Int("count", found.count)
+	return c.out.End()
+}
+
+type continuation struct {
+	letters string // the one nearest to the pattern first
+	count   int64
+	cursor  query.Cursor
+}
+
+// A frontier is a heap, with the most frequent continuation on top.
+type frontier []continuation
+
+func (f frontier) Len() int      { return len(f) }
+func (f frontier) Swap(i, j int) { f[i], f[j] = f[j], f[i] }
+func (f *frontier) Push(c any)   { *f = append(*f, c.(continuation)) }
+
+func (f frontier) Less(i, j int) bool {
+	return f[i].count > f[j].count || f[i].count == f[j].count && f[i].letters < f[j].letters
+}
+
+func (f *frontier) Pop() any {
+	last := (*f)[len(*f)-1]
+	*f = (*f)[:len(*f)-1]
+	return last
+}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"io"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+)
+
+// progress shows bars on standard error. Where that is no terminal it is nil,
+// and does nothing.
+type progress struct {
+	app  *app
+	view *mpb.Progress
+	bars []*mpb.Bar
+}
+
+func (a *app) showProgress() *progress {
+	if !isTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" {
+		return nil
+	}
+	p := &progress{app: a, view: mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))}
+	a.redirect(p.view) // which prints messages above the bars
+	return p
+}
+
+func (a *app) redirect(stderr io.Writer) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.stderr = stderr
+}
+
+func (p *progress) add(title string, style mpb.BarFillerBuilder, amount decor.DecorFunc) *mpb.Bar {
+	bar := p.view.New(0, style,
+		mpb.PrependDecorators(decor.Name(title, decor.WCSyncWidthR)),
+		mpb.AppendDecorators(decor.Any(amount), decor.Elapsed(decor.ET_STYLE_GO, decor.WC{C: decor.DextraSpace})))
+	p.bars = append(p.bars, bar)
+	return bar
+}
+
+// bar returns a function that moves a new bar.
+func (p *progress) bar(title string, unit func(int64) string) func(done, total int64) {
+	if p == nil {
+		return nil
+	}
+	bar := p.add(title, mpb.BarStyle(), func(s decor.Statistics) string {
+		return unit(s.Current) + " of " + unit(s.Total)
+	})
+	return func(done, total int64) {
+		bar.SetTotal(total, false)
+		bar.SetCurrent(done)
+	}
+}
+
+// counter returns a function that adds to a new count of work with no known end.
+func (p *progress) counter(title string, unit func(int64) string) func(more int64) {
+	if p == nil {
+		return nil
+	}
+	return p.add(title, mpb.SpinnerStyle().PositionLeft(), func(s decor.Statistics) string { return unit(s.Current) }).IncrInt64
+}
+
+func symbols(n int64) string { return humanize.Comma(n) + " symbols" }
+
+// stop clears the bars.
+func (p *progress) stop() {
+	if p == nil {
+		return
+	}
+	p.app.redirect(os.Stderr)
+	for _, bar := range p.bars {
+		bar.Abort(true)
+	}
+	p.view.Wait()
+}
