@@ -1,0 +1,123 @@
+package query
+
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// Count returns the number of hits of a pattern. An exact count takes two ranks
+// for each letter and segment, however many hits there are. One with errors
+// costs as much as locating them.
+func (s *Searcher) Count(ctx context.Context, pattern []byte, m Match) (int64, error) {
+	v, err := s.acquire()
+	if err != nil {
+		return 0, err
+	}
+	defer v.release()
+	if m.Strand != Forward || !v.countsByRank(&m, pattern) {
+		counts, err := v.countAll(ctx, [][]byte{pattern}, m)
+		if err != nil {
+			return 0, err
+		}
+		return counts[0], nil
+	}
+	if err := m.check(v.Settings.Alphabet); err != nil {
+		return 0, err
+	}
+	total := uint64(0)
+	for _, seg := range v.Segments {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		ix, err := seg.Index()
+		if err != nil {
+			return 0, err
+		}
+		rows, err := ix.Find(pattern)
+		if err != nil {
+			return 0, err
+		}
+		live, err := seg.Live(rows.Lo, rows.Hi-rows.Lo)
+		if err != nil {
+			return 0, err
+		}
+		total += live
+	}
+	s.byIndex.Add(1)
+	return int64(total), nil
+}
+
+// CountAll is [Searcher.Count] for many patterns. It steps them together to hide
+// the wait for memory, and uses all threads.
+func (s *Searcher) CountAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
+	v, err := s.acquire()
+	if err != nil {
+		return nil, err
+	}
+	defer v.release()
+	return v.countAll(ctx, patterns, m)
+}
+
+// countsByRank reports whether backward search alone counts the patterns.
+func (v *view) countsByRank(m *Match, patterns ...[]byte) bool {
+	reach := v.Settings.Overlap()
+	for _, p := range patterns {
+		if uint64(len(p)-1) >= reach {
+			return false
+		}
+	}
+	return m.Via != ViaScan && m.exact(v.Settings.Alphabet)
+}
+
+func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
+	counts := make([]int64, len(patterns))
+	if m.Limit = 0; v.countsByRank(&m, patterns...) {
+		if err := m.check(v.Settings.Alphabet); err != nil {
+			return nil, err
+		}
+		v.searcher.byIndex.Add(int64(len(patterns)))
+		return counts, v.countByRank(ctx, patterns, m.Strand.set(), counts)
+	}
+	compile, err := v.compiler(ctx, patterns, m)
+	if err != nil {
+		return nil, err
+	}
+	return counts, v.search(ctx, len(patterns), compile, m, counts, nil)
+}
+
+func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, counts []int64) error {
+	size, threads, per := 2048, v.searcher.threads, len(on.each())
+	if v.Crowded(codec.PartBWT) {
+		size = max(min(v.capacity(), (len(patterns)+threads-1)/threads), size)
+	}
+	return together(ctx, threads, (len(patterns)+size-1)/size, func(ctx context.Context, next func() (int, bool)) error {
+		var scratch [][]byte
+		found := make([]segment.Rows, min(size, len(patterns))*per)
+		for i, ok := next(); ok; i, ok = next() {
+			probes, counts := patterns[i*size:min(i*size+size, len(patterns))], counts[i*size:]
+			if on != Forward.set() {
+				scratch = appendProbes(scratch[:0], probes, on)
+				probes = scratch
+			}
+			for _, seg := range v.Segments {
+				ix, err := seg.Index()
+				if err == nil {
+					err = ix.FindAll(ctx, probes, found)
+				}
+				if err != nil {
+					return err
+				}
+				for j, rows := range found[:len(probes)] {
+					live, err := seg.Live(rows.Lo, rows.Hi-rows.Lo)
+					if err != nil {
+						return err
+					}
+					counts[j>>(per-1)] += int64(live)
+				}
+			}
+		}
+		return nil
+	})
+}

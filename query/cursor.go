@@ -1,0 +1,197 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"runtime"
+	"slices"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// A Side is an end of a word.
+type Side uint8
+
+// The two sides.
+const (
+	Left  = Side(bidi.Left)
+	Right = Side(bidi.Right)
+)
+
+// A Cursor stands for a word and all its occurrences on the forward strand. It is
+// an immutable value of a few words, so a backtracking search just keeps the one
+// that it may return to. It stays on the commit that it started on.
+//
+// A step takes two ranks in each segment where the word occurs; to the right in a
+// one-way store, a binary search. A word may have up to 64 Ki letters.
+type Cursor struct {
+	lease  *lease
+	places []place
+	word   *link
+	count  int64
+}
+
+// A place is a word's interval in one segment.
+type place struct {
+	ix *segment.Index
+	bidi.Interval
+}
+
+// A link is a word: a letter on one side of a shorter word, or of nil.
+type link struct {
+	rest   *link
+	length int
+	letter byte
+	side   Side
+}
+
+// An Extension is a word with one more letter.
+type Extension struct {
+	Letter byte // canonical: upper case outside the bytes alphabet, and T for U
+	Cursor Cursor
+}
+
+// Cursor returns the cursor of the empty word, whose count is the number of letters.
+func (s *Searcher) Cursor() (Cursor, error) {
+	l, err := s.lease()
+	if err != nil {
+		return Cursor{}, err
+	}
+	c := Cursor{lease: l, count: l.info.Symbols}
+	for _, seg := range l.Segments {
+		ix, err := seg.Index()
+		if err != nil {
+			return Cursor{}, err
+		}
+		c.places = append(c.places, place{ix, ix.Root()})
+	}
+	return c, nil
+}
+
+// Count returns the number of occurrences.
+func (c Cursor) Count() int64 { return c.count }
+
+// Len returns the length of the word.
+func (c Cursor) Len() int {
+	if c.word == nil {
+		return 0
+	}
+	return c.word.length
+}
+
+// Word returns the word, in canonical letters.
+func (c Cursor) Word() []byte {
+	word := make([]byte, c.Len())
+	for l, inner := c.word, word; l != nil; l = l.rest {
+		if l.side == Left {
+			inner[0], inner = l.letter, inner[1:]
+		} else {
+			inner[len(inner)-1], inner = l.letter, inner[:len(inner)-1]
+		}
+	}
+	return word
+}
+
+var errZeroCursor = fmt.Errorf("%w: the cursor does not come from a Searcher", ErrOptions)
+
+func (c Cursor) check(side Side, letters int) error {
+	switch {
+	case c.lease == nil:
+		return errZeroCursor
+	case side > Right:
+		return fmt.Errorf("%w: no side %d", ErrOptions, side)
+	case len(c.places) > 0 && uint64(c.Len()+letters) > c.lease.Settings.Overlap():
+		return fmt.Errorf("%w: a cursor's word may have %d letters", ErrLimit, c.lease.Settings.Overlap())
+	}
+	return nil
+}
+
+// child returns a cursor for one more letter, which occurs nowhere yet.
+func (c Cursor) child(side Side, letter byte) Cursor {
+	return Cursor{lease: c.lease, word: &link{c.word, c.Len() + 1, canonical[c.lease.Settings.Alphabet][letter], side}}
+}
+
+// add notes the interval of the word in one more segment. One with only dead rows
+// is kept too: a longer word may start before the overlap that they lie in.
+func (c *Cursor) add(ix *segment.Index, w bidi.Interval) error {
+	live, err := ix.Live(w.Lo, w.Width)
+	if w.Width > 0 {
+		c.places, c.count = append(c.places, place{ix, w}), c.count+int64(live)
+	}
+	return err
+}
+
+// Extend returns the cursor of the word with some letters on one side. On the
+// left they come in front in the order given, which is backward search.
+func (c Cursor) Extend(side Side, letters ...byte) (Cursor, error) {
+	defer runtime.KeepAlive(c.lease)
+	if err := c.check(side, len(letters)); err != nil {
+		return Cursor{}, err
+	}
+	for i := range letters {
+		if side == Left {
+			i = len(letters) - 1 - i
+		}
+		next := c.child(side, letters[i])
+		for _, p := range c.places {
+			word := [1]bidi.Interval{p.Interval}
+			err := p.ix.Extend(bidi.Side(side), word[:], letters[i:i+1])
+			if err == nil {
+				err = next.add(p.ix, word[0])
+			}
+			if err != nil {
+				return Cursor{}, err
+			}
+		}
+		c = next
+	}
+	return c, nil
+}
+
+// Extensions lists the letters that occur on one side of the word, in order.
+func (c Cursor) Extensions(side Side) ([]Extension, error) {
+	defer runtime.KeepAlive(c.lease)
+	if err := c.check(side, 1); err != nil {
+		return nil, err
+	}
+	var (
+		list []Extension
+		buf  [8]bidi.Branch
+	)
+	for _, p := range c.places {
+		branches, err := p.ix.Expand(bidi.Side(side), []bidi.Interval{p.Interval}, buf[:0])
+		if err != nil {
+			return nil, err
+		}
+		for _, b := range branches {
+			i, found := slices.BinarySearchFunc(list, b.Letter, func(e Extension, letter byte) int { return cmp.Compare(e.Letter, letter) })
+			if !found {
+				list = slices.Insert(list, i, Extension{b.Letter, c.child(side, b.Letter)})
+			}
+			if err := list[i].Cursor.add(p.ix, b.Interval); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return slices.DeleteFunc(list, func(e Extension) bool { return e.Cursor.count == 0 }), nil
+}
+
+// Locate yields the occurrences as [Searcher.Locate] does. The word must not be empty.
+func (c Cursor) Locate(ctx context.Context) iter.Seq2[Hit, error] {
+	return iterate(func(emit func(Hit) error) error {
+		defer runtime.KeepAlive(c.lease)
+		switch {
+		case c.lease == nil:
+			return errZeroCursor
+		case c.word == nil:
+			return &PatternError{0, errors.New("it is empty")}
+		case c.count == 0:
+			return nil
+		}
+		return c.lease.locate(ctx, [][]byte{c.Word()}, Match{}, emit)
+	})
+}

@@ -1,0 +1,38 @@
+package query
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Errors to test for with errors.Is. Those of package store pass through too.
+var (
+	// ErrNotFound means that no document has a name.
+	ErrNotFound = errors.New("no such document")
+	// ErrRange means that a range does not lie in its document.
+	ErrRange = errors.New("range is outside the document")
+	// ErrPattern means that a pattern is empty, too long or malformed.
+	ErrPattern = errors.New("invalid pattern")
+	// ErrOptions means that options do not go together, or do not fit the alphabet.
+	ErrOptions = errors.New("invalid search options")
+	// ErrLimit means that a search would pass a limit on length or memory.
+	ErrLimit = errors.New("limit exceeded")
+)
+
+// A PatternError says which pattern of a call is invalid. It is an [ErrPattern].
+type PatternError struct {
+	Pattern int // its index in the call
+	Err     error
+}
+
+func (e *PatternError) Error() string { return fmt.Sprintf("pattern %d: %v", e.Pattern+1, e.Err) }
+
+// Unwrap returns [ErrPattern] and the cause.
+func (e *PatternError) Unwrap() []error { return []error{ErrPattern, e.Err} }
+
+// These end a search early, and never reach the caller.
+var (
+	errStopped = errors.New("the caller wants no more hits")
+	errEnough  = errors.New("the pattern has reached its limit")
+	errTooDear = errors.New("this way of searching costs too much")
+)

@@ -1,0 +1,86 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Info describes a commit.
+type Info struct {
+	// Generation counts the store's commits.
+	Generation uint64
+	// The settings are zero in a store that has never held a document.
+	Alphabet       codec.Alphabet
+	SampleRate     int
+	NoText, OneWay bool
+
+	Documents, Symbols int64
+	Segments           int
+	// DeletedSymbols is about how much deleted text awaits compaction.
+	DeletedSymbols int64
+	Parts          []PartSize
+}
+
+// A PartSize is the size of one kind of page, in all segments.
+type PartSize struct {
+	Name  string
+	Bytes int64
+}
+
+func describe(c codec.Catalog) Info {
+	info := Info{
+		Generation: c.Generation, Segments: len(c.Segments),
+		Alphabet: c.Settings.Alphabet, SampleRate: int(c.Settings.SampleRate), NoText: c.Settings.NoText, OneWay: c.Settings.OneWay,
+	}
+	for _, s := range c.Segments {
+		info.Documents += int64(s.Documents)
+		info.Symbols += int64(s.Symbols)
+		info.DeletedSymbols += int64(s.Deleted)
+	}
+	for part := range codec.Part(codec.NumParts) {
+		size := PartSize{Name: part.String()}
+		for _, s := range c.Segments {
+			size.Bytes += int64(s.Bytes[part])
+		}
+		info.Parts = append(info.Parts, size)
+	}
+	return info
+}
+
+// Info describes the commit that s reads. It is zero once s is closed.
+func (s *Searcher) Info() Info {
+	v := s.current.Load()
+	if v == nil {
+		return Info{}
+	}
+	info := v.info
+	info.Parts = slices.Clone(info.Parts)
+	return info
+}
+
+// Stats counts what a [Searcher] has done.
+type Stats struct {
+	// PagesRead counts the pages that were not in the cache, and BWTPagesRead
+	// those among them that belong to a BWT.
+	PagesRead, BWTPagesRead int64
+	// ByIndex and ByScan count the patterns that were answered each way.
+	ByIndex, ByScan int64
+}
+
+// Stats returns the counts since s was made.
+func (s *Searcher) Stats() Stats {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	stats := Stats{ByIndex: s.byIndex.Load(), ByScan: s.byScan.Load()}
+	for part := range codec.Part(codec.NumParts) {
+		n := s.reads[part]
+		for v := range s.open {
+			n += v.Reads(part)
+		}
+		if stats.PagesRead += n; part == codec.PartBWT || part == codec.PartReverse {
+			stats.BWTPagesRead += n
+		}
+	}
+	return stats
+}

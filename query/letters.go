@@ -1,0 +1,88 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// A letterMap translates bytes.
+type letterMap [256]byte
+
+func (m *letterMap) appendTo(dst, letters []byte) []byte {
+	n := len(dst)
+	dst = slices.Grow(dst, len(letters))[:n+len(letters)]
+	out := dst[n:][:len(letters)]
+	for i, b := range letters {
+		out[i] = m[b]
+	}
+	return dst
+}
+
+// canonical maps a byte to the letter that searches see, by alphabet.
+var canonical = func() (t [codec.Protein + 1]letterMap) {
+	for a := range t {
+		for b := range 256 {
+			t[a][b], _ = codec.Alphabet(a).Fold(byte(b))
+		}
+	}
+	return t
+}()
+
+var complement = func() letterMap {
+	t := canonical[codec.Bytes]
+	for _, pair := range []string{"UA", "AT", "TA", "CG", "GC", "RY", "YR", "KM", "MK", "BV", "VB", "DH", "HD"} {
+		t[pair[0]], t[pair[0]|0x20] = pair[1], pair[1]|0x20
+	}
+	return t
+}()
+
+// ReverseComplement returns the other strand of some IUPAC letters, in a new
+// slice. It keeps their case, and leaves other bytes as they are.
+func ReverseComplement(letters []byte) []byte { return appendReverse(nil, letters) }
+
+func appendReverse(dst, letters []byte) []byte {
+	n := len(dst)
+	dst = complement.appendTo(dst, letters)
+	slices.Reverse(dst[n:])
+	return dst
+}
+
+// appendProbes appends each pattern as it reads on each of the strands. The
+// letters need not be canonical. Those of the forward strand are not copied.
+func appendProbes(dst, patterns [][]byte, on strands) [][]byte {
+	var reversed []byte
+	if on.has(Reverse) {
+		reversed = make([]byte, 0, totalLen(patterns))
+	}
+	for _, p := range patterns {
+		if on.has(Forward) {
+			dst = append(dst, p)
+		}
+		if on.has(Reverse) {
+			reversed = appendReverse(reversed, p)
+			dst = append(dst, reversed[len(reversed)-len(p):])
+		}
+	}
+	return dst
+}
+
+// canonicalProbes is appendProbes in canonical letters.
+func canonicalProbes(a codec.Alphabet, patterns [][]byte, on strands) [][]byte {
+	probes := appendProbes(make([][]byte, 0, len(patterns)*len(on.each())), patterns, on)
+	if a != codec.Bytes {
+		folded := make([]byte, 0, totalLen(probes))
+		for i, p := range probes {
+			folded = canonical[a].appendTo(folded, p)
+			probes[i] = folded[len(folded)-len(p):]
+		}
+	}
+	return probes
+}
+
+func totalLen(patterns [][]byte) (n int) {
+	for _, p := range patterns {
+		n += len(p)
+	}
+	return n
+}
