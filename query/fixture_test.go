@@ -18,7 +18,6 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-
 var effort = flag.Int("effort", 1, "multiplies the number of random stores")
 
 func check(t testing.TB, err error) {
