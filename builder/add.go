@@ -67,6 +67,7 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 			w.deleted.Add(w.chunk.last().Doc)
 		}
 		w.chunk.dropLast()
+		clear(w.names.suffixes) // The document may have been given a name.
 	}
 	return err
 }
@@ -113,8 +114,7 @@ func (a *adding) read(ctx context.Context) error {
 	if a.cut {
 		a.take(c.last())
 		if a.replaces != nil {
-			a.deleted.Add(*a.replaces)
-			a.summary.Replaced++
+			a.replace(*a.replaces)
 		}
 	}
 	return nil
@@ -161,7 +161,7 @@ func (a *adding) makeRoom(ctx context.Context) (done bool, err error) {
 }
 
 // resolveOpen settles the name of a document that is about to be cut. If the name
-// is stored, the rest of the document is only compared with the stored one.
+// is stored, the rest of the document is first compared with the stored one.
 func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
 	c := &a.chunk
 	e := c.last()
@@ -169,20 +169,19 @@ func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
 	if a.do(ctx, func() (err error) { twin, err = a.place(e, nil); return err }) != nil {
 		return false, a.err
 	}
-	if twin != nil && !a.opts.Replace {
-		same, err := a.sameText(ctx, twin, io.MultiReader(bytes.NewReader(c.textOf(e)), a.text))
+	if twin != nil {
+		other, err := a.meetTwin(ctx, e, twin, io.MultiReader(bytes.NewReader(c.textOf(e)), a.text), c.metadataOf(e))
 		if err != nil {
 			return false, err
 		}
-		if !same {
-			return false, a.do(ctx, func() error { return fmt.Errorf("%v: %w", e, ErrExists) })
+		if other == nil {
+			c.dropLast()
+			return true, nil
 		}
-		a.skip(twin)
-		c.dropLast()
-		return true, nil
-	}
-	if twin != nil {
-		a.replaces = &twin.Doc
+		if _, err := io.CopyN(io.Discard, other, int64(e.Len)); err != nil {
+			return false, err
+		}
+		a.text, a.replaces = other, &twin.Doc
 	}
 	a.number(e)
 	a.cut = true

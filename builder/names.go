@@ -62,9 +62,10 @@ func (w *Writer) resolveFirst(ctx context.Context, n int) error {
 			return false, err
 		}
 		if t != nil {
-			if same, err := w.settleTwin(ctx, e, t, bytes.NewReader(c.textOf(e)), c.metadataOf(e)); same || err != nil {
+			if other, err := w.meetTwin(ctx, e, t, bytes.NewReader(c.textOf(e)), c.metadataOf(e)); other == nil || err != nil {
 				return false, err
 			}
+			w.replace(t.Doc)
 		}
 		w.number(e)
 		w.take(e)
@@ -72,27 +73,35 @@ func (w *Writer) resolveFirst(ctx context.Context, n int) error {
 	})
 }
 
-// settleTwin skips a document whose name is stored, lets it replace the stored
-// one, or fails. It reports whether it was skipped.
-func (w *Writer) settleTwin(ctx context.Context, e *entry, t *twin, text io.Reader, metadata []byte) (bool, error) {
-	same, err := w.sameText(ctx, t, text)
-	if same && w.opts.Replace {
+// meetTwin skips a document whose name is stored with the same content, and
+// returns nil. Otherwise it fails, unless the document may replace the stored one:
+// then it returns a reader of all its text. A failure of text alone leaves the
+// writer usable.
+func (w *Writer) meetTwin(ctx context.Context, e *entry, t *twin, text io.Reader, metadata []byte) (io.Reader, error) {
+	if w.opts.Replace {
 		var stored []byte
-		stored, err = t.AppendMetadata(nil)
-		same = bytes.Equal(stored, metadata)
+		err := w.do(ctx, func() (err error) { stored, err = t.AppendMetadata(nil); return err })
+		if err != nil || !bytes.Equal(stored, metadata) {
+			return text, err
+		}
 	}
+	other, err := w.otherText(ctx, t, text)
 	switch {
 	case err != nil:
-		return false, err
-	case same:
-		w.skip(t)
-	case w.opts.Replace:
-		w.deleted.Add(t.Doc)
-		w.summary.Replaced++
-	default:
-		return false, fmt.Errorf("%v: %w", e, ErrExists)
+		return nil, err
+	case other == nil:
+		w.names.skipped.Add(t.Doc)
+		w.summary.Skipped++
+	case !w.opts.Replace:
+		return nil, w.do(ctx, func() error { return fmt.Errorf("%v: %w", e, ErrExists) })
 	}
-	return same, nil
+	return other, nil
+}
+
+// replace deletes a document with the next commit, for another has its name.
+func (w *Writer) replace(doc uint64) {
+	w.deleted.Add(doc)
+	w.summary.Replaced++
 }
 
 // place gives e the first of NAME, NAME#2, ... that this add has not yet met, and
@@ -144,30 +153,28 @@ func (w *Writer) take(e *entry) {
 	w.summary.Symbols += int64(e.Offset + e.Len)
 }
 
-func (w *Writer) skip(t *twin) {
-	w.names.skipped.Add(t.Doc)
-	w.summary.Skipped++
-}
-
-// sameText reports whether text is that of a stored document. Only a failure of
-// the store ends the writer.
-func (w *Writer) sameText(ctx context.Context, t *twin, text io.Reader) (bool, error) {
+// otherText reads text for as long as it is that of a stored document. If the two
+// differ it returns a reader of all of text, whose start comes from the store.
+func (w *Writer) otherText(ctx context.Context, t *twin, text io.Reader) (io.Reader, error) {
 	size := min(t.Len+1, readSize)
 	buf := make([]byte, 2*size)
 	for at := uint64(0); ; at += size {
 		n, err := io.ReadFull(errorKeeper{text}, buf[:size])
 		if failure := (readFailure{}); errors.As(err, &failure) {
-			return false, failure.error
+			return nil, failure.error
 		}
 		var stored []byte
 		if w.do(ctx, func() (err error) {
 			stored, err = t.AppendDocument(buf[size:size], at, at+size, segment.AsAdded)
 			return err
 		}) != nil {
-			return false, w.err
+			return nil, w.err
 		}
-		if same := bytes.Equal(buf[:n], stored); !same || uint64(n) < size {
-			return same, nil
+		if !bytes.Equal(buf[:n], stored) {
+			return io.MultiReader(t.DocumentReader(ctx, 0, at, segment.AsAdded), bytes.NewReader(buf[:n]), text), nil
+		}
+		if uint64(n) < size {
+			return nil, nil
 		}
 	}
 }

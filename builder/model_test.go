@@ -1,0 +1,205 @@
+package builder_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/store"
+)
+
+var seeds = flag.Int("seeds", 40, "how many seeds TestModel runs")
+
+// A model is what a writer should have: a list of strings.
+type model struct {
+	docs []doc
+	met  map[string]bool // the names that the current add has brought
+}
+
+func (m *model) index(name string) int {
+	return slices.IndexFunc(m.docs, func(d doc) bool { return d.name == name })
+}
+
+// add reports false if d conflicts with a stored document.
+func (m *model) add(d doc, replace bool) bool {
+	for n, name := 2, d.name; m.met[d.name]; n++ {
+		d.name = fmt.Sprint(name, "#", n)
+	}
+	switch i := m.index(d.name); {
+	case i >= 0 && m.docs[i].text == d.text && (!replace || m.docs[i].metadata == d.metadata):
+	case i >= 0 && !replace:
+		return false
+	default:
+		m.delete(d.name)
+		m.docs = append(m.docs, d)
+	}
+	m.met[d.name] = true
+	return true
+}
+
+func (m *model) delete(name string) {
+	m.docs = slices.DeleteFunc(m.docs, func(d doc) bool { return d.name == name })
+	delete(m.met, name)
+}
+
+func (m *model) clone() model { return model{slices.Clone(m.docs), maps.Clone(m.met)} }
+
+// A trial applies random operations to a store and to its model.
+type trial struct {
+	*testing.T
+	r       *rand.Rand
+	path    string
+	letters string
+	opts    builder.Options
+	knobs   tuning.Knobs
+
+	st        *store.Store
+	w         *builder.Writer
+	working   model
+	committed []doc
+}
+
+func TestModel(t *testing.T) {
+	t.Parallel()
+	n := *seeds
+	if testing.Short() {
+		n /= 5
+	}
+	for seed := range n {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			tr := newTrial(t, uint64(seed))
+			for range 60 {
+				tr.step()
+			}
+			tr.commit(tr.w.Compact(t.Context()), true)
+		})
+	}
+}
+
+func newTrial(t *testing.T, seed uint64) *trial {
+	r := oracle.Rand(seed)
+	kind := []struct {
+		alphabet codec.Alphabet
+		letters  string
+	}{
+		{codec.DNA, "ACGT"}, {codec.DNA, "ACGTacgtNnUuRy-"}, {codec.Protein, "ACDEFGHIKLUacdtuxz*-"},
+		{codec.Bytes, oracle.AllBytes()}, {codec.Bytes, "a\x00b"},
+	}[seed%5]
+	tr := &trial{T: t, r: r, path: memory(t).Path("s"), letters: kind.letters}
+	tr.opts = builder.Options{
+		Alphabet: kind.alphabet, NoText: seed&1 != 0, OneWay: seed&2 != 0,
+		SampleRate: []int{1, 2, 3, 7, 32, 100}[r.IntN(6)],
+	}
+	tr.knobs.PageBits = []uint8{6, 6, 6, 7, 8, 16}[r.IntN(6)]
+	tr.reopen()
+	return tr
+}
+
+// reopen abandons the writer. The next one has other limits: with few rows to
+// sort it cuts documents and merges by walking, and otherwise by sorting.
+func (tr *trial) reopen() {
+	if tr.w != nil {
+		ok(tr, tr.w.Close())
+	}
+	if tr.st == nil || tr.r.IntN(2) == 0 {
+		if tr.st != nil {
+			ok(tr, tr.st.Close())
+		}
+		tr.st = open(tr, tr.path)
+	}
+	tr.opts.Replace, tr.opts.Threads = tr.r.IntN(3) > 0, 1+tr.r.IntN(3)
+	tr.knobs.SortRows = []uint64{1, 1, 600, 0}[tr.r.IntN(4)]
+	tr.knobs.MergeRows = []uint64{0, 0, 0, 2000}[tr.r.IntN(4)]
+	tr.w = newWriter(tr, tr.st, tr.opts, tr.knobs)
+	tr.working = model{slices.Clone(tr.committed), map[string]bool{}}
+	check(tr, tr.st, tr.committed...)
+}
+
+func (tr *trial) commit(err error, endsAdd bool) {
+	tr.Helper()
+	ok(tr, err)
+	if tr.committed = slices.Clone(tr.working.docs); endsAdd {
+		clear(tr.working.met)
+	}
+	check(tr, tr.st, tr.committed...)
+}
+
+func (tr *trial) name() string {
+	if docs := tr.working.docs; len(docs) > 0 && tr.r.IntN(4) == 0 {
+		return docs[tr.r.IntN(len(docs))].name
+	}
+	return fmt.Sprint("d", tr.r.IntN(150))
+}
+
+// doc returns a new document, or one that is or nearly is stored.
+func (tr *trial) doc() doc {
+	r := tr.r
+	d := doc{name: tr.name(), text: string(oracle.Text(r, tr.letters, []int{5, 60, 60, 300, 1500}[r.IntN(5)]))}
+	if r.IntN(3) == 0 {
+		d.metadata = `"` + strings.Repeat("m", r.IntN(150)) + `"`
+	}
+	if i := tr.working.index(d.name); i >= 0 {
+		switch old := tr.working.docs[i]; r.IntN(6) {
+		case 0, 1, 2:
+			return old
+		case 3:
+			d.text = old.text
+		case 4:
+			d.text, d.metadata = old.text[:len(old.text)-r.IntN(len(old.text)/4+1)]+d.text[:r.IntN(len(d.text)+1)], old.metadata
+		}
+	}
+	return d
+}
+
+var errInput = errors.New("the input broke off")
+
+func (tr *trial) step() {
+	ctx := tr.Context()
+	switch op := tr.r.IntN(100); {
+	case op < 55:
+		d := tr.doc()
+		if tr.working.add(d, tr.opts.Replace) {
+			ok(tr, tr.w.Add(ctx, d.document()))
+			return
+		}
+		wantErr(tr, errors.Join(tr.w.Add(ctx, d.document()), tr.w.Commit(ctx)), builder.ErrExists, d.name)
+		tr.reopen()
+	case op < 59:
+		d := tr.doc()
+		if m := tr.working.clone(); m.add(d, tr.opts.Replace) {
+			broken := d.document()
+			broken.Text = io.MultiReader(iotest.HalfReader(broken.Text), iotest.ErrReader(errInput))
+			wantErr(tr, tr.w.Add(ctx, broken), errInput)
+		}
+	case op < 72:
+		name := tr.name()
+		if docs := tr.working.docs; len(docs) > 0 && tr.r.IntN(3) > 0 {
+			name = docs[tr.r.IntN(len(docs))].name
+		}
+		if err := tr.w.Delete(ctx, name); tr.working.index(name) < 0 {
+			wantErr(tr, err, builder.ErrNotFound)
+		} else {
+			ok(tr, err)
+		}
+		tr.working.delete(name)
+	case op < 84:
+		tr.commit(tr.w.Commit(ctx), true)
+	case op < 91:
+		tr.commit(tr.w.Checkpoint(ctx), false)
+	case op < 95:
+		tr.commit(tr.w.Compact(ctx), true)
+	default:
+		tr.reopen()
+	}
+}
