@@ -1,0 +1,167 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/pprof"
+	"time"
+
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/query"
+	"github.com/ixstore/ixstore/store"
+)
+
+// jobCommand is the first argument of a child process that runs a job.
+const jobCommand = "job"
+
+// profileTime is how long work is repeated for a profile.
+const profileTime = 2 * time.Second
+
+// A job is one measurement of ours through the API. It runs in a process of its
+// own, so that its peak memory is its own, and behaves as a peer's driver does.
+type job struct {
+	Kind              string
+	Store, Input, Out string
+	Length            int // of each pattern or extract
+	Threads           int
+	Match             query.Match
+	CacheShare        float64 // of the store's size; 0 leaves the default budget
+	Reads             int     // of cache lines
+	Repeats           int     // of each of the planner's queries
+	Format            corpus.Format
+	Alphabet          codec.Alphabet
+	Profile           string
+}
+
+// A workload is the part of a job that is timed, and the writing of its answers.
+type workload struct {
+	run     func() error
+	answers func(w *bufio.Writer)
+}
+
+func (b *bench) jobStep(name string, j job, needs ...*step) *step {
+	return &step{out: b.path("answers", name), needs: needs, ours: true, selfTimed: true, job: &j,
+		command: func(out string) []string {
+			j := j
+			j.Out = out
+			encoded, _ := json.Marshal(j) // a job has nothing that JSON lacks
+			return []string{b.self, jobCommand, string(encoded)}
+		}}
+}
+
+func (b *bench) driverStep(name string, driver *step, args []string, needs ...*step) *step {
+	return &step{out: b.path("answers", name), needs: append(needs, driver), selfTimed: true,
+		command: func(out string) []string { return append(append([]string{driver.out}, args...), out) }}
+}
+
+// writeProfile runs our side of a row once more, so that no timing is disturbed.
+func (b *bench) writeProfile(ctx context.Context, r row) error {
+	if b.profile == "" || r.ours.job == nil {
+		return nil
+	}
+	if err := os.MkdirAll(b.profile, 0o755); err != nil {
+		return err
+	}
+	j := *r.ours.job
+	j.Profile = filepath.Join(b.profile, r.name+".prof")
+	log.Printf("making %s", j.Profile)
+	_, err := b.execute(ctx, b.jobStep("profiled", j))
+	return err
+}
+
+func runJob(ctx context.Context, encoded string) error {
+	var j job
+	if err := json.Unmarshal([]byte(encoded), &j); err != nil {
+		return err
+	}
+	if setUp, ok := plainJobs[j.Kind]; ok {
+		w, err := setUp(ctx, j)
+		if err != nil {
+			return err
+		}
+		return j.measure(w, func() string { return "" })
+	}
+	setUp, ok := searchJobs[j.Kind]
+	if !ok {
+		return fmt.Errorf("unknown job %q", j.Kind)
+	}
+	return j.withSearcher(func(s *query.Searcher) error {
+		w, err := setUp(ctx, j, s)
+		if err == nil && j.Kind != plannerJob {
+			err = w.run() // to warm the pages
+		}
+		if err != nil {
+			return err
+		}
+		warm := s.Stats().PagesRead
+		return j.measure(w, func() string {
+			if read := s.Stats().PagesRead - warm; read > 0 {
+				return comma(int(read)) + " pages read"
+			}
+			return ""
+		})
+	})
+}
+
+func (j job) withSearcher(use func(*query.Searcher) error) error {
+	var opts store.Options
+	if j.CacheShare > 0 {
+		size, err := diskBytes(j.Store)
+		if err != nil {
+			return err
+		}
+		// The cache gets three quarters of a store's budget.
+		opts.Memory = int64(float64(size) * j.CacheShare * 4 / 3)
+	}
+	st, err := store.Open(j.Store, opts)
+	if err != nil {
+		return err
+	}
+	defer st.Close()
+	s, err := query.NewSearcher(st, query.Options{Threads: j.Threads})
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	return use(s)
+}
+
+func (j job) measure(w workload, note func() string) error {
+	runtime.GC() // the garbage of setting up is not the workload's
+	run := w.run
+	if j.Profile != "" {
+		run = func() error { return profile(j.Profile, w.run) }
+	}
+	start := time.Now()
+	if err := run(); err != nil {
+		return err
+	}
+	fmt.Printf("%.9f %s\n", time.Since(start).Seconds(), note())
+	return writeFile(j.Out, func(out *bufio.Writer) error {
+		if w.answers != nil {
+			w.answers(out)
+		}
+		return nil
+	})
+}
+
+func profile(path string, run func() error) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	err = pprof.StartCPUProfile(f)
+	for start := time.Now(); err == nil && time.Since(start) < profileTime; {
+		err = run()
+	}
+	pprof.StopCPUProfile()
+	return errors.Join(err, f.Close())
+}

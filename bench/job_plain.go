@@ -1,0 +1,113 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/sais"
+	"github.com/ixstore/ixstore/store"
+)
+
+// plainJobs set up the workloads that need no Searcher.
+var plainJobs = map[string]func(context.Context, job) (workload, error){
+	"sort":  sortJob,
+	"lines": linesJob,
+	"add":   addJob,
+}
+
+func sortJob(ctx context.Context, j job) (workload, error) {
+	f, err := os.Open(j.Input)
+	if err != nil {
+		return workload{}, err
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return workload{}, err
+	}
+	// The text ends with a separator, whose suffix sorts first. divsufsort has none.
+	n := int(info.Size())
+	text, sa := mem.Large[uint8](n+1), mem.Large[int32](n+1)
+	_, err = f.ReadAt(text[:n], 0)
+	return workload{func() error { return sais.Sort(ctx, text, sa, 256) }, func(w *bufio.Writer) {
+		// The hashes are those of peers/divsufsort.cpp.
+		const block = 1 << 16
+		for row := 0; row < n; row += block {
+			hash := uint64(14695981039346656037)
+			for _, start := range sa[1+row : 1+min(row+block, n)] {
+				hash = hashWord(hash, uint64(start))
+			}
+			fmt.Fprintf(w, "%d\t%d\n", row, hash)
+		}
+	}}, err
+}
+
+// linesJob reads random cache lines of a buffer as large as the store. No read
+// waits for another, and each is prefetched a block ahead.
+func linesJob(_ context.Context, j job) (workload, error) {
+	const lineWords, block = 8, 64
+	size, err := diskBytes(j.Store)
+	if err != nil {
+		return workload{}, err
+	}
+	words := mem.Large[uint64](int(size / 8))
+	for i := range words {
+		words[i] = 1 // untouched pages would all be one page of zeros
+	}
+	random, places := rand.New(rand.NewPCG(1, 2)), make([]int32, j.Reads)
+	for i := range places {
+		places[i] = int32(random.IntN(len(words)/lineWords) * lineWords)
+	}
+	return workload{run: func() error {
+		var sum uint64
+		var due []int32
+		for next := range slices.Chunk(places, block) {
+			mem.Prefetch(words, next, 0)
+			sum += sumAt(words, due)
+			due = next
+		}
+		if sum+sumAt(words, due) != uint64(len(places)) {
+			return errors.New("not every line was read")
+		}
+		return nil
+	}}, nil
+}
+
+func sumAt(words []uint64, places []int32) (sum uint64) {
+	for _, at := range places {
+		sum += words[at]
+	}
+	return sum
+}
+
+// addJob is only profiled; its rows time ixctl.
+func addJob(ctx context.Context, j job) (workload, error) {
+	add := func(dir string) error {
+		st, err := store.Open(dir, store.Options{Create: true})
+		if err != nil {
+			return err
+		}
+		defer st.Close()
+		w, err := builder.NewWriter(ctx, st, builder.Options{Alphabet: j.Alphabet, Threads: j.Threads})
+		if err != nil {
+			return err
+		}
+		defer w.Close()
+		err = eachDocument(ctx, j.Input, corpus.Options{Format: j.Format, Alphabet: j.Alphabet}, func(doc corpus.Document) error {
+			return w.Add(ctx, builder.Document(doc))
+		})
+		if err != nil {
+			return err
+		}
+		return w.Commit(ctx)
+	}
+	return workload{run: func() error { return inScratch(j.Out, add) }}, nil
+}

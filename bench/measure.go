@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"log"
+	"os"
+	"slices"
+	"time"
+)
+
+const (
+	defaultRepeats = 5
+	// patience ends a step's default repeats, so that one slow row cannot hold up the run.
+	patience = 20 * time.Second
+)
+
+// A timing is all runs of one step. A peer's is kept beside its output, for -reuse.
+type timing struct {
+	Command    []string
+	When       time.Time
+	Seconds    []float64
+	PeakBytes  int64
+	IndexBytes int64
+	Note       string
+
+	reused bool
+	spent  time.Duration
+	err    error
+}
+
+func (t timing) median() float64 {
+	s := slices.Sorted(slices.Values(t.Seconds))
+	return (s[len(s)/2] + s[(len(s)-1)/2]) / 2
+}
+
+// spread is the range of the runs, as a share of their median.
+func (t timing) spread() float64 { return (slices.Max(t.Seconds) - slices.Min(t.Seconds)) / t.median() }
+
+// timed lists the distinct steps that a group times, each peer before us.
+func (g group) timed() []*step {
+	var steps []*step
+	for _, r := range g {
+		for _, s := range []*step{r.peer, r.ours} {
+			if r.run == nil && r.skipped == "" && !slices.ContainsFunc(steps, func(t *step) bool { return t.out == s.out }) {
+				steps = append(steps, s)
+			}
+		}
+	}
+	return steps
+}
+
+func (b *bench) runGroup(ctx context.Context, g group) (results []result) {
+	timings := b.race(ctx, g.timed())
+	for _, r := range g {
+		switch {
+		case r.skipped != "":
+			results = append(results, result{row: r})
+		case r.run != nil:
+			got, err := r.run(ctx, r)
+			if err != nil {
+				got = []result{{row: r, err: err}}
+			}
+			results = append(results, got...)
+		default:
+			res := judge(ctx, r, *timings[r.ours.out], *timings[r.peer.out])
+			if res.err == nil {
+				res.err = b.writeProfile(ctx, r)
+			}
+			results = append(results, res)
+		}
+	}
+	return results
+}
+
+// race runs the steps in turn, round after round, so that a drift in the
+// machine's speed touches all alike.
+func (b *bench) race(ctx context.Context, steps []*step) map[string]*timing {
+	timings := map[string]*timing{}
+	for _, s := range steps {
+		timings[s.out] = b.startTiming(ctx, s)
+	}
+	for round := range max(b.repeats, defaultRepeats) {
+		for _, s := range steps {
+			t := timings[s.out]
+			if !b.runsAgain(s, t, round) {
+				continue
+			}
+			if s.long {
+				log.Printf("timing %s", s.name())
+			}
+			start := time.Now()
+			got, err := b.execute(ctx, s)
+			t.Seconds, t.PeakBytes, t.Note, t.err = append(t.Seconds, got.seconds), max(t.PeakBytes, got.peak), got.note, err
+			t.spent += time.Since(start)
+		}
+	}
+	for _, s := range steps {
+		if t := timings[s.out]; t.err == nil && !t.reused {
+			t.err = finishTiming(s, t)
+		}
+	}
+	return timings
+}
+
+func (b *bench) runsAgain(s *step, t *timing, round int) bool {
+	switch {
+	case t.reused || t.err != nil:
+		return false
+	case b.repeats > 0:
+		return round < b.repeats
+	default:
+		return round == 0 || !s.long && t.spent < patience
+	}
+}
+
+func (b *bench) startTiming(ctx context.Context, s *step) *timing {
+	t := &timing{Command: s.command(s.out), When: time.Now()}
+	if b.reuse && !s.ours && exists(s.out) {
+		old := &timing{reused: true}
+		kept, err := os.ReadFile(s.out + ".json")
+		if err == nil && json.Unmarshal(kept, old) == nil && slices.Equal(old.Command, t.Command) && len(old.Seconds) > 0 {
+			return old
+		}
+	}
+	if t.err = b.ready(ctx, s); t.err == nil && s.warmUp {
+		_, t.err = b.execute(ctx, s)
+	}
+	return t
+}
+
+func finishTiming(s *step, t *timing) (err error) {
+	related := append([]*step{s}, s.needs...)
+	if i := slices.IndexFunc(related, func(s *step) bool { return s.index }); i >= 0 {
+		if t.IndexBytes, err = diskBytes(related[i].out); err != nil {
+			return err
+		}
+	}
+	if s.ours {
+		return nil
+	}
+	kept, err := json.Marshal(t)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(s.out+".json", kept, 0o644)
+}
+
+// prepare makes what the groups need, apart from what they time and what
+// depends on that.
+func (b *bench) prepare(ctx context.Context, groups []group) error {
+	all := slices.Concat(groups...)
+	timed := map[string]bool{}
+	for _, s := range all.timed() {
+		timed[s.out] = true
+	}
+	var visit func(s *step) (made bool, err error)
+	visit = func(s *step) (bool, error) {
+		can := !timed[s.out] && (s.index || !s.ours)
+		for _, need := range s.needs {
+			made, err := visit(need)
+			if err != nil {
+				return false, err
+			}
+			can = can && made
+		}
+		if !can {
+			return false, b.install(ctx, s.packages)
+		}
+		return true, b.ensure(ctx, s)
+	}
+	for _, r := range all {
+		for _, s := range []*step{r.peer, r.ours} {
+			if s != nil && r.skipped == "" {
+				if _, err := visit(s); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return b.ensure(ctx, b.meter())
+}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+)
+
+// A row is one line of the table.
+type row struct {
+	name, work string
+	ours, peer *step
+	against    string // what the peer is
+	target     target
+	// agree compares the two outputs, and says what it compared.
+	agree func(ctx context.Context, ours, peer string) (string, error)
+	// remark draws a conclusion from the two medians.
+	remark func(ours, peer float64) string
+	// run, if set, measures a row that is no race of two steps.
+	run      func(ctx context.Context, r row) ([]result, error)
+	point    *point // the row's place in the plot
+	optional bool
+	skipped  string // why the row cannot run here
+}
+
+// A target bounds a row's ratio: how many times as fast we are, or, with atMost,
+// how many times as slow or as large.
+type target struct {
+	bound  float64 // 0 for none
+	atMost bool
+}
+
+func atLeast(bound float64) target { return target{bound, false} }
+func atMost(bound float64) target  { return target{bound, true} }
+
+// A group is rows that share steps. Each step is timed once for all of them.
+type group []row
+
+// suite lists the builds first, so that the queries find their indexes made, and
+// Linux last, because its store takes longest to build.
+func (b *bench) suite() []group {
+	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.motifRows(), b.plannerRows(),
+		b.yeastRows(), b.sizeRows(), b.linuxRows(), b.plotRows())
+}
+
+// choose keeps the rows that -rows and -skip select.
+func choose(groups []group, only, skip string) ([]group, error) {
+	split := func(globs string) []string { return strings.FieldsFunc(globs, func(r rune) bool { return r == ',' }) }
+	wanted, unwanted := split(only), split(skip)
+	matches := func(r row, globs ...string) bool {
+		return slices.ContainsFunc(globs, func(glob string) bool {
+			ok, err := path.Match(glob, r.name)
+			return glob == r.name || ok && err == nil && !r.optional
+		})
+	}
+	for _, glob := range slices.Concat(wanted, unwanted) {
+		if !slices.ContainsFunc(slices.Concat(groups...), func(r row) bool { return matches(r, glob) }) {
+			return nil, fmt.Errorf("no row matches %q; -list names them", glob)
+		}
+	}
+	if len(wanted) == 0 {
+		wanted = []string{"*"}
+	}
+	var chosen []group
+	for _, g := range groups {
+		g = slices.DeleteFunc(slices.Clone(g), func(r row) bool { return !matches(r, wanted...) || matches(r, unwanted...) })
+		if len(g) > 0 {
+			chosen = append(chosen, g)
+		}
+	}
+	return chosen, nil
+}
+
+func listRows(w io.Writer, groups []group) {
+	for _, r := range slices.Concat(groups...) {
+		if r.optional {
+			r.work += " (optional)"
+		}
+		fmt.Fprintf(w, "%-22s %s\n", r.name, r.work)
+	}
+}

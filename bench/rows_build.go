@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/ixstore/ixstore/query"
+)
+
+func (b *bench) buildRows() []group {
+	dna, chrX := b.dna183(), b.chrX()
+	const addChrX = "Add chrX, two threads"
+	return []group{
+		{{name: "add-dna", work: "Add DNA-183, both directions, two threads", target: atLeast(2),
+			ours: b.store(dna), peer: b.sdslIndex(dna), against: "sdsl-lite, one direction"}},
+		{
+			{name: "add-chrx-bowtie", work: addChrX, target: atLeast(5),
+				ours: b.store(chrX), peer: b.bowtieIndex(chrX), against: "bowtie-build --threads 2"},
+			{name: "add-chrx-bwa", work: addChrX, target: atLeast(5),
+				ours: b.store(chrX), peer: b.bwaIndex(chrX), against: "bwa index"},
+		},
+		b.sortRow("sort-dna", dna),
+		b.sortRow("sort-english", b.english()),
+	}
+}
+
+func (b *bench) sortRow(name string, t text) group {
+	ours := b.jobStep(name, job{Kind: "sort", Input: t.file.out}, t.file)
+	peer := b.driverStep("divsufsort-"+t.name, b.divsufsortDriver(), []string{t.file.out}, t.file)
+	ours.long, peer.long = true, true
+	return group{{name: name, work: "Sort the suffixes of " + t.title + ", one thread", target: atLeast(1.5),
+		ours: ours, peer: peer, against: "divsufsort", agree: sameBytes("block hashes")}}
+}
+
+func (b *bench) sizeRows() []group {
+	return []group{
+		b.needsYeast(b.sizeRow("size-yeast", 1, b.yeast())),
+		b.sizeRow("size-chrx", 1, b.chrX()),
+		b.sizeRow("size-english", 1.4, b.english()),
+		b.sizeRow("size-chrx-small", 0.7, b.chrX(), "--no-text", "--sample", "100"),
+	}
+}
+
+func (b *bench) sizeRow(name string, bound float64, t text, flags ...string) group {
+	work := "Bytes a symbol: " + t.title
+	for _, flag := range flags {
+		work += " " + flag
+	}
+	return group{{name: name, work: work, target: atMost(bound), ours: b.store(t, flags...), run: b.measureSize}}
+}
+
+func (b *bench) measureSize(ctx context.Context, r row) ([]result, error) {
+	if err := b.ensure(ctx, r.ours); err != nil {
+		return nil, err
+	}
+	size, err := diskBytes(r.ours.out)
+	if err != nil {
+		return nil, err
+	}
+	res := result{row: r, oursTook: timing{IndexBytes: size}}
+	err = job{Store: r.ours.out}.withSearcher(func(s *query.Searcher) error {
+		info := s.Info()
+		res.ratio = float64(size) / float64(info.Symbols)
+		res.notes = []string{fmt.Sprintf("%s symbols", comma(int(info.Symbols)))}
+		return nil
+	})
+	return []result{res}, err
+}
+
+func (b *bench) linuxRows() []group {
+	// ripgrep counts matches that do not overlap, and this word cannot overlap itself.
+	const word = "spin_lock_init"
+	linux := b.linux()
+	ours := b.ixctlStep("count-linux", "count", b.store(linux), nil, word)
+	peer := &step{out: b.path("answers", "rg-linux"), needs: []*step{linux.file}, packages: []string{"ripgrep"}, stdout: true,
+		command: func(string) []string {
+			return []string{"rg", "--no-config", "--text", "--fixed-strings", "--count-matches", word, linux.file.out}
+		}}
+	ours.warmUp, peer.warmUp = true, true
+	size := b.sizeRow("size-linux-small", 0.44, linux, "--no-text", "--one-way", "--sample", "128")
+	size[0].optional = true
+	return []group{
+		{{name: "count-linux", work: "One count in Linux by a new process", target: atLeast(15),
+			ours: ours, peer: peer, against: "ripgrep", agree: sameCount}},
+		size,
+	}
+}
+
+// needsYeast skips rows when there is no test data.
+func (b *bench) needsYeast(g group) group {
+	for i := range g {
+		if b.testdata == "" {
+			g[i].skipped = "IXSTORE_TESTDATA is not set"
+		}
+	}
+	return g
+}

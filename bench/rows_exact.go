@@ -1,0 +1,112 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/ixstore/ixstore/query"
+)
+
+const (
+	dnaPattern     = 32
+	englishPattern = 20
+)
+
+func comma(n int) string { return humanize.Comma(int64(n)) }
+
+// exactRows are sized so that sdsl-lite takes a second or two.
+func (b *bench) exactRows() []group {
+	dna, english := b.dna183(), b.english()
+	kmers := b.substrings(dna, 250_000, dnaPattern)
+	countDNA := b.countRows("count-dna", dna, kmers, 2.5, 20)
+	return []group{
+		append(countDNA, b.limitRow(dna, kmers)),
+		b.countRows("count-english", english, b.substrings(english, 400_000, englishPattern), 2.5, 8),
+		b.locateRow("locate-dna", dna, dnaPattern, 10),
+		b.locateRow("locate-english", english, englishPattern, 5),
+		b.extractRow("extract-dna", dna),
+		b.extractRow("extract-english", english),
+		b.resourceRows(dna),
+	}
+}
+
+// sdsl runs one of its driver's queries.
+func (b *bench) sdsl(verb string, t text, in batch) *step {
+	index := b.sdslIndex(t)
+	return b.driverStep("sdsl-"+verb+"-"+in.name(), b.sdslDriver("sdsl"),
+		[]string{verb, index.out, in.out, strconv.Itoa(in.length)}, index, in.step)
+}
+
+// ask runs a job on the default store of a text, by default with one thread.
+func (b *bench) ask(t text, in batch, j job) *step {
+	store := b.store(t)
+	j.Store, j.Input, j.Length, j.Threads = store.out, in.out, in.length, max(j.Threads, 1)
+	name := fmt.Sprintf("%s-%s-threads-%d", j.Kind, in.name(), j.Threads)
+	if j.CacheShare > 0 {
+		name += "-small-cache"
+	}
+	return b.jobStep(name, j, store, in.step)
+}
+
+func (b *bench) countRows(name string, t text, in batch, single, batched float64) group {
+	r := row{peer: b.sdsl("count", t, in), against: "sdsl-lite", agree: sameBytes("counts")}
+	work := fmt.Sprintf("Count %s patterns of %d in %s", comma(in.n), in.length, t.title)
+	one, all := r, r
+	one.name, one.work, one.target, one.ours = name, work+", one at a time", atLeast(single), b.ask(t, in, job{Kind: "count"})
+	all.name, all.work, all.target, all.ours = name+"-batched", work+", batched", atLeast(batched), b.ask(t, in, job{Kind: "count-all"})
+	return group{one, all}
+}
+
+// limitRow sets a batched count against one random read for each of its letters.
+func (b *bench) limitRow(t text, in batch) row {
+	store, steps := b.store(t), in.n*in.length
+	return row{
+		name: "limit", work: "A batched step, as a multiple of the machine's limit", target: atMost(0),
+		ours:    b.ask(t, in, job{Kind: "count-all"}),
+		peer:    b.jobStep("random-lines", job{Kind: "lines", Store: store.out, Reads: steps}, store),
+		against: "prefetched random reads",
+		remark: func(ours, peer float64) string {
+			return fmt.Sprintf("%.2f ns a letter, %.2f ns a cache line", ours*1e9/float64(steps), peer*1e9/float64(steps))
+		},
+	}
+}
+
+func (b *bench) locateRow(name string, t text, length int, bound float64) group {
+	in := b.toLocate(t, 400_000, length)
+	return group{{name: name, work: fmt.Sprintf("Locate patterns of %d in %s, batched", length, t.title), target: atLeast(bound),
+		ours: b.ask(t, in, job{Kind: "locate"}), peer: b.sdsl("locate", t, in), against: "sdsl-lite", agree: sameLines("hits")}}
+}
+
+func (b *bench) extractRow(name string, t text) group {
+	in := b.starts(t, 80_000, 100)
+	return group{{name: name, work: fmt.Sprintf("Extract %s times 100 bytes of %s", comma(in.n), t.title), target: atLeast(3),
+		ours: b.ask(t, in, job{Kind: "extract"}), peer: b.sdsl("extract", t, in), against: "sdsl-lite", agree: sameBytes("lines")}}
+}
+
+// resourceRows set us against ourselves, with more threads and with less memory.
+func (b *bench) resourceRows(t text) group {
+	in := b.substrings(t, 1_000_000, dnaPattern)
+	work := fmt.Sprintf("Count %s patterns of %d in %s, batched", comma(in.n), in.length, t.title)
+	base := b.ask(t, in, job{Kind: "count-all"})
+	return group{
+		{name: "threads", work: work + ", two threads", target: atLeast(1.8), agree: sameBytes("counts"),
+			ours: b.ask(t, in, job{Kind: "count-all", Threads: 2}), peer: base, against: "our one thread"},
+		{name: "small-cache", work: work + ", cache of a tenth", target: atMost(10), agree: sameBytes("counts"),
+			ours: b.ask(t, in, job{Kind: "count-all", CacheShare: 0.1}), peer: base, against: "our run, all resident"},
+	}
+}
+
+func (b *bench) motifRows() []group {
+	dna, driver := b.dna183(), b.sdslDriver("hairpins")
+	index, store := b.driverIndex("hairpins", driver, dna), b.store(dna)
+	peer := b.driverStep("hairpins", driver, []string{"search", index.out}, index)
+	peer.long = true
+	motifs := func(name, how string, via query.Via, bound float64) row {
+		return row{name: name, work: "The thesis's seven motifs in DNA-183, " + how, target: atLeast(bound),
+			ours: b.jobStep(name, job{Kind: "motifs", Store: store.out, Threads: 1, Match: query.Match{Via: via}}, store),
+			peer: peer, against: "algorithm 7.1 on sdsl-lite", agree: sameLines("hits")}
+	}
+	return []group{{motifs("motifs", "by the planner", query.ViaAuto, 20), motifs("motifs-index", "by the index", query.ViaIndex, 3)}}
+}
