@@ -50,7 +50,9 @@ func (s *Searcher) Count(ctx context.Context, pattern []byte, m Match) (int64, e
 }
 
 // CountAll is [Searcher.Count] for many patterns. It steps them together to hide
-// the wait for memory, and uses all threads.
+// the wait for memory, and uses all threads. If the index does not fit the cache,
+// exact patterns share the reading of pages, so the more the better. They then
+// take 50 bytes each beyond the memory budget.
 func (s *Searcher) CountAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
 	v, err := s.acquire()
 	if err != nil {
@@ -90,7 +92,7 @@ func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int6
 func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, counts []int64) error {
 	size, threads, per := 2048, v.searcher.threads, len(on.each())
 	if v.Crowded(codec.PartBWT) {
-		size = max(min(v.capacity(), (len(patterns)+threads-1)/threads), size)
+		size = max(min((len(patterns)+threads-1)/threads, 1<<22), size)
 	}
 	return together(ctx, threads, (len(patterns)+size-1)/size, func(ctx context.Context, next func() (int, bool)) error {
 		var scratch [][]byte

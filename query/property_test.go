@@ -105,6 +105,30 @@ func TestExact(t *testing.T) {
 	})
 }
 
+// So many patterns earn a table of words, or sweep through a small cache.
+func TestManyExactPatterns(t *testing.T) {
+	eachStore(t, 12, 0, func(t *testing.T, r *rand.Rand, f *fixture) {
+		distinct, m := make([][]byte, 50), query.Match{Strand: f.strand(r)}
+		for i := range distinct {
+			distinct[i] = f.pattern(r, 30)
+		}
+		want := make([]int64, len(distinct))
+		for _, h := range f.naiveLocate(distinct, m) {
+			want[h.Pattern]++
+		}
+		got, err := f.CountAll(t.Context(), slices.Repeat(distinct, 60), m)
+		check(t, err)
+		if !slices.Equal(got, slices.Repeat(want, 60)) {
+			t.Fatalf("%q: counts %v, want %v over and over", distinct, got, want)
+		}
+		for i, p := range distinct {
+			if n, err := f.Count(t.Context(), p, m); n != want[i] || err != nil {
+				t.Fatalf("%q: count %d, %v; want %d", p, n, err, want[i])
+			}
+		}
+	})
+}
+
 // loose returns options with IUPAC letters or either case, now and then.
 func (f *fixture) loose(r *rand.Rand) (m query.Match, letters string) {
 	m, letters = query.Match{Strand: f.strand(r), IgnoreCase: r.IntN(3) == 0}, f.letters

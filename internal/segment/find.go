@@ -57,6 +57,9 @@ func (ix *Index) FindAll(ctx context.Context, patterns [][]byte, found []Rows) e
 	defer b.release()
 	words := ix.wordTable(len(patterns))
 	lanes := ix.lanes(codec.PartBWT) / 2
+	if lanes > warmLanes/2 && ix.worthSweeping(len(patterns)) {
+		return ix.findBySweeps(ctx, words, patterns, found)
+	}
 	for start := 0; start < len(patterns); start += lanes {
 		end := min(start+lanes, len(patterns))
 		if err := ix.findTogether(ctx, b, words, patterns[start:end], found[start:end]); err != nil {
