@@ -120,7 +120,7 @@ func readingBar(bars *progress, r *corpus.Reader) func(done int64) {
 		return nil
 	}
 	if total := r.Size(); total >= 0 {
-		move := bars.bar("reading", size)
+		move := bars.bar("reading", func(done, total int64) string { return size(done) + " of " + size(total) })
 		return func(done int64) { move(done, total) }
 	}
 	count, shown := bars.counter("reading", size), int64(0)

@@ -174,10 +174,3 @@ func (a *app) renamings() func(error) {
 		}
 	}
 }
-
-// change opens an existing store for writing.
-func (a *app) change(ctx context.Context, path string, opts builder.Options, use func(*store.Store, *builder.Writer) error) error {
-	return a.withStore(path, false, func(st *store.Store) error {
-		return a.withWriter(ctx, st, opts, func(w *builder.Writer) error { return use(st, w) })
-	})
-}

@@ -55,6 +55,6 @@ if it holds a parenthesis or one of the three words, and double a quote inside i
 	l.flag(cmd, "documents")
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
-	cmd.MarkFlagsMutuallyExclusive("count", "limit")
+	exclusive(cmd, "count", "limit")
 	return cmd
 }

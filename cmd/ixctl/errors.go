@@ -81,7 +81,7 @@ func hint(cmd *cobra.Command, err error) string {
 	case errors.Is(err, store.ErrLocked) && offers("wait"):
 		return "\nUse --wait to wait for it."
 	case errors.Is(err, store.ErrCorrupt) && cmd.Name() != "verify":
-		return "\nRun 'ixctl verify' to see the damage, and with --repair to mend it."
+		return "\n'ixctl verify' lists the damage, and says whether it can be repaired."
 	case broken && offers("skip-bad") && !errors.As(err, new(patternFileError)):
 		return "\nUse --skip-bad to leave out broken records."
 	}

@@ -82,7 +82,7 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 	choice(cmd, &c.strand, "strand", "strand of DNA to print", query.ParseStrand, "forward", "reverse")
 	f.Var(number(&c.width, 0, 1<<40), "width", "letters on a FASTA line, or 0 for all on one")
 	a.statsFlag(cmd)
-	cmd.MarkFlagsMutuallyExclusive("bed", "strand")
+	exclusive(cmd, "bed", "strand")
 	return cmd
 }
 

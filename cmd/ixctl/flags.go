@@ -131,7 +131,7 @@ func matchFlags(cmd *cobra.Command, m *query.Match) {
 	f.BoolVar(&m.IUPAC, "iupac", false, "letters such as N and R in a pattern stand for several bases")
 	f.BoolVarP(&m.IgnoreCase, "ignore-case", "i", false, "ignore letter case")
 	strandFlag(cmd, &m.Strand)
-	cmd.MarkFlagsMutuallyExclusive("mismatches", "edits", "regex")
+	exclusive(cmd, "mismatches", "edits", "regex")
 }
 
 // readerFlags adds the flags that say how input files are read.
@@ -164,4 +164,18 @@ func namingFlags(cmd *cobra.Command, o *builder.Options, prefix *string) {
 
 func waitFlag(cmd *cobra.Command, o *builder.Options) {
 	cmd.Flags().BoolVar(&o.Wait, "wait", false, "if another writer has the store, wait for it")
+}
+
+// exclusive lets a command take at most one of some flags.
+func exclusive(cmd *cobra.Command, names ...string) {
+	earlier := cmd.PreRunE
+	cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
+		given := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !cmd.Flags().Changed(name) })
+		if len(given) > 1 {
+			return usagef("--%s cannot go with --%s", given[0], given[1])
+		} else if earlier != nil {
+			return earlier(cmd, args)
+		}
+		return nil
+	}
 }

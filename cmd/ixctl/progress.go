@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
 
@@ -41,13 +42,11 @@ func (p *progress) add(title string, style mpb.BarFillerBuilder, amount decor.De
 }
 
 // bar returns a function that moves a new bar.
-func (p *progress) bar(title string, unit func(int64) string) func(done, total int64) {
+func (p *progress) bar(title string, amount func(done, total int64) string) func(done, total int64) {
 	if p == nil {
 		return nil
 	}
-	bar := p.add(title, mpb.BarStyle(), func(s decor.Statistics) string {
-		return unit(s.Current) + " of " + unit(s.Total)
-	})
+	bar := p.add(title, mpb.BarStyle(), func(s decor.Statistics) string { return amount(s.Current, s.Total) })
 	return func(done, total int64) {
 		bar.SetTotal(total, false)
 		bar.SetCurrent(done)
@@ -61,6 +60,8 @@ func (p *progress) counter(title string, unit func(int64) string) func(more int6
 	}
 	return p.add(title, mpb.SpinnerStyle().PositionLeft(), func(s decor.Statistics) string { return unit(s.Current) }).IncrInt64
 }
+
+func percent(done, total int64) string { return fmt.Sprintf("%d%%", 100*done/max(total, 1)) }
 
 func symbols(n int64) string { return humanize.Comma(n) + " symbols" }
 

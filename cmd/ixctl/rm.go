@@ -22,17 +22,19 @@ comes back when their segment is next merged, at the latest by compact.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
 			names := slices.Compact(slices.Sorted(slices.Values(args[1:])))
-			return a.change(ctx, args[0], opts, func(_ *store.Store, w *builder.Writer) error {
-				for _, name := range names {
-					if err := w.Delete(ctx, name); err != nil {
-						return fmt.Errorf("%w; nothing was deleted", err)
+			return a.withStore(args[0], false, func(st *store.Store) error {
+				return a.withWriter(ctx, st, opts, func(w *builder.Writer) error {
+					for _, name := range names {
+						if err := w.Delete(ctx, name); err != nil {
+							return fmt.Errorf("%w; nothing was deleted", err)
+						}
 					}
-				}
-				if err := w.Commit(ctx); err != nil {
-					return err
-				}
-				a.say("deleted %s", quantity(w.Summary().Deleted, "document"))
-				return nil
+					if err := w.Commit(ctx); err != nil {
+						return err
+					}
+					a.say("deleted %s", quantity(w.Summary().Deleted, "document"))
+					return nil
+				})
 			})
 		},
 	}

@@ -61,15 +61,12 @@ start. With --motif the patterns are motifs, and the rows are those of that comm
 	c.limit.flag(cmd, "hits for each pattern")
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
+	exclusive(cmd, "motif", "mismatches", "edits", "regex")
+	exclusive(cmd, "motif", "algorithm")
 	return cmd
 }
 
-func (c *scanCommand) check(cmd *cobra.Command, args []string) error {
-	for _, name := range []string{"mismatches", "edits", "regex", "algorithm"} {
-		if c.motif && cmd.Flags().Changed(name) {
-			return fmt.Errorf("--motif cannot go with --%s", name)
-		}
-	}
+func (c *scanCommand) check(_ *cobra.Command, args []string) error {
 	if !c.motif && c.folding != (motif.Options{}) {
 		return errors.New("--no-wobble and --mispairs need --motif")
 	}

@@ -3,11 +3,13 @@ package plot
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"html"
 	"image"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -110,7 +112,8 @@ func (p Plot) WriteSVG(w io.Writer) error {
 		at := image.Pt(x.pixel(q.X), y.pixel(q.Y))
 		taken = append(taken, image.Rectangle{at, at}.Inset(-radius))
 	}
-	for _, q := range p.Points {
+	// From the right, so that where two labels compete, each goes outward.
+	for _, q := range slices.SortedStableFunc(slices.Values(p.Points), func(a, b Point) int { return cmp.Compare(b.X, a.X) }) {
 		colour := "#1f5fa8"
 		if q.Marked {
 			colour = "#c2410c"
