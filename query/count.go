@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"sync"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/segment"
@@ -16,7 +17,7 @@ func (s *Searcher) Count(ctx context.Context, pattern []byte, m Match) (int64, e
 		return 0, err
 	}
 	defer v.release()
-	if m.Strand != Forward || !v.countsByRank(&m, pattern) {
+	if m.Strand != Forward || v.Remote() || !v.countsByRank(&m, pattern) {
 		counts, err := v.countAll(ctx, [][]byte{pattern}, m)
 		if err != nil {
 			return 0, err
@@ -103,21 +104,51 @@ func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, c
 				scratch = appendProbes(scratch[:0], probes, on)
 				probes = scratch
 			}
-			for _, seg := range v.Segments {
-				ix, err := seg.Index()
-				if err == nil {
-					err = ix.FindAll(ctx, probes, found)
-				}
-				if err != nil {
-					return err
-				}
-				for j, rows := range found[:len(probes)] {
-					live, err := seg.Live(rows.Lo, rows.Hi-rows.Lo)
-					if err != nil {
-						return err
-					}
-					counts[j>>(per-1)] += int64(live)
-				}
+			if err := v.countInSegments(ctx, probes, per, found, counts); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// remoteSegments is how many segments in a bucket are searched at once. Each
+// step of a search waits for a reply there, so the waits must overlap.
+const remoteSegments = 32
+
+// countInSegments adds up the live rows of probes, of which per in a row are one
+// pattern's. found is scratch memory.
+func (v *view) countInSegments(ctx context.Context, probes [][]byte, per int, found []segment.Rows, counts []int64) error {
+	var adding sync.Mutex
+	count := func(ctx context.Context, seg *segment.Segment, found []segment.Rows) error {
+		ix, err := seg.Index()
+		if err == nil {
+			err = ix.FindAll(ctx, probes, found)
+		}
+		for i := 0; i < len(probes) && seg.Dead != 0 && err == nil; i++ {
+			var live uint64
+			live, err = seg.Live(found[i].Lo, found[i].Hi-found[i].Lo)
+			found[i] = segment.Rows{Hi: live}
+		}
+		adding.Lock()
+		defer adding.Unlock()
+		for i, rows := range found[:len(probes)] {
+			counts[i>>(per-1)] += int64(rows.Hi - rows.Lo)
+		}
+		return err
+	}
+	threads := 1
+	if v.Remote() {
+		threads = min(remoteSegments, v.capacity()/len(probes))
+	}
+	return together(ctx, threads, len(v.Segments), func(ctx context.Context, next func() (int, bool)) error {
+		found := found
+		if threads > 1 {
+			found = make([]segment.Rows, len(probes))
+		}
+		for i, ok := next(); ok; i, ok = next() {
+			if err := count(ctx, v.Segments[i], found); err != nil {
+				return err
 			}
 		}
 		return nil

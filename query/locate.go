@@ -23,6 +23,10 @@ func (s *Searcher) LocateAll(ctx context.Context, patterns [][]byte, m Match) it
 
 func (v *view) locate(ctx context.Context, patterns [][]byte, m Match, emit func(Hit) error) error {
 	compile, err := v.compiler(ctx, patterns, m)
+	if err == nil && v.Remote() && len(patterns) <= remoteSegments && v.countsByRank(&m, patterns...) {
+		// Counting fetches the pages of all segments at once, for the seeds to find.
+		err = v.countByRank(ctx, patterns, m.Strand.set(), make([]int64, len(patterns)))
+	}
 	if err != nil {
 		return err
 	}
