@@ -34,6 +34,10 @@ func (e *entry) String() string {
 	return fmt.Sprintf("document %.200q", e.Name)
 }
 
+func (e *entry) badName() error {
+	return fmt.Errorf("%v: a name must have 1 to %d bytes", e, codec.MaxNameLen)
+}
+
 // Add reads a document into the next commit.
 //
 // A name that comes again within one add becomes NAME#2, NAME#3 and so on. A name
@@ -51,7 +55,7 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 	e := entry{Piece: codec.Piece{Name: doc.Name}, source: doc.Source, line: doc.Line}
 	switch limit := min(w.budget.sortBytes/8, codec.MaxMetadataLen); {
 	case doc.Name == "" || len(doc.Name) > codec.MaxNameLen:
-		return fmt.Errorf("%v: a name must have 1 to %d bytes", e.String(), codec.MaxNameLen)
+		return e.badName()
 	case int64(len(doc.Metadata)) > limit:
 		return fmt.Errorf("%v: %d bytes of metadata are more than the memory budget allows, %d", e.String(), len(doc.Metadata), limit)
 	case len(doc.Metadata) > 0 && !json.Valid(doc.Metadata):
@@ -166,7 +170,7 @@ func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
 	c := &a.chunk
 	e := c.last()
 	var twin *twin
-	if a.do(ctx, func() (err error) { twin, err = a.place(e, nil); return err }) != nil {
+	if a.do(ctx, func() (err error) { twin, _, err = a.place(e, nil, c.has); return err }) != nil {
 		return false, a.err
 	}
 	if twin != nil {
@@ -190,18 +194,18 @@ func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
 
 // cutOpen stages the chunk, and starts the open document's next piece with the
 // overlap.
-func (a *adding) cutOpen(ctx context.Context) error {
-	c, overlap := &a.chunk, a.catalog.Settings.Overlap()
+func (w *Writer) cutOpen(ctx context.Context) error {
+	c, overlap := &w.chunk, w.catalog.Settings.Overlap()
 	next := *c.last()
 	next.Offset += next.Len - overlap
 	shared := bytes.Clone(c.text[c.rows()-overlap:])
 	c.last().Overlap = overlap
 	c.finish()
-	if err := a.flush(ctx); err != nil {
+	if err := w.flush(ctx); err != nil {
 		return err
 	}
 	c.begin(next, nil)
-	c.extend(copy(c.spare(len(shared), a.budget.sortRows), shared))
+	c.extend(copy(c.spare(len(shared), w.budget.sortRows), shared))
 	return nil
 }
 

@@ -27,6 +27,12 @@ func (c *chunk) rows() uint64 { return uint64(len(c.text)) }
 
 func (c *chunk) last() *entry { return &c.entries[len(c.entries)-1] }
 
+// has reports whether a settled entry has a name. It never fails.
+func (c *chunk) has(name string) (bool, error) {
+	_, ok := c.taken[name]
+	return ok, nil
+}
+
 // begin starts a piece with no text.
 func (c *chunk) begin(e entry, metadata []byte) {
 	e.Start, e.Len = c.rows(), 0

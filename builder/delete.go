@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 
 	"github.com/ixstore/ixstore/codec"
@@ -38,6 +37,7 @@ func (w *Writer) Delete(ctx context.Context, name string) error {
 	w.deleted.Add(t.Doc)
 	w.summary.Deleted++
 	clear(w.names.suffixes)
+	w.names.imported = nil
 	return nil
 }
 
@@ -127,37 +127,22 @@ func rowsOf(ctx context.Context, s *segment.Segment, side bidi.Side, pieces bits
 	if err != nil {
 		return nil, err
 	}
-	found, stepper := newBitset(s.Rows), ix.Stepper(side)
-	next, stop := iter.Pull(pieces.all())
-	defer stop()
-	lanes := min(stepper.Lanes(), int(s.Pieces))
-	rows, symbols := make([]uint64, 0, lanes), make([]uint16, lanes)
-	for more := true; ; {
-		for more && len(rows) < lanes {
-			var piece uint64
-			if piece, more = next(); more {
-				rows = append(rows, piece)
-			}
-		}
-		if len(rows) == 0 {
-			return found, nil
-		}
-		for _, row := range rows {
-			if found.has(row) {
-				return nil, s.Damaged("two walks through its index meet")
-			}
+	found, met := newBitset(s.Rows), false
+	walks := newLanes(ctx, ix.Stepper(side), func(_ *lane, symbol uint16, row uint64) bool {
+		if symbol != 0 {
+			met = met || found.has(row)
 			found.set(row)
 		}
-		if err := errors.Join(stepper.Follow(rows, symbols), ctx.Err()); err != nil {
+		return !met
+	})
+	for piece := range pieces.all() {
+		found.set(piece)
+		if err := walks.start(piece, lane{}); err != nil {
 			return nil, err
 		}
-		n := 0
-		for i, row := range rows {
-			if symbols[i] != 0 {
-				rows[n] = row
-				n++
-			}
-		}
-		rows = rows[:n]
 	}
+	if err = walks.finish(); err == nil && met {
+		err = s.Damaged("two walks through its index meet")
+	}
+	return found, err
 }

@@ -274,8 +274,12 @@ func compareName(set *segment.Set, d doc) error {
 	return nil
 }
 
-// check fails unless a store holds exactly the given documents.
+// check fails unless a store verifies and holds exactly the given documents.
 func check(t testing.TB, st *store.Store, want ...doc) {
 	t.Helper()
 	ok(t, compare(st, want))
+	report, err := builder.Verify(t.Context(), st, builder.VerifyOptions{Deep: true})
+	if err != nil || report.Documents != int64(len(want)) {
+		t.Fatalf("Verify: %+v, %v", report, err)
+	}
 }

@@ -1,6 +1,7 @@
 package builder
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
@@ -16,15 +17,12 @@ func (w *Writer) mergeBySort(ctx context.Context, group []codec.Segment) (codec.
 	}
 	defer set.Close()
 	c := &chunk{text: make([]byte, 0, liveRows(group...))}
-	var metadata []byte
+	room := func() (uint64, error) { return readSize, nil }
 	for _, s := range set.Segments {
 		w.reserve(w.reserved + w.budget.sortCost(s.Rows-s.Deleted, s.Pieces, s.NameBytes+s.MetadataBytes))
 		for p, err := range s.LivePieces() {
-			if metadata = metadata[:0]; err == nil && p.MetadataLen > 0 {
-				metadata, err = p.AppendMetadata(metadata)
-			}
 			if err == nil {
-				err = c.addPiece(ctx, p, metadata)
+				err = c.addPiece(ctx, p, room)
 			}
 			if err != nil {
 				return codec.Segment{}, err
@@ -38,17 +36,27 @@ func (w *Writer) mergeBySort(ctx context.Context, group []codec.Segment) (codec.
 }
 
 // addPiece appends a stored piece, to the last entry if that is its predecessor.
-func (c *chunk) addPiece(ctx context.Context, p segment.Piece, metadata []byte) error {
+// room says how many letters may come next, and may stage the chunk to make room.
+func (c *chunk) addPiece(ctx context.Context, p segment.Piece, room func() (uint64, error)) (err error) {
 	from := p.Start
 	if n := len(c.entries); n > 0 && c.last().Doc == p.Doc {
 		from += c.last().Overlap
-		c.text = c.text[:len(c.text)-1]
+		c.text, c.last().Overlap = c.text[:len(c.text)-1], 0
 	} else {
-		c.begin(entry{Piece: *p.Piece}, metadata)
+		var metadata []byte
+		if p.MetadataLen > 0 {
+			if metadata, err = p.AppendMetadata(nil); err != nil {
+				return err
+			}
+		}
+		piece := *p.Piece
+		piece.Overlap = 0
+		c.begin(entry{Piece: piece}, metadata)
 	}
-	for err := ctx.Err(); from < p.End() || err != nil; err = ctx.Err() {
-		to := min(from+readSize, p.End())
-		if err == nil {
+	for from < p.End() {
+		n, err := room()
+		to := min(from+n, p.End())
+		if err = cmp.Or(err, ctx.Err()); err == nil {
 			c.text, err = p.Segment.AppendText(c.text, from, to, segment.AsAdded)
 		}
 		if err != nil {
@@ -59,5 +67,5 @@ func (c *chunk) addPiece(ctx context.Context, p segment.Piece, metadata []byte) 
 	}
 	c.last().Overlap = p.Overlap
 	c.finish()
-	return nil
+	return ctx.Err()
 }

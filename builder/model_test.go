@@ -162,11 +162,45 @@ func (tr *trial) doc() doc {
 	return d
 }
 
+// importStore imports a store with a few segments and deletions.
+func (tr *trial) importStore() {
+	ctx, other := tr.Context(), newStore(tr)
+	opts := tr.opts
+	opts.Replace = true
+	w, m := newWriter(tr, other, opts, tr.knobs), model{met: map[string]bool{}}
+	for range tr.r.IntN(12) {
+		d := tr.doc()
+		m.add(d, true)
+		ok(tr, w.Add(ctx, d.document()))
+		switch victim := m.docs[tr.r.IntN(len(m.docs))].name; tr.r.IntN(8) {
+		case 0:
+			m.delete(victim)
+			ok(tr, w.Delete(ctx, victim))
+		case 1:
+			clear(m.met)
+			ok(tr, w.Compact(ctx))
+		}
+	}
+	ok(tr, errors.Join(w.Commit(ctx), w.Close()))
+	prefix := []string{"", "", "d"}[tr.r.IntN(3)]
+	err := errors.Join(tr.w.Import(ctx, other, prefix), other.Close())
+	for _, d := range m.docs {
+		if d.name = prefix + d.name; !tr.working.add(d, tr.opts.Replace) {
+			wantErr(tr, err, builder.ErrExists, d.name)
+			tr.reopen()
+			return
+		}
+	}
+	ok(tr, err)
+}
+
 var errInput = errors.New("the input broke off")
 
 func (tr *trial) step() {
 	ctx := tr.Context()
 	switch op := tr.r.IntN(100); {
+	case op < 5:
+		tr.importStore()
 	case op < 55:
 		d := tr.doc()
 		if tr.working.add(d, tr.opts.Replace) {

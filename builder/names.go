@@ -20,6 +20,7 @@ type names struct {
 	// suffixes has the last number given to names that come often, so that the
 	// search for a free one need not start at 2.
 	suffixes map[string]int
+	imported []importSource
 }
 
 const maxSuffixes = 1 << 14
@@ -57,7 +58,7 @@ func (w *Writer) resolveFirst(ctx context.Context, n int) error {
 		if err := ctx.Err(); err != nil || i >= n {
 			return true, err
 		}
-		t, err := w.place(e, known)
+		t, _, err := w.place(e, known, c.has)
 		if err != nil {
 			return false, err
 		}
@@ -105,16 +106,19 @@ func (w *Writer) replace(doc uint64) {
 }
 
 // place gives e the first of NAME, NAME#2, ... that this add has not yet met, and
-// returns the older document of that name, if any. known may be nil.
-func (w *Writer) place(e *entry, known *lookup) (*twin, error) {
+// returns the older document of that name, if any, and the number. taken knows the
+// names that are not yet staged. known may be nil.
+func (w *Writer) place(e *entry, known *lookup, taken func(string) (bool, error)) (*twin, int, error) {
 	for n := w.names.suffixes[e.Name] + 1; ; n++ {
 		name := numbered(e.Name, n)
-		if _, ok := w.chunk.taken[name]; ok {
+		if ok, err := taken(name); err != nil {
+			return nil, 0, err
+		} else if ok {
 			continue
 		}
 		t, err := w.find(name, known)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		if t != nil && w.names.met(t.Doc) {
 			continue
@@ -131,7 +135,7 @@ func (w *Writer) place(e *entry, known *lookup) (*twin, error) {
 			}
 			e.Name = name
 		}
-		return t, nil
+		return t, n, nil
 	}
 }
 

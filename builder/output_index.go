@@ -18,6 +18,8 @@ func sides(s codec.Settings) []bidi.Side {
 	return []bidi.Side{bidi.Left, bidi.Right}
 }
 
+func partOf(side bidi.Side) codec.Part { return codec.PartBWT + codec.Part(side) }
+
 // An indexWriter takes the rows of one direction in order. The forward direction
 // also has the samples, the dead rows and the header.
 type indexWriter struct {
@@ -30,7 +32,7 @@ type indexWriter struct {
 
 func (o *output) index(side bidi.Side, letters []byte) *indexWriter {
 	x := &indexWriter{o: o, header: codec.Header{Letters: letters, Counts: make([]uint64, len(letters)+1)}}
-	x.pager = newPager(o, codec.PartBWT+codec.Part(side), func(symbols []uint16) ([]byte, error) {
+	x.pager = newPager(o, partOf(side), func(symbols []uint16) ([]byte, error) {
 		return o.layout.EncodeBWT(symbols, x.header.Counts)
 	})
 	if side == bidi.Left {

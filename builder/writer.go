@@ -23,6 +23,7 @@ type Writer struct {
 	store  *store.Store
 	txn    *store.Txn
 	opts   Options
+	knobs  tuning.Knobs
 	budget budget
 	err    error
 
@@ -62,13 +63,12 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{store: st, txn: txn, opts: opts, catalog: txn.Catalog().Clone()}
-	knobs := tuning.From(ctx)
-	if w.catalog.Settings, err = opts.settings(w.catalog.Settings, knobs.PageBits); err != nil {
+	w := &Writer{store: st, txn: txn, opts: opts, catalog: txn.Catalog().Clone(), knobs: tuning.From(ctx)}
+	if w.catalog.Settings, err = opts.settings(w.catalog.Settings, w.knobs.PageBits); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", st.Path(), err), txn.Close())
 	}
 	w.changed = opts.Alphabet != 0 && txn.Catalog().Settings == codec.Settings{}
-	w.budget = newBudget(st.Memory(), w.catalog.Settings, knobs)
+	w.budget = newBudget(st.Memory(), w.catalog.Settings, w.knobs)
 	w.set = segment.OpenPrivate(txn, st.Cache(), w.catalog)
 	w.names.reset(w.catalog.NextDoc)
 	return w, nil
