@@ -95,7 +95,7 @@ func (b *bench) sameAsFastmap(t text, index *step, in batch) comparison {
 		excused := func(m maximal) bool { return aside[m.read] }
 		note, err := equal("matches", slices.DeleteFunc(ours, excused), slices.DeleteFunc(peer, excused))
 		if err == nil && len(aside) > 0 {
-			note += fmt.Sprintf(", apart from %s reads that bwa matches over an N or a join", comma(len(aside)))
+			note += fmt.Sprintf(", apart from %s that bwa matches over an N or a join", counted(len(aside), "read"))
 		}
 		return note, err
 	}

@@ -43,7 +43,7 @@ func indexPrefix(dir string) string { return filepath.Join(dir, "index") }
 func (b *bench) bowtieIndex(t text) *step {
 	s := b.index("bowtie-"+t.name, func(out string) []string {
 		// Only paired-end search reads the packed reference, so -r leaves it out.
-		return []string{"bowtie-build", "-q", "-r", "--threads", strconv.Itoa(buildThreads), t.file.out, indexPrefix(out)}
+		return []string{"bowtie-build-s", "-q", "-r", "--threads", strconv.Itoa(buildThreads), t.file.out, indexPrefix(out)}
 	}, t.file)
 	s.packages = []string{"bowtie"}
 	return s

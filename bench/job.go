@@ -87,7 +87,11 @@ func runJob(ctx context.Context, encoded string) error {
 		if err != nil {
 			return err
 		}
-		return j.measure(w, func() string { return "" })
+		took, err := j.measure(w)
+		if err != nil {
+			return err
+		}
+		return j.report(w, took, "")
 	}
 	setUp, ok := searchJobs[j.Kind]
 	if !ok {
@@ -95,20 +99,34 @@ func runJob(ctx context.Context, encoded string) error {
 	}
 	return j.withSearcher(func(s *query.Searcher) error {
 		w, err := setUp(ctx, j, s)
-		if err == nil && j.Kind != plannerJob {
-			err = w.run() // to warm the pages
-		}
 		if err != nil {
 			return err
 		}
-		warm := s.Stats().PagesRead
-		return j.measure(w, func() string {
-			if read := s.Stats().PagesRead - warm; read > 0 {
-				return comma(int(read)) + " pages read"
-			}
-			return ""
-		})
+		return j.measureWarm(w, s)
 	})
+}
+
+// measureWarm repeats a workload until it reads no page. That may take a third
+// pass, because the planner can choose otherwise once pages are resident.
+func (j job) measureWarm(w workload, s *query.Searcher) error {
+	passes := 3
+	if j.CacheShare > 0 || j.Kind == plannerJob {
+		passes = 1 // the one cannot get warm, and the other warms itself
+	}
+	for pass := 1; ; pass++ {
+		before := s.Stats().PagesRead
+		took, err := j.measure(w)
+		if err != nil {
+			return err
+		}
+		read := int(s.Stats().PagesRead - before)
+		if read == 0 {
+			return j.report(w, took, "")
+		}
+		if pass == passes {
+			return j.report(w, took, counted(read, "page")+" read")
+		}
+	}
 }
 
 func (j job) withSearcher(use func(*query.Searcher) error) error {
@@ -134,17 +152,18 @@ func (j job) withSearcher(use func(*query.Searcher) error) error {
 	return use(s)
 }
 
-func (j job) measure(w workload, note func() string) error {
+func (j job) measure(w workload) (time.Duration, error) {
 	runtime.GC() // the garbage of setting up is not the workload's
-	run := w.run
 	if j.Profile != "" {
-		run = func() error { return profile(j.Profile, w.run) }
+		return 0, profile(j.Profile, w.run)
 	}
 	start := time.Now()
-	if err := run(); err != nil {
-		return err
-	}
-	fmt.Printf("%.9f %s\n", time.Since(start).Seconds(), note())
+	err := w.run()
+	return time.Since(start), err
+}
+
+func (j job) report(w workload, took time.Duration, note string) error {
+	fmt.Printf("%.9f %s\n", took.Seconds(), note)
 	return writeFile(j.Out, func(out *bufio.Writer) error {
 		if w.answers != nil {
 			w.answers(out)

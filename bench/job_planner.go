@@ -120,30 +120,37 @@ func (q mixedQuery) try(ctx context.Context, s *query.Searcher, repeats int) (tr
 	if err != nil {
 		return t, err
 	}
-	before, start := s.Stats(), time.Now()
+	start := time.Now()
 	if t.Ways[0].warm(ctx, find, plannerTimeout); t.Ways[0].Failure != "" {
 		return t, ctx.Err()
 	}
 	limit := 2*time.Since(start) + 500*time.Millisecond
-	switch after := s.Stats(); {
-	case after.ByScan == before.ByScan:
-		t.Chose = "index"
-	case after.ByIndex == before.ByIndex:
-		t.Chose = "scan"
-	default:
-		t.Chose = "both"
-	}
 	t.Ways[1].warm(ctx, find, limit)
 	t.Ways[2].warm(ctx, find, limit)
 	start = time.Now()
 	for round := 0; round < repeats && time.Since(start) < enoughSamples; round++ {
 		for i := range t.Ways {
+			before := s.Stats()
 			if err := t.Ways[i].sample(ctx, find); err != nil {
 				return t, err
+			}
+			if i == 0 {
+				t.Chose = chosen(before, s.Stats())
 			}
 		}
 	}
 	return t, nil
+}
+
+func chosen(before, after query.Stats) string {
+	switch {
+	case after.ByScan == before.ByScan:
+		return "index"
+	case after.ByIndex == before.ByIndex:
+		return "scan"
+	default:
+		return "both"
+	}
 }
 
 func (w *way) warm(ctx context.Context, find search, limit time.Duration) {

@@ -71,7 +71,7 @@ func (t trial) result(r row) result {
 		return result{row: r, err: fmt.Errorf("%s: no forced way ended: %s", t.Query, strings.Join(ways, ", "))}
 	}
 	res.ratio = res.oursTook.median() / res.peerTook.median()
-	res.notes = []string{comma(auto.Answer.Hits) + " hits", "chose " + t.Chose, strings.Join(ways, ", ")}
+	res.notes = []string{counted(auto.Answer.Hits, "hit"), "chose " + t.Chose, strings.Join(ways, ", ")}
 	return res
 }
 

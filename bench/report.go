@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 	"github.com/pbnjay/memory"
 )
 
@@ -72,6 +73,10 @@ func (t target) String() string {
 		return fmt.Sprintf("≥ %g", t.bound)
 	}
 }
+
+func comma(n int) string { return humanize.Comma(int64(n)) }
+
+func counted(n int, noun string) string { return comma(n) + " " + english.PluralWord(n, noun, "") }
 
 func formatSeconds(s float64) string {
 	digits, prefix := humanize.ComputeSI(s)

@@ -75,7 +75,10 @@ func choose(groups []group, only, skip string) ([]group, error) {
 }
 
 func listRows(w io.Writer, groups []group) {
-	for _, r := range slices.Concat(groups...) {
+	for _, r := range slices.CompactFunc(slices.Concat(groups...), func(a, b row) bool { return a.name == b.name }) {
+		if r.point != nil {
+			r.work = "Plot the time of a count against the size of the text"
+		}
 		if r.optional {
 			r.work += " (optional)"
 		}

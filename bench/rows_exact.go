@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -13,8 +11,6 @@ const (
 	dnaPattern     = 32
 	englishPattern = 20
 )
-
-func comma(n int) string { return humanize.Comma(int64(n)) }
 
 // exactRows are sized so that sdsl-lite takes a second or two.
 func (b *bench) exactRows() []group {
@@ -87,7 +83,7 @@ func (b *bench) extractRow(name string, t text) group {
 
 // resourceRows set us against ourselves, with more threads and with less memory.
 func (b *bench) resourceRows(t text) group {
-	in := b.substrings(t, 1_000_000, dnaPattern)
+	in := b.substrings(t, 500_000, dnaPattern)
 	work := fmt.Sprintf("Count %s patterns of %d in %s, batched", comma(in.n), in.length, t.title)
 	base := b.ask(t, in, job{Kind: "count-all"})
 	return group{

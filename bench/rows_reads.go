@@ -71,8 +71,9 @@ func (b *bench) mismatchRow(name string, t text, in batch, k int, bound float64)
 	index := b.bowtieIndex(t)
 	peer := &step{out: b.path("answers", "bowtie-"+name), needs: []*step{index, in.step}, packages: index.packages,
 		command: func(out string) []string {
+			// bowtie and bowtie-build are Python scripts; we spare them that start-up.
 			// The suppressed columns are the read, its qualities and a count, which we do not print either.
-			return []string{"bowtie", "-f", "-v", strconv.Itoa(k), "-a", "--suppress", "5,6,7", "-x", indexPrefix(index.out), in.out, out}
+			return []string{"bowtie-align-s", "-f", "-v", strconv.Itoa(k), "-a", "--suppress", "5,6,7", "-x", indexPrefix(index.out), in.out, out}
 		}}
 	return row{name: name, work: fmt.Sprintf("Mismatches ≤ %d, %s", k, describeReads(t, in)), target: atLeast(bound),
 		ours: b.mapReads(name, "locate", t, in, job{Kind: "reads", Match: query.Match{Mismatches: k}}, "--mismatches", strconv.Itoa(k)),

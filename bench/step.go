@@ -50,7 +50,7 @@ func (b *bench) ensure(ctx context.Context, steps ...*step) error {
 		if err := b.ready(ctx, s); err != nil {
 			return err
 		}
-		log.Printf("making %s", s.name())
+		log.Printf("making %s", s.out)
 		if _, err := b.execute(ctx, s); err != nil {
 			return err
 		}
