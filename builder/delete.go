@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
@@ -65,7 +66,7 @@ func (w *Writer) applyDeletes(ctx context.Context) error {
 			kept = append(kept, record)
 		}
 	}
-	w.catalog.Segments, w.changed = kept, true
+	w.catalog.Segments, w.changed = kept, w.changed || !slices.Equal(kept, w.catalog.Segments)
 	w.deleted.Clear()
 	return nil
 }

@@ -283,3 +283,11 @@ func check(t testing.TB, st *store.Store, want ...doc) {
 		t.Fatalf("Verify: %+v, %v", report, err)
 	}
 }
+
+// scaled cuts a number of trials in a short run.
+func scaled(n int) int {
+	if testing.Short() {
+		return n/5 + 1
+	}
+	return n
+}

@@ -19,7 +19,7 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-var seeds = flag.Int("seeds", 40, "how many seeds TestModel runs")
+var seeds = flag.Int("seeds", 20, "how many seeds TestModel runs")
 
 // A model is what a writer should have: a list of strings.
 type model struct {

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -31,8 +32,8 @@ func (l Layout) DecodeDead(b []byte, page uint64) (*Dead, error) {
 	const what = "dead rows"
 	r := reader{b: b}
 	d := &Dead{Before: r.atMost(page * l.PageItems(PartDead)), Rows: roaring.New()}
-	err := d.Rows.UnmarshalBinary(r.take(len(r.b)))
-	if err == nil {
+	n, err := d.Rows.ReadFrom(bytes.NewReader(r.b))
+	if r.take(int(n)); err == nil {
 		err = d.Rows.Validate()
 	}
 	if err != nil {

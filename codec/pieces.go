@@ -6,9 +6,9 @@ import (
 	"unsafe"
 )
 
-// Limits on a document.
+// Limits on a document. A repeated name may pass MaxNameLen by its suffix.
 const (
-	MaxNameLen     = 16 << 10
+	MaxNameLen     = 4096
 	MaxMetadataLen = 1 << 30
 )
 
