@@ -135,7 +135,7 @@ func (c *addCommand) copy(ctx context.Context, w *builder.Writer, r *corpus.Read
 	add, end := w.Add, func(err error) error { return err }
 	if c.every != (interval{}) {
 		var p *pacer
-		p, ctx = newPacer(ctx, c.app, w, c.every, r.Size() < 0)
+		p, ctx = newPacer(ctx, c.app, w, c.every, c.every.time > 0 && r.Size() < 0)
 		defer p.cancel()
 		add, end = p.add, p.stop
 	}

@@ -37,7 +37,7 @@ const readAhead = 4 << 20
 type pacer struct {
 	app    *app
 	every  interval
-	stream bool
+	stream bool // commits are timed, and the input may stall
 	ctx    context.Context
 	cancel context.CancelFunc // wakes the loop when a timed commit fails
 	head   bytes.Buffer
@@ -57,7 +57,7 @@ func newPacer(ctx context.Context, a *app, w *builder.Writer, every interval, st
 
 func (p *pacer) add(ctx context.Context, doc builder.Document) error {
 	long := false
-	if p.stream && p.every.time > 0 {
+	if p.stream {
 		// A FASTA record is open until the next one starts, so a stream usually
 		// idles inside a document. Wait for its end without holding the writer.
 		p.head.Reset()

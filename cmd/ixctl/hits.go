@@ -32,7 +32,7 @@ type hitReader struct {
 }
 
 func (r *hitReader) document(hit *query.Hit) (query.Document, error) {
-	const entryBytes, mostBytes = 128, 1 << 20
+	const documentBytes, mostBytes = 128, 1 << 20
 	if doc, ok := r.known[hit.DocumentID]; ok {
 		return doc, nil
 	}
@@ -44,7 +44,7 @@ func (r *hitReader) document(hit *query.Hit) (query.Document, error) {
 		r.known, r.bytes = map[uint64]query.Document{}, 0
 	}
 	r.known[hit.DocumentID] = doc
-	r.bytes += entryBytes + len(doc.Name) + len(doc.Metadata)
+	r.bytes += documentBytes + len(doc.Name) + len(doc.Metadata)
 	return doc, nil
 }
 

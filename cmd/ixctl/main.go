@@ -44,6 +44,7 @@ func main() {
 
 func newRoot(a *app) *cobra.Command {
 	cobra.EnableCommandSorting = false
+	var showVersion bool
 	root := &cobra.Command{
 		Use:   "ixctl",
 		Short: "A persistent, compressed full-text index",
@@ -55,6 +56,9 @@ and searches it. Positions count from 0, and ranges leave out their end.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if showVersion {
+				return a.printVersion()
+			}
 			cmd.SetOut(os.Stderr)
 			_ = cmd.Usage()
 			return usagef("no command given")
@@ -63,6 +67,7 @@ and searches it. Positions count from 0, and ranges leave out their end.`,
 		PersistentPreRun: func(*cobra.Command, []string) { a.begin() },
 	}
 	root.SetOut(a.out)
+	root.Flags().BoolVar(&showVersion, "version", false, "print the version")
 	root.PersistentFlags().Var(parsed(&a.memory, "SIZE", parseMemory), "memory", "memory budget, such as 256MiB (default: half of the machine's)")
 	root.PersistentFlags().Var(number(&a.threads, 1, 4096), "threads", "most threads at work (default: all processors)")
 	group := func(title string, commands ...*cobra.Command) {

@@ -70,8 +70,8 @@ func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i i
 	if c.left {
 		side = query.Left
 	}
-	const entryBytes, segmentBytes = 192, 48
-	most := frontierBytes / (entryBytes + c.length + segmentBytes*s.Info().Segments)
+	const cursorBytes, segmentBytes = 192, 48
+	most := frontierBytes / (cursorBytes + c.length + segmentBytes*s.Info().Segments)
 	for open := (frontier{{cursor: cursor}}); len(open) > 0; {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"iter"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -17,7 +19,11 @@ import (
 // A batch is large enough to keep all threads busy, and two fit in [runtimeMemory].
 const (
 	batchPatterns = 1 << 15
-	batchBytes    = 3 << 20
+	batchBytes    = 4 << 20
+	entryBytes    = 80 // of a pattern, apart from its text
+	// batchShare makes batches smaller under a small budget, where they would
+	// leave the garbage collector no room.
+	batchShare = 16
 )
 
 // A batch is some of a command's patterns, all from one place.
@@ -25,7 +31,7 @@ type batch struct {
 	file    string // empty for the command line
 	texts   [][]byte
 	entries []entry
-	bytes   int
+	bytes   int64
 	more    bool // the file goes on
 }
 
@@ -38,7 +44,7 @@ type entry struct {
 func (b *batch) add(p corpus.Pattern) {
 	b.texts = append(b.texts, p.Text)
 	b.entries = append(b.entries, entry{p.Name, p.Quality, p.Line})
-	b.bytes += len(p.Text) + len(p.Name) + len(p.Quality)
+	b.bytes += int64(entryBytes + len(p.Text) + len(p.Name) + len(p.Quality))
 }
 
 func argumentBatch(args ...string) *batch {
@@ -66,7 +72,7 @@ func (e patternFileError) Unwrap() error { return e.error }
 // blame says where pattern i, which is at fault, comes from.
 func (b *batch) blame(i int, err error) error {
 	if b.file == "" {
-		return usagef("%.60q: %w", b.texts[i], err)
+		return usagef("pattern %.60q: %w", b.texts[i], err)
 	}
 	return patternFileError{&corpus.RecordError{Source: b.file, Line: b.entries[i].line, Name: b.entries[i].name, Err: err}}
 }
@@ -84,6 +90,8 @@ type patternSource struct {
 	args []string
 	file string
 	read corpus.Options
+	// share, if set, replaces [batchShare].
+	share int64
 }
 
 func (p *patternSource) fileFlag(cmd *cobra.Command, what string) {
@@ -131,10 +139,12 @@ func (a *app) eachBatch(ctx context.Context, p *patternSource, alphabet codec.Al
 	}()
 	opts := p.read
 	opts.Alphabet, opts.Memory, opts.Warn = alphabet, a.memory, a.warn
+	budget := debug.SetMemoryLimit(-1) - runtimeMemory // which is set by now, if there is one
+	most := min(max(budget/cmp.Or(p.share, batchShare), 1<<15), batchBytes)
 	var readErr error
 	go func() {
 		defer close(batches)
-		readErr = gather(corpus.Patterns(ctx, p.file, opts), p.file, batches)
+		readErr = gather(corpus.Patterns(ctx, p.file, opts), p.file, most, batches)
 	}()
 	for b := range batches {
 		if err := use(b); err != nil {
@@ -144,7 +154,7 @@ func (a *app) eachBatch(ctx context.Context, p *patternSource, alphabet codec.Al
 	return readErr
 }
 
-func gather(patterns iter.Seq2[corpus.Pattern, error], file string, batches chan<- *batch) error {
+func gather(patterns iter.Seq2[corpus.Pattern, error], file string, mostBytes int64, batches chan<- *batch) error {
 	b := &batch{file: file}
 	defer func() {
 		if len(b.texts) > 0 {
@@ -155,7 +165,7 @@ func gather(patterns iter.Seq2[corpus.Pattern, error], file string, batches chan
 		if err != nil {
 			return patternFileError{err}
 		}
-		if n := len(b.texts); n == batchPatterns || b.bytes >= batchBytes {
+		if n := len(b.texts); n == batchPatterns || b.bytes >= mostBytes {
 			b.more = true
 			batches <- b
 			b = &batch{file: file, texts: make([][]byte, 0, n), entries: make([]entry, 0, n)}

@@ -90,6 +90,11 @@ func (c *scanCommand) run(ctx context.Context) (err error) {
 		return err
 	}
 	if !c.motif {
+		// A matcher is many times the size of its patterns: it has a row of a table
+		// for each of their bytes, with a column for each letter.
+		if c.patterns.share = 512; c.read.Alphabet == codec.DNA {
+			c.patterns.share = 64
+		}
 		return c.eachBatch(ctx, &c.patterns, c.read.Alphabet, func(b *batch) error {
 			scanner, err := query.NewScanner(c.read.Alphabet, b.texts, c.match)
 			if err != nil {

@@ -29,10 +29,12 @@ func newVersion(a *app) *cobra.Command {
 		Short:   "Print the version, and the newest store format that it reads",
 		Example: "  ixctl version",
 		Args:    exactly(),
-		RunE: func(*cobra.Command, []string) error {
-			_, err := fmt.Fprintf(a.out, "ixctl %s, store format %d, %s, %s/%s\n",
-				versionText(), codec.FormatVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-			return err
-		},
+		RunE:    func(*cobra.Command, []string) error { return a.printVersion() },
 	}
+}
+
+func (a *app) printVersion() error {
+	_, err := fmt.Fprintf(a.out, "ixctl %s, store format %d, %s, %s/%s\n",
+		versionText(), codec.FormatVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return err
 }
