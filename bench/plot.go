@@ -8,6 +8,7 @@ import (
 	"log"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/dustin/go-humanize"
 )
@@ -138,7 +139,7 @@ func drawPlot(w io.Writer, series map[string][]dot) {
 	for power := y.low; power <= y.high; power++ {
 		v := math.Pow(10, power)
 		fmt.Fprintf(w, `<path d="M%.1f %.1fH%.1f" stroke="#ddd"/>`+"\n", x.from, y.at(v), x.to)
-		label(x.from-8, y.at(v)+4, "end", comma(int(v))+" ns")
+		label(x.from-8, y.at(v)+4, "end", time.Duration(math.Round(v)).String())
 	}
 	for i, name := range []string{seriesSdsl, seriesSingle, seriesBatched} {
 		colour, left, line := []string{"#777", "#d55e00", "#0072b2"}[i], x.from+float64(200*i), ""
@@ -147,7 +148,6 @@ func drawPlot(w io.Writer, series map[string][]dot) {
 		for _, d := range series[name] {
 			line += fmt.Sprintf("%.1f,%.1f ", x.at(d.bases), y.at(d.nanoseconds))
 			fmt.Fprintf(w, `<circle cx="%.1f" cy="%.1f" r="4" fill="%s"/>`+"\n", x.at(d.bases), y.at(d.nanoseconds), colour)
-			label(x.at(d.bases), y.at(d.nanoseconds)-9, "middle", comma(int(d.nanoseconds)))
 		}
 		fmt.Fprintf(w, `<polyline points="%s" fill="none" stroke="%s" stroke-width="2"/>`+"\n", line, colour)
 	}
