@@ -3,6 +3,7 @@ package builder
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -13,7 +14,8 @@ import (
 
 // Import adds the documents of another store's last commit to this writer's next
 // one, with prefix before each name. It copies their segments, and sorts nothing.
-// Names follow the rules of [Writer.Add], so importing a store again adds nothing.
+// Names follow the rules of [Writer.Add], so importing a store again adds nothing,
+// and that holds within one commit too.
 //
 // Both stores must have the same alphabet, sample rate, text and directions. A
 // store that has had no document takes these from the other, unless the writer's
@@ -51,7 +53,9 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 		im := importer{Writer: w, importSource: source, snapshot: sn, shift: w.catalog.NextDoc - catalog.Segments[0].BaseDoc}
 		w.catalog.NextDoc = catalog.NextDoc + im.shift
 		for _, s := range set.Segments {
-			if err := im.segment(ctx, s); err != nil {
+			if err := im.segment(ctx, s); errors.Is(err, codec.ErrCorrupt) {
+				return fmt.Errorf("import %s: %w", other.Path(), err)
+			} else if err != nil {
 				return err
 			}
 		}
@@ -150,7 +154,7 @@ func (im *importer) copy(ctx context.Context) (codec.Segment, error) {
 			return p.err
 		})
 		if err = cmp.Or(err, p.close()); err == nil && p.count != s.Pages(part) {
-			err = s.Damaged(fmt.Sprintf("its %v has %d pages in %s, and not %d", part, p.count, im.path, s.Pages(part)))
+			err = s.Damaged(fmt.Sprintf("its %v has %d pages, and not %d", part, p.count, s.Pages(part)))
 		}
 		if err != nil {
 			return codec.Segment{}, err
