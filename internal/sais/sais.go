@@ -107,6 +107,9 @@ func (l *level[S]) sort() {
 // reduce writes the names of the m LMS substrings, in text order, to the end
 // of sa. The names are 0 to names-1.
 func (l *level[S]) reduce() (m, names int) {
+	if m, names, ok := l.reduceByLookup(); ok {
+		return m, names
+	}
 	m = l.placeUnsorted()
 	l.induceL(false)
 	l.collectLMS(m)
