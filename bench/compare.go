@@ -74,10 +74,8 @@ func compareFiles(compare func(ours, peer []byte) (string, error)) comparison {
 
 func lines(file []byte) []string { return slices.Collect(strings.Lines(string(file))) }
 
-// sameLines takes the lines in any order.
-func sameLines(noun string) comparison {
-	return compareFiles(func(ours, peer []byte) (string, error) { return equal(noun, lines(ours), lines(peer)) })
-}
+// sameHits takes a hit a line, in any order.
+var sameHits = compareFiles(func(ours, peer []byte) (string, error) { return equal("hits", lines(ours), lines(peer)) })
 
 func sameBytes(noun string) comparison {
 	return compareFiles(func(ours, peer []byte) (string, error) {

@@ -21,9 +21,9 @@ func TestComparisons(t *testing.T) {
 		agree      bool
 		says       string
 	}{
-		{"any order", sameLines("hits"), "a\nb\n", "b\na\n", true, "2 hits equal"},
-		{"a hit twice", sameLines("hits"), "a\na\n", "a\n", false, `ours: "a\n"`},
-		{"no answers", sameLines("hits"), "", "", false, "nothing was compared"},
+		{"any order", sameHits, "a\nb\n", "b\na\n", true, "2 hits equal"},
+		{"a hit twice", sameHits, "a\na\n", "a\n", false, `ours: "a\n"`},
+		{"no answers", sameHits, "", "", false, "nothing was compared"},
 		{"no bytes", sameBytes("counts"), "", "", false, "nothing was compared"},
 		{"order matters", sameBytes("counts"), "a\nb\n", "b\na\n", false, "different orders"},
 		{"count", sameCount, "word 12\n", "12\n", true, "both count 12"},

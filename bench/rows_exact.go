@@ -72,7 +72,7 @@ func (b *bench) limitRow(t text, in batch) row {
 func (b *bench) locateRow(name string, t text, length int, bound float64) group {
 	in := b.toLocate(t, 400_000, length)
 	return group{{name: name, work: fmt.Sprintf("Locate patterns of %d in %s, batched", length, t.title), target: atLeast(bound),
-		ours: b.ask(t, in, job{Kind: "locate"}), peer: b.sdsl("locate", t, in), against: "sdsl-lite", agree: sameLines("hits")}}
+		ours: b.ask(t, in, job{Kind: "locate"}), peer: b.sdsl("locate", t, in), against: "sdsl-lite", agree: sameHits}}
 }
 
 func (b *bench) extractRow(name string, t text) group {
@@ -102,7 +102,7 @@ func (b *bench) motifRows() []group {
 	motifs := func(name, how string, via query.Via, bound float64) row {
 		return row{name: name, work: "The thesis's seven motifs in DNA-183, " + how, target: atLeast(bound),
 			ours: b.jobStep(name, job{Kind: "motifs", Store: store.out, Threads: 1, Match: query.Match{Via: via}}, store),
-			peer: peer, against: "algorithm 7.1 on sdsl-lite", agree: sameLines("hits")}
+			peer: peer, against: "algorithm 7.1 on sdsl-lite", agree: sameHits}
 	}
 	return []group{{motifs("motifs", "by the planner", query.ViaAuto, 20), motifs("motifs-index", "by the index", query.ViaIndex, 3)}}
 }
