@@ -174,18 +174,18 @@ func TestNearReadsLittleOfAHugeDocument(t *testing.T) {
 }
 
 func TestMatchLongerThanMemory(t *testing.T) {
-	text := []byte("ab" + strings.Repeat("x", 200<<10) + "c ab")
+	text := []byte("ab" + strings.Repeat("x", 20<<10) + "c ab")
 	for _, c := range []struct {
 		expr    string
 		want    []Range
 		streams bool
 	}{
-		{`b.*c`, []Range{{1, 200<<10 + 3}}, true},
-		{`xc.*`, []Range{{200<<10 + 1, 200<<10 + 6}}, true},
+		{`b.*c`, []Range{{1, 20<<10 + 3}}, true},
+		{`xc.*`, []Range{{20<<10 + 1, 20<<10 + 6}}, true},
 		// Only the end of the text shows that the first match is short.
-		{`b(.*z)?`, []Range{{1, 2}, {200<<10 + 5, 200<<10 + 6}}, false},
+		{`b(.*z)?`, []Range{{1, 2}, {20<<10 + 5, 20<<10 + 6}}, false},
 	} {
-		f := mustCompile(t, c.expr, Options{}).NewFinder(64 << 10)
+		f := mustCompile(t, c.expr, Options{}).NewFinder(4 << 10)
 		check(t, f, text, c.want, 1)
 		err := f.Stream(t.Context(), bytes.NewReader(text), func(_, _ int64) bool { return true })
 		if errors.Is(err, ErrLimit) == c.streams {

@@ -72,7 +72,7 @@ func (w *window) fill(from, to int64) error {
 	for w.end() < to {
 		n, err := w.stream.Read(w.buf[len(w.buf) : to-w.base])
 		w.buf = w.buf[:len(w.buf)+n]
-		if err == io.EOF {
+		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a failure.
 			w.size = w.end()
 			return nil
 		}
