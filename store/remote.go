@@ -99,8 +99,8 @@ func (r *remote) size() (int64, error) {
 	return int64(total), nil
 }
 
-// fetch reads a range of a stream, and returns it once intact accepts it.
-func (r *remote) fetch(ctx context.Context, t token, stream string, start, end uint64, intact func([]byte) bool) ([]byte, error) {
+// fetch reads a range of a stream until intact accepts it.
+func (r *remote) fetch(ctx context.Context, t token, stream string, start, end uint64, intact func([]byte) bool) error {
 	b := make([]byte, end-start)
 	for range fetches {
 		for at := start; at < end; {
@@ -108,17 +108,17 @@ func (r *remote) fetch(ctx context.Context, t token, stream string, start, end u
 			name := chunkName(t, stream, at/chunkBytes)
 			err := r.bucket.ReadAt(ctx, name, b[at-start:][:n], int64(at%chunkBytes))
 			if errors.Is(err, bucket.ErrMissing) {
-				return nil, damaged(r.url+name, "it is missing or truncated, or later backups have removed this snapshot")
+				return damaged(r.url+name, "it is missing or truncated, or later backups have removed this snapshot")
 			} else if err != nil {
-				return nil, err
+				return err
 			}
 			at += n
 		}
 		if intact(b) {
-			return b, nil
+			return nil
 		}
 	}
-	return nil, damaged(r.url+chunkName(t, stream, start/chunkBytes), "checksum mismatch")
+	return damaged(r.url+chunkName(t, stream, start/chunkBytes), "checksum mismatch")
 }
 
 // offsets returns an index block. Readers of one block share one request.
@@ -141,7 +141,7 @@ func (r *remote) offsets(ctx context.Context, o *object, block uint64) ([]uint64
 
 func (r *remote) loadOffsets(o *object, id blockID) (offsets []uint64, err error) {
 	start, pages := id.block*indexBlockBytes, min(o.total()-id.block*blockPages, blockPages)
-	_, err = r.fetch(r.ctx, o.token, indexStream, start, start+8+4*pages+sealBytes, func(b []byte) bool {
+	err = r.fetch(r.ctx, o.token, indexStream, start, start+8+4*pages+sealBytes, func(b []byte) bool {
 		b, ok := unseal(o.token, indexStream, id.block, b)
 		if ok {
 			offsets, ok = decodeIndexBlock(b)
@@ -179,7 +179,7 @@ func (r *remote) run(ctx context.Context, o *object, key codec.Key, count uint64
 		n++
 	}
 	pages, at := make([][]byte, n), key
-	_, err = r.fetch(ctx, o.token, pageStream, offsets[0], offsets[n], func(b []byte) (ok bool) {
+	err = r.fetch(ctx, o.token, pageStream, offsets[0], offsets[n], func(b []byte) (ok bool) {
 		for i := range pages {
 			at.Page = key.Page + uint64(i)
 			if pages[i], ok = unseal(o.token, pageStream, first+uint64(i), b[offsets[i]-offsets[0]:offsets[i+1]-offsets[0]]); !ok {
