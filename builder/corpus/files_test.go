@@ -216,6 +216,9 @@ func testdata(t *testing.T) string {
 }
 
 func TestYeast(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the input is large")
+	}
 	fasta := read(Options{}, filepath.Join(testdata(t), "sacCer2.fa.gz"))
 	read(Options{}, filepath.Join(testdata(t), "sacCer2.2bit")).want(t, fasta.records...)
 	total := 0

@@ -28,6 +28,9 @@ func TestKnownAnswers(t *testing.T) {
 }
 
 func TestOneLineOf30MB(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the input is large")
+	}
 	long := strings.Repeat("GATTACA", 30<<20/7)
 	inTree(t, "f", ">a\n"+long, "j", `{"text":"`+long+`","id":"a"}`)
 	for _, name := range []string{"f", "j"} {
