@@ -38,7 +38,7 @@ func describe(c codec.Catalog) Info {
 		info.Symbols += int64(s.Symbols)
 		info.DeletedSymbols += int64(s.Deleted)
 	}
-	for part := range codec.Part(codec.NumParts) {
+	for part := codec.PartHeader; part < codec.NumParts; part++ {
 		size := PartSize{Name: part.String()}
 		for _, s := range c.Segments {
 			size.Bytes += int64(s.Bytes[part])
