@@ -206,7 +206,7 @@ func TestSamplesAndAnchors(t *testing.T) {
 			t.Fatalf("the samples %v become %v", want, maps.Collect(s.All()))
 		}
 		for row := range 1 << l.PageBits {
-			if position, marked := want[row]; s.Marked(uint64(row)) != marked || marked && s.Position(row) != position {
+			if position, marked := want[row]; s.Marked(uint64(row)) != marked || marked && s.Position(s.Rank(row)) != position {
 				t.Fatalf("row %d has the wrong sample", row)
 			}
 		}

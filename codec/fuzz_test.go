@@ -109,7 +109,7 @@ func FuzzSamples(f *testing.F) {
 			return err
 		}
 		for row, position := range s.All() {
-			if 19<<8+uint64(row) >= fuzzed.Rows || position >= fuzzed.Rows || s.Position(row) != position {
+			if 19<<8+uint64(row) >= fuzzed.Rows || position >= fuzzed.Rows || s.Position(s.Rank(row)) != position {
 				t.Fatalf("row %d is at %d", row, position)
 			}
 		}

@@ -62,8 +62,11 @@ func (s Samples) Size() int { return s.ranks.Size() + len(s.positions.b)*9/8 + 1
 // Marked reports whether a row of the page is sampled.
 func (s *Samples) Marked(row uint64) bool { return s.Marks[row>>6]>>(row&63)&1 != 0 }
 
-// Position returns the position of a marked row of the page.
-func (s *Samples) Position(row int) uint64 { return s.positions.at(s.ranks.Rank1(row)) }
+// Rank returns how many rows of the page before the given one are marked.
+func (s *Samples) Rank(row int) int { return s.ranks.Rank1(row) }
+
+// Position returns the position of the marked row with the given rank.
+func (s *Samples) Position(rank int) uint64 { return s.positions.at(rank) }
 
 // All yields the marked rows, in order, with their positions.
 func (s *Samples) All() iter.Seq2[int, uint64] {

@@ -68,7 +68,8 @@ func (w *words) seeds(ctx context.Context, ix *segment.Index, c *collector) erro
 	if w.exact {
 		return w.exactSeeds(ctx, ix, c)
 	}
-	index := near.Index{Index: ix, Reach: int(ix.Overlap()), OneWay: ix.OneWay, Variety: 4}
+	index := near.Index{Index: ix, Reach: int(ix.Overlap()), OneWay: ix.OneWay, Variety: 4,
+		Start: ix.Shortcut(len(w.probes) * (w.probes[0].Errors + 1)).Start}
 	if w.alphabet == codec.Protein {
 		index.Variety = 16
 	}

@@ -67,18 +67,3 @@ func (ps Pages) plainKernel(access bool, rows []uint64, symbols []uint16, left *
 	}
 	return n
 }
-
-// OccBases sets occ to the Occ of the last four symbols of the alphabet at a
-// row, from one line. It reports false unless the row is in a resident DNA page.
-func (ps Pages) OccBases(row uint64, occ *[4]uint64) bool {
-	p, at := ps.find(row)
-	if p == nil || !p.dna {
-		return false
-	}
-	var r [4]uint
-	p.ranks(0, at, &r)
-	e := (*[4]entry)(p.entries[len(p.entries)-4:])
-	occ[0], occ[1] = e[0].before+uint64(r[0]), e[1].before+uint64(r[1])
-	occ[2], occ[3] = e[2].before+uint64(r[2]), e[3].before+uint64(r[3])
-	return true
-}

@@ -21,7 +21,16 @@ func (ps Pages) kernel(access bool, rows []uint64, symbols []uint16, left *[lane
 	}
 }
 
-// The kernels take 1 to lanes rows. They keep pointers to pages where the
+var haveVectors = haveKernels && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512VPOPCNTDQ
+
+func (ps Pages) basesKernel(rows []uint64, occ [][4]uint64, left *[baseLanes]uint8) int {
+	if !haveVectors {
+		return ps.plainBasesKernel(rows, occ, left)
+	}
+	return vectorKernel(ps.Slots, ps.Bits&63, rows, &occ[0], left)
+}
+
+// The kernels take at least one row. They keep pointers to pages where the
 // garbage collector does not look. That is safe because assembly is never
 // preempted, so no collection can begin or end during a call, and a slot that
 // is cleared during a collection keeps its old page alive until the next.
@@ -31,3 +40,6 @@ func occKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *
 
 //go:noescape
 func accessKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *uint16, left *[lanes]uint8) int
+
+//go:noescape
+func vectorKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, occ *[4]uint64, left *[baseLanes]uint8) int

@@ -3,8 +3,8 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Both kernels go down the tree a level at a time. One pass finds the line of
-// every lane and prefetches it; the next ranks in those lines, and queues the
+// The Occ and Access kernels go down the tree a level at a time. One pass finds the line of
+// every lane, the next prefetches them, and the third ranks in them and queues the
 // lanes that must go deeper. No branch depends on the symbols.
 //
 // The frame holds one array for each field of a lane, and the queue.
@@ -15,17 +15,28 @@
 #define NEXT(i)  4096(SP)(i*8) // Occ: the rest of the path; Access: the node, and then its child
 #define QUEUE(j) 5120(SP)(j*1)
 
-// AIM prefetches position AX of the node whose lines start at BX, for lane SI.
+// AIM notes the line of position AX in the node whose lines start at BX, for lane SI.
 #define AIM \
 	IMUL3Q     $43691, AX, CX; \
 	SHRQ       $23, CX; \
 	SHLQ       $6, CX; \
 	ADDQ       CX, BX; \
-	PREFETCHT0 (BX); \
 	LEAQ       (CX)(CX*2), CX; \
 	SUBQ       CX, AX; \
 	MOVQ       BX, LINE(SI); \
 	MOVQ       AX, AT(SI)
+
+// FETCH prefetches the lines of the R12 lanes in the queue. A prefetch does not
+// retire until its address is translated, so they overlap only in a short loop.
+#define FETCH(loop) \
+	XORL       R10, R10; \
+loop: \
+	MOVBLZX    QUEUE(R10), SI; \
+	MOVQ       LINE(SI), BX; \
+	PREFETCHT0 (BX); \
+	INCQ       R10; \
+	CMPQ       R10, R12; \
+	JLT        loop
 
 // FIND puts the page of lane SI in DX and the row within it in AX. It needs
 // the rows in DI, the slots in R8, their number in R9 and the page bits in R10.
@@ -125,6 +136,7 @@ level:
 	MOVQ  R11, R12
 	TESTQ R12, R12
 	JEQ   done
+	FETCH(fetch)
 	XORL  R11, R11
 	XORL  R10, R10
 
@@ -219,6 +231,7 @@ level:
 	MOVQ  R11, R12
 	TESTQ R12, R12
 	JEQ   done
+	FETCH(fetch)
 	XORL  R11, R11
 	XORL  R10, R10
 
@@ -285,3 +298,104 @@ slow:
 done:
 	MOVQ R14, ret+72(FP)
 	RET
+
+// For each word of a line, the VPSHUFB that picks the digits' counts before that word.
+DATA earlier<>+0(SB)/8, $0x8080808080808080
+DATA earlier<>+8(SB)/8, $0x8080808080808080
+DATA earlier<>+16(SB)/8, $0x8080808080808002
+DATA earlier<>+24(SB)/8, $0x808080808080800a
+DATA earlier<>+32(SB)/8, $0x8080808080808003
+DATA earlier<>+40(SB)/8, $0x808080808080800b
+GLOBL earlier<>(SB), RODATA|NOPTR, $48
+
+// A line that sends its lane down the slow path.
+DATA noLine<>+0(SB)/4, $const_hasRare
+GLOBL noLine<>(SB), RODATA|NOPTR, $64
+
+#undef LINE
+#undef AT
+#define LINE(i) 0(SP)(i*8)
+#define AT(i)   2048(SP)(i*8)
+#define PAGE(i) 4096(SP)(i*8)
+
+// func vectorKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, occ *[4]uint64, left *[baseLanes]uint8) int
+TEXT ·vectorKernel(SB), 0, $6152-80
+	MOVQ         slots_base+0(FP), R8
+	MOVQ         slots_len+8(FP), R9
+	MOVQ         bits+24(FP), R10
+	MOVQ         rows_base+32(FP), DI
+	MOVQ         rows_len+40(FP), R12
+	MOVQ         occ+56(FP), R13
+	LEAQ         earlier<>(SB), R15
+	VMOVDQU      flips<>+0(SB), Y8
+	VMOVDQU      flips<>+32(SB), Y9
+	MOVL         $0xffff, AX
+	VPBROADCASTQ AX, Y10
+	XORL         R14, R14
+	XORL         SI, SI
+
+find:
+	FIND(notFound)
+	CMPQ AX, Page_baseRows(DX)
+	JCC  notFound
+	MOVQ DX, PAGE(SI)
+	MOVQ Page_lines(DX), BX
+	AIM
+
+found:
+	INCQ SI
+	CMPQ SI, R12
+	JLT  find
+	XORL R11, R11
+
+fetch:
+	MOVQ       LINE(R11), BX
+	PREFETCHT0 (BX)
+	INCQ       R11
+	CMPQ       R11, R12
+	JLT        fetch
+	XORL       R11, R11
+
+rank:
+	MOVQ           LINE(R11), BX
+	TESTL          $const_hasRare, (BX)
+	JNE            slow
+	MOVQ           AT(R11), AX
+	MOVQ           $-1, DX
+	SHLXQ          AX, DX, DX                 // the digits from the row on
+	SHRL           $2, AX
+	ANDL           $48, AX
+	VPBROADCASTQ   DX, Y3
+	VPXORQ.BCST    line_words(BX)(AX*1), Y8, Y1
+	VPXORQ.BCST    (line_words+8)(BX)(AX*1), Y9, Y2
+	VPTERNLOGQ     $0x40, Y3, Y2, Y1          // Y1 & Y2 &^ Y3
+	VPOPCNTQ       Y1, Y1
+	VPMOVZXDQ      (BX), Y0
+	VBROADCASTI128 (R15)(AX*1), Y4
+	VPSHUFB        Y4, Y0, Y4
+	VPAND          Y10, Y0, Y0
+	MOVQ           PAGE(R11), DX
+	VPADDQ         Page_bases(DX), Y0, Y0
+	VPADDQ         Y4, Y0, Y0
+	VPADDQ         Y1, Y0, Y0
+	VMOVDQU        Y0, (R13)
+
+ranked:
+	ADDQ $32, R13
+	INCQ R11
+	CMPQ R11, R12
+	JLT  rank
+	MOVQ R14, ret+72(FP)
+	VZEROUPPER
+	RET
+
+notFound:
+	LEAQ noLine<>(SB), BX
+	MOVQ BX, LINE(SI)
+	JMP  found
+
+slow:
+	MOVQ left+64(FP), AX
+	MOVB R11, (AX)(R14*1)
+	INCQ R14
+	JMP  ranked

@@ -26,7 +26,9 @@ func NewPage(f Form) (*Page, []int, error) {
 		nodes:   nodes,
 		rare:    slices.Clone(f.Rare),
 		rows:    f.Rows,
-		dna:     isDNA(f.Depths),
+	}
+	if isDNA(f.Depths) {
+		p.baseRows, p.bases = uint(f.Rows)+1, [4]uint64(f.Before[sigma-4:])
 	}
 	for s, n := range f.Before {
 		if n > maxCount {
@@ -36,7 +38,7 @@ func NewPage(f Form) (*Page, []int, error) {
 	}
 	counts := make([]int, sigma)
 	for i, r := range f.Rare {
-		if !p.dna || int(r.Row) >= f.Rows || int(r.Symbol) >= sigma-4 || i > 0 && r.Row <= f.Rare[i-1].Row {
+		if p.baseRows == 0 || int(r.Row) >= f.Rows || int(r.Symbol) >= sigma-4 || i > 0 && r.Row <= f.Rare[i-1].Row {
 			return nil, nil, errors.New("its side list is malformed")
 		}
 		counts[r.Symbol]++

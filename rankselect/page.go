@@ -9,12 +9,16 @@ import (
 // A Page is an immutable stretch of symbols. It is safe for concurrent use.
 // Like a slice, it panics on a row or symbol that is out of range.
 type Page struct {
-	lines   []line
+	// The first cache line has all that a rank in a DNA page needs.
+	lines    []line
+	baseRows uint      // one more than rows in a DNA page, and otherwise 0
+	bases    [4]uint64 // the counts of the last four symbols before the page
+
 	entries []entry // by symbol
 	rows    int
-	dna     bool
 	nodes   [][4]child
 	rare    []Rare
+	_       [48]byte // the allocator aligns this size to cache lines
 }
 
 // An entry has all that a rank of one symbol needs. From its low bits up, path

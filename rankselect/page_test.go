@@ -127,7 +127,7 @@ func TestKernelsAgainstPages(t *testing.T) {
 			impossible := plainLeft[:ps.plainKernel(access, wantRows, wantSymbols, &plainLeft)]
 			missed := left[:ps.kernel(access, gotRows, gotSymbols, &left)]
 			for i := range rows {
-				p, at := ps.find(rows[i])
+				p, _ := ps.find(rows[i])
 				if !slices.Contains(missed, uint8(i)) {
 					if slices.Contains(impossible, uint8(i)) || gotRows[i] != wantRows[i] || gotSymbols[i] != wantSymbols[i] {
 						t.Fatalf("seed %d, access %v: lane %d gives %d, want %d", seed, access, i, gotRows[i], wantRows[i])
@@ -137,9 +137,30 @@ func TestKernelsAgainstPages(t *testing.T) {
 				} else if !slices.Contains(impossible, uint8(i)) && len(p.rare) == 0 && (access || p.entries[symbols[i]].path != noPath) {
 					t.Fatalf("seed %d: lane %d was missed for no reason", seed, i)
 				}
-				var occ [4]uint64
-				if ps.OccBases(rows[i], &occ) && occ[i%4] != p.Occ(uint16(sigma-4+i%4), int(at)) {
-					t.Fatalf("seed %d: OccBases differs from Occ", seed)
+			}
+		}
+		checkBasesKernels(t, r, ps, sigma)
+	}
+}
+
+func checkBasesKernels(t *testing.T, r *rand.Rand, ps Pages, sigma int) {
+	rows := make([]uint64, 1+r.IntN(1<<r.IntN(9)))
+	for i := range rows {
+		rows[i] = r.Uint64N(6 << ps.Bits)
+	}
+	for _, kernel := range []func([]uint64, [][4]uint64, *[baseLanes]uint8) int{ps.plainBasesKernel, ps.basesKernel} {
+		var left [baseLanes]uint8
+		occ := make([][4]uint64, len(rows))
+		missed := left[:kernel(rows, occ, &left)]
+		for i, row := range rows {
+			p, at := ps.find(row)
+			served, possible := !slices.Contains(missed, uint8(i)), p != nil && p.baseRows > 0
+			if served && !possible || !served && possible && len(p.rare) == 0 {
+				t.Fatalf("row %d: served is %v", row, served)
+			}
+			for base := 0; base < 4 && served; base++ {
+				if want := p.Occ(uint16(sigma-4+base), int(at)); occ[i][base] != want {
+					t.Fatalf("row %d: Occ of the bases is %v, want %d for base %d", row, occ[i], want, base)
 				}
 			}
 		}

@@ -56,6 +56,7 @@ func scheme(k int) []search {
 type step struct {
 	position    int16 // of the letter
 	offset      int16 // of the first letter that the earlier steps matched
+	partStart   int16
 	done, left  int16 // how many steps come before it, and from it on
 	least, most int8  // errors after it
 	side        bidi.Side
@@ -72,7 +73,7 @@ func (s search) appendSteps(steps []step, ends []int, edits bool) []step {
 			start = ends[part-1]
 		}
 		for rest := ends[part] - start - 1; rest >= 0; rest-- {
-			st := step{offset: int16(lo), done: int16(hi - lo), left: int16(length - hi + lo), most: int8(s.upper[i])}
+			st := step{offset: int16(lo), partStart: int16(start), done: int16(hi - lo), left: int16(length - hi + lo), most: int8(s.upper[i])}
 			// A letter inserted between two parts is charged to the later one, so
 			// an alignment may have fewer errors than the lower bounds expect.
 			if !edits {

@@ -28,6 +28,9 @@ type Index struct {
 	OneWay bool
 	// Variety is about how many letters can follow a word.
 	Variety float64
+	// Start returns the interval of the first n letters that a search for a word
+	// toward a side would match, if that needs no steps. n may be 0.
+	Start func(side bidi.Side, word []byte) (w bidi.Interval, n int)
 }
 
 // walked returns how many letters of p are matched in the index.
@@ -205,7 +208,17 @@ func (w *Walker) start(i int) {
 		w.first[key] = first
 	}
 	for _, step := range first {
-		w.push(root, node{pattern: int32(i), step: step})
+		// A search starts leftward through a part that has no errors.
+		part := p.Letters[w.steps[step].partStart:w.steps[step].offset]
+		for j := len(part) - 1; j >= 0 && p.Classes != Exact; j-- {
+			if p.Classes.wide[part[j]] {
+				part = part[j+1:]
+				break
+			}
+		}
+		if word, n := w.ix.Start(bidi.Left, part); word.Width > 0 {
+			w.push(word, node{pattern: int32(i), step: step + int32(n)})
+		}
 	}
 }
 

@@ -12,7 +12,7 @@ const (
 	// pollMask selects the blocks at which a pass looks at its context.
 	pollMask = 1<<20 - block
 	// wideAlphabet is the size from which the buckets outgrow the caches.
-	wideAlphabet = 1 << 17
+	wideAlphabet = 1 << 20
 )
 
 // stopped reports whether the pass that has reached entry i must end.

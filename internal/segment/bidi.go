@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/rankselect"
 )
@@ -24,25 +25,20 @@ func facing(side bidi.Side, w bidi.Interval) bidi.Interval {
 	return w
 }
 
-// stepBlock is how many words are prefetched together.
-const stepBlock = warmLanes / 2
-
-func (ix *Index) prefetchWords(side bidi.Side, words []bidi.Interval) {
-	var rows [2 * stepBlock]uint64
-	for i, w := range words {
-		lo := facing(side, w).Lo
-		rows[2*i], rows[2*i+1] = lo, lo+w.Width
-	}
-	ix.batch[side].Prefetch(rows[:2*len(words)])
-	ix.set.cache.Count(2*len(words), 0)
+// prefetchWords starts loading the lines at both ends of some words.
+func (ix *Index) prefetchWords(b *batch, side bidi.Side, words []bidi.Interval) {
+	b.setEnds(side, words)
+	ix.batch[side].Prefetch(b.rows)
+	ix.set.cache.Count(len(b.rows), 0)
 }
 
-// onlyBases ranks the last four symbols at both ends of w, which faces the side.
-// It reports false unless that was cheap and w holds no other symbol.
-func (ix *Index) onlyBases(side bidi.Side, w bidi.Interval, lo, hi *[4]uint64) bool {
-	pages := ix.batch[side]
-	return len(ix.Header.Letters) >= 4 && pages.OccBases(w.Lo, lo) && pages.OccBases(w.Lo+w.Width, hi) &&
-		hi[0]+hi[1]+hi[2]+hi[3]-lo[0]-lo[1]-lo[2]-lo[3] == w.Width
+// setEnds sets b.rows to both ends of each word, in the BWT of a side.
+func (b *batch) setEnds(side bidi.Side, words []bidi.Interval) {
+	b.rows = resize(b.rows, 2*len(words))
+	for i, w := range words {
+		lo := facing(side, w).Lo
+		*(*[2]uint64)(b.rows[2*i:]) = [2]uint64{lo, lo + w.Width}
+	}
 }
 
 // characters lists the symbols in the BWT's rows of w, which faces the side, in
@@ -89,84 +85,73 @@ func (ix *Index) child(side bidi.Side, w bidi.Interval, lo, hi, smaller uint64) 
 }
 
 // Expand implements [bidi.Index]. Letters come in the order of the alphabet map.
-func (ix *Index) Expand(side bidi.Side, words []bidi.Interval, dst []bidi.Branch) ([]bidi.Branch, error) {
+func (ix *Index) Expand(side bidi.Side, words []bidi.Interval, dst []bidi.Branch) (_ []bidi.Branch, err error) {
 	if ix.OneWay && side == bidi.Right {
 		return ix.expandBySearch(words, dst)
 	}
 	b := getBatch()
 	defer b.release()
-	letters := ix.Header.Letters
-	for i, w := range words {
-		if i%stepBlock == 0 {
-			ix.prefetchWords(side, words[i:min(i+stepBlock, len(words))])
-		}
-		if w.Width == 0 {
-			continue
-		}
-		w = facing(side, w)
-		smaller := uint64(0)
-		var lo, hi [4]uint64
-		if ix.onlyBases(side, w, &lo, &hi) {
-			// Writing all four and keeping some spares four unpredictable branches.
-			n := len(dst)
-			dst = slices.Grow(dst, 4)[:n+4]
-			for base, letter := range letters[len(letters)-4:] {
-				dst[n] = bidi.Branch{Interval: ix.child(side, w, lo[base&3], hi[base&3], smaller), From: int32(i), Letter: letter}
-				width := hi[base&3] - lo[base&3]
-				smaller += width
-				n += int(-width >> 63)
-			}
-			dst = dst[:n]
-			continue
-		}
-		characters, err := ix.characters(b, side, w)
-		if err != nil {
-			return dst, err
-		}
-		for _, c := range characters {
-			if c.Symbol != 0 {
-				dst = append(dst, bidi.Branch{Interval: ix.child(side, w, c.From, c.To, smaller), From: int32(i), Letter: letters[c.Symbol-1]})
-			}
-			smaller += c.To - c.From
-		}
+	if ix.Alphabet == codec.DNA {
+		return ix.expandBases(b, side, words, dst)
 	}
-	return dst, nil
+	for i := 0; i < len(words) && err == nil; i++ {
+		if i%warmLanes == 0 {
+			ix.prefetchWords(b, side, words[i:min(i+warmLanes, len(words))])
+		}
+		dst, err = ix.expand(b, side, words[i], i, dst)
+	}
+	return dst, err
+}
+
+// expand appends the branches of word number i.
+func (ix *Index) expand(b *batch, side bidi.Side, w bidi.Interval, i int, dst []bidi.Branch) ([]bidi.Branch, error) {
+	if w.Width == 0 {
+		return dst, nil
+	}
+	w = facing(side, w)
+	characters, err := ix.characters(b, side, w)
+	smaller := uint64(0)
+	for _, c := range characters {
+		if c.Symbol != 0 {
+			dst = append(dst, bidi.Branch{Interval: ix.child(side, w, c.From, c.To, smaller), From: int32(i), Letter: ix.Header.Letters[c.Symbol-1]})
+		}
+		smaller += c.To - c.From
+	}
+	return dst, err
 }
 
 // Extend implements [bidi.Index]. It takes letters in any spelling.
-func (ix *Index) Extend(side bidi.Side, words []bidi.Interval, letters []byte) error {
+func (ix *Index) Extend(side bidi.Side, words []bidi.Interval, letters []byte) (err error) {
 	if ix.OneWay && side == bidi.Right {
 		return ix.extendBySearch(words, letters)
 	}
 	b := getBatch()
 	defer b.release()
-	firstBase := len(ix.Header.Counts) - 4
-	for i, w := range words {
-		if i%stepBlock == 0 {
-			ix.prefetchWords(side, words[i:min(i+stepBlock, len(words))])
-		}
-		symbol := ix.Symbols[letters[i]]
-		if words[i] = (bidi.Interval{}); w.Width == 0 || symbol == 0 {
-			continue
-		}
-		w = facing(side, w)
-		var lo, hi [4]uint64
-		if base := int(symbol) - firstBase; base >= 0 && ix.onlyBases(side, w, &lo, &hi) {
-			a, c, g := hi[0]-lo[0], hi[1]-lo[1], hi[2]-lo[2]
-			words[i] = ix.child(side, w, lo[base&3], hi[base&3], [4]uint64{0, a, a + c, a + c + g}[base&3])
-			continue
-		}
-		characters, err := ix.characters(b, side, w)
-		if err != nil {
-			return err
-		}
-		smaller := uint64(0)
-		for _, c := range characters {
-			if c.Symbol == symbol {
-				words[i] = ix.child(side, w, c.From, c.To, smaller)
-			}
-			smaller += c.To - c.From
-		}
+	if ix.Alphabet == codec.DNA {
+		return ix.extendBases(b, side, words, letters)
 	}
-	return nil
+	for i := 0; i < len(words) && err == nil; i++ {
+		if i%warmLanes == 0 {
+			ix.prefetchWords(b, side, words[i:min(i+warmLanes, len(words))])
+		}
+		words[i], err = ix.extend(b, side, words[i], letters[i])
+	}
+	return err
+}
+
+func (ix *Index) extend(b *batch, side bidi.Side, w bidi.Interval, letter byte) (bidi.Interval, error) {
+	symbol := ix.Symbols[letter]
+	if w.Width == 0 || symbol == 0 {
+		return bidi.Interval{}, nil
+	}
+	w = facing(side, w)
+	characters, err := ix.characters(b, side, w)
+	smaller := uint64(0)
+	for _, c := range characters {
+		if c.Symbol == symbol {
+			return ix.child(side, w, c.From, c.To, smaller), nil
+		}
+		smaller += c.To - c.From
+	}
+	return bidi.Interval{}, err
 }

@@ -56,29 +56,45 @@ func (ix *Index) FindAll(ctx context.Context, patterns [][]byte, found []Rows) e
 	b := getBatch()
 	defer b.release()
 	words := ix.wordTable(len(patterns))
-	lanes := ix.lanes(codec.PartBWT) / 2
-	if lanes > warmLanes/2 && ix.worthSweeping(len(patterns)) {
+	lanes := ix.lanes(codec.PartBWT)
+	if lanes > warmLanes && ix.worthSweeping(len(patterns)) {
 		return ix.findBySweeps(ctx, words, patterns, found)
 	}
+	find := ix.findSymbols
+	if ix.Alphabet == codec.DNA {
+		find = ix.findBases
+	}
+	lanes = max(lanes/3, warmLanes)
 	for start := 0; start < len(patterns); start += lanes {
 		end := min(start+lanes, len(patterns))
-		if err := ix.findTogether(ctx, b, words, patterns[start:end], found[start:end]); err != nil {
+		ix.startSearches(b, words, patterns[start:end], found[start:end])
+		if err := find(ctx, b, patterns[start:end], found[start:end]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (ix *Index) findTogether(ctx context.Context, b *batch, words *wordTable, patterns [][]byte, found []Rows) error {
-	n := len(patterns)
-	b.rows, b.symbols, b.searches = resize(b.rows, 2*n), resize(b.symbols, 2*n), resize(b.searches, n)
-	rows, symbols, searches := b.rows, b.symbols, b.searches
+// startSearches fills a batch with the searches that need a rank, and their rows.
+func (ix *Index) startSearches(b *batch, words *wordTable, patterns [][]byte, found []Rows) {
+	b.next = resize(b.next, len(patterns))
+	words.lookUp(ix, patterns, b.next)
+	b.rows, b.searches = b.rows[:0], b.searches[:0]
 	for i, pattern := range patterns {
-		r, rest := words.start(ix, pattern)
-		rows[2*i], rows[2*i+1], searches[i] = r.Lo, r.Hi, search{int32(i), int32(rest)}
+		if r, rest := words.startAt(ix, pattern, b.next[i]); rest == 0 || r.Lo >= r.Hi {
+			found[i] = r.valid()
+		} else {
+			b.rows, b.searches = append(b.rows, r.Lo, r.Hi), append(b.searches, search{int32(i), int32(rest)})
+		}
 	}
+}
+
+// findSymbols goes on with the searches of a batch until all have ended.
+func (ix *Index) findSymbols(ctx context.Context, b *batch, patterns [][]byte, found []Rows) error {
+	b.symbols = resize(b.symbols, len(b.rows))
+	rows, symbols, searches := b.rows, b.symbols, b.searches
 	for round := 0; ; round++ {
-		n = 0
+		n := 0
 		for i, s := range searches {
 			r := Rows{rows[2*i], rows[2*i+1]}
 			if s.rest == 0 || r.Lo >= r.Hi {

@@ -97,10 +97,12 @@ func (s *Segment) lanes(parts ...codec.Part) int {
 // A batch is the scratch memory of queries that step together.
 type batch struct {
 	rows, next []uint64
+	occ        [][4]uint64
 	symbols    []uint16
 	missed     []int32
 	sorted     []int32
 	walks      []walk
+	ended      []ending
 	searches   []search
 	characters []rankselect.Character
 }
@@ -119,7 +121,9 @@ func (b *batch) release() {
 	}
 }
 
-func resize[T uint16 | uint64 | walk | search](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resize[T uint16 | uint64 | [4]uint64 | walk | search](s []T, n int) []T {
+	return slices.Grow(s[:0], n)[:n]
+}
 
 // step replaces each row by its LF mapping. With access, that is by the symbol
 // in the BWT, which is stored in symbols; otherwise by the one given there.

@@ -24,6 +24,7 @@ func (ix *Index) Positions(rows []uint64) error { return ix.Locate(context.Backg
 func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
 	b := getBatch()
 	defer b.release()
+	b.ended = b.ended[:0]
 	lanes := len(rows)
 	if lanes > warmLanes {
 		lanes = min(lanes, ix.lanes(codec.PartBWT, codec.PartSamples))
@@ -59,6 +60,7 @@ func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
 			}
 		}
 	}
+	b.readSamples(rows)
 	return nil
 }
 
@@ -82,7 +84,7 @@ func (ix *Index) finishMarked(b *batch, n int, positions []uint64) error {
 	slots, bits, mask := ix.samples.slots, ix.PageBits&63, ix.PageRows()-1
 	finish := func(p *codec.Samples, i int32) {
 		w := &b.walks[i]
-		positions[w.target] = p.Position(int(b.rows[i]&mask)) + uint64(w.steps)
+		b.ended = append(b.ended, ending{p, int32(b.rows[i] & mask), *w})
 		w.target = -1
 	}
 	b.missed = b.missed[:0]
@@ -93,6 +95,9 @@ func (ix *Index) finishMarked(b *batch, n int, positions []uint64) error {
 			finish(p, int32(i))
 		}
 	}
+	if len(b.ended) >= warmLanes || len(b.missed) > 0 {
+		b.readSamples(positions)
+	}
 	if len(b.missed) == 0 {
 		return nil
 	}
@@ -102,6 +107,27 @@ func (ix *Index) finishMarked(b *batch, n int, positions []uint64) error {
 				finish(p, i)
 			}
 		}
+		b.readSamples(positions)
 		return nil
 	})
+}
+
+// An ending is a walk that has reached a marked row.
+type ending struct {
+	page *codec.Samples
+	row  int32 // in the page, and later its number among the marked ones
+	walk
+}
+
+// readSamples gives the ended walks their positions. Each of the two loops misses
+// the cache on every turn, and is short so that these misses overlap.
+func (b *batch) readSamples(positions []uint64) {
+	for i, e := range b.ended {
+		b.ended[i].row = int32(e.page.Rank(int(e.row)))
+	}
+	for _, e := range b.ended {
+		positions[e.target] = e.page.Position(int(e.row)) + uint64(e.steps)
+	}
+	clear(b.ended)
+	b.ended = b.ended[:0]
 }

@@ -8,8 +8,9 @@ import (
 
 // A Reach is how much of a word occurs, and how often.
 type Reach struct {
-	Len   int
-	Count uint64
+	Len       int
+	Lo, Width uint64 // its rows
+	Count     uint64 // the live ones
 }
 
 // Longest sets each found[i] to the longest end of words[i] that has a live
@@ -21,13 +22,25 @@ func (ix *Index) Longest(ctx context.Context, side bidi.Side, words [][]byte, fo
 		letters   [warmLanes]byte
 	)
 	clear(found)
+	shortcut := ix.Shortcut(len(words))
 	for n, started := 0, 0; n > 0 || started < len(words); {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for ; n < warmLanes && started < len(words); started++ {
-			if length := len(words[started]); length > 0 {
-				intervals[n], searches[n] = ix.Root(), search{int32(started), int32(length)}
+			word := words[started]
+			w, done := shortcut.Start(side, word)
+			live, err := ix.Live(w.Lo, w.Width)
+			if err != nil {
+				return err
+			}
+			if live == 0 {
+				w, done = ix.Root(), 0
+			} else if done > 0 {
+				found[started] = Reach{done, w.Lo, w.Width, live}
+			}
+			if done < len(word) {
+				intervals[n], searches[n] = w, search{int32(started), int32(len(word) - done)}
 				n++
 			}
 		}
@@ -46,12 +59,15 @@ func (ix *Index) Longest(ctx context.Context, side bidi.Side, words [][]byte, fo
 			// A word with only dead rows goes on: a longer one may start before
 			// the overlap that it lies in.
 			w := intervals[i]
-			live, err := ix.Live(w.Lo, w.Width)
-			if err != nil {
-				return err
+			live := w.Width
+			if ix.Dead != 0 {
+				var err error
+				if live, err = ix.Live(w.Lo, w.Width); err != nil {
+					return err
+				}
 			}
 			if s.rest--; live > 0 {
-				found[s.pattern] = Reach{len(words[s.pattern]) - int(s.rest), live}
+				found[s.pattern] = Reach{len(words[s.pattern]) - int(s.rest), w.Lo, w.Width, live}
 			}
 			if w.Width > 0 && s.rest > 0 {
 				intervals[alive], searches[alive] = w, s

@@ -17,10 +17,19 @@ const maxWordLen = 13
 // costs much more than it has saved, and a cold search never waits for it.
 type wordTable struct {
 	length    int
-	intervals []uint64 // Lo, and Hi<<32, by the word as a number
+	intervals []uint32 // Lo, Width and Aux, by the word as a number
 }
 
-func (t wordTable) Size() int { return 8 * len(t.intervals) }
+func (t wordTable) Size() int { return 4 * len(t.intervals) }
+
+func (t *wordTable) at(word uint64) bidi.Interval {
+	w := t.intervals[3*word:][:3]
+	return bidi.Interval{Lo: uint64(w[0]), Width: uint64(w[1]), Aux: uint64(w[2])}
+}
+
+func (t *wordTable) set(word uint64, w bidi.Interval) {
+	*(*[3]uint32)(t.intervals[3*word:]) = [3]uint32{uint32(w.Lo), uint32(w.Width), uint32(w.Aux)}
+}
 
 // wordUsage says which wordTable an index uses, and when it earns a longer one.
 type wordUsage struct {
@@ -31,8 +40,13 @@ type wordUsage struct {
 	due      atomic.Int64 // the count of patterns at which to build again
 }
 
-// minWordEntries is the size below which a table saves nothing.
-const minWordEntries = 4096
+const (
+	// minWordEntries is the size below which a table saves nothing.
+	minWordEntries = 4096
+	// entriesPerPattern is about how many entries are built in the time of the one
+	// step that a longer table saves a pattern.
+	entriesPerPattern = 1
+)
 
 func (ix *Index) initWords() {
 	u := &ix.usage
@@ -44,7 +58,7 @@ func (ix *Index) initWords() {
 			u.digits[b] = uint8(symbol - ix.firstWordSymbol())
 		}
 	}
-	if u.due.Store(minWordEntries / 2); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
+	if u.due.Store(minWordEntries / entriesPerPattern); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
 		u.due.Store(math.MaxInt64)
 	}
 }
@@ -70,7 +84,7 @@ func (ix *Index) wordTable(patterns int) *wordTable {
 	if t == nil && u.length.CompareAndSwap(length, 0) {
 		// The cache has evicted it, so it must be earned again.
 		u.patterns.Store(0)
-		u.due.Store(minWordEntries / 2)
+		u.due.Store(minWordEntries / entriesPerPattern)
 	}
 	return t
 }
@@ -80,9 +94,9 @@ func (ix *Index) wordTable(patterns int) *wordTable {
 func (ix *Index) growWords(seen int64) {
 	u := &ix.usage
 	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
-	limit := uint64(max(min(int64(ix.Rows/8), spare/16), 0))
+	limit := uint64(max(min(int64(ix.Rows/8), spare/24), 0))
 	length, entries := 0, uint64(1)
-	for length < maxWordLen && entries*u.radix <= min(limit, 2*uint64(seen)) {
+	for length < maxWordLen && entries*u.radix <= min(limit, entriesPerPattern*uint64(seen)) {
 		length, entries = length+1, entries*u.radix
 	}
 	if length >= 2 && int32(length) > u.length.Load() {
@@ -96,61 +110,81 @@ func (ix *Index) growWords(seen int64) {
 		u.length.Store(int32(length))
 	}
 	if length < maxWordLen && entries*u.radix <= limit {
-		u.due.Store(int64(entries * u.radix / 2))
+		u.due.Store(int64(entries*u.radix/entriesPerPattern + 1))
 	}
 }
 
 // buildWords extends all words by one letter at a time, in place. A word's first
 // letter is its highest digit, so each pass goes through the BWT in order.
 func (ix *Index) buildWords(length int, entries uint64) (*wordTable, error) {
-	t := &wordTable{length, mem.Large[uint64](int(entries))}
-	t.intervals[0] = ix.Rows << 32
-	b := getBatch()
-	defer b.release()
-	b.symbols = resize(b.symbols, warmLanes)
-	var targets [warmLanes / 2]uint64
-	flush := func() error {
-		err := ix.step(b, bidi.Left, b.rows, b.symbols, false)
-		for i := range len(b.rows) / 2 {
-			t.intervals[targets[i]] = b.rows[2*i] | b.rows[2*i+1]<<32
-		}
-		b.rows = b.rows[:0]
-		return err
-	}
+	t := &wordTable{length, mem.Large[uint32](3 * int(entries))}
+	t.set(0, ix.Root())
+	var (
+		block    [warmLanes]bidi.Interval
+		branches []bidi.Branch
+		err      error
+	)
 	for words := uint64(1); words < entries; words *= ix.usage.radix {
-		for w, interval := range t.intervals[:words] {
-			for digit := uint64(0); digit < ix.usage.radix && uint32(interval) < uint32(interval>>32); digit++ {
-				n, symbol := len(b.rows), ix.firstWordSymbol()+uint16(digit)
-				b.rows = append(b.rows, interval&math.MaxUint32, interval>>32)
-				b.symbols[n], b.symbols[n+1], targets[n/2] = symbol, symbol, digit*words+uint64(w)
-				if len(b.rows) == warmLanes {
-					if err := flush(); err != nil {
-						return nil, err
-					}
+		for first := uint64(0); first < words; first += warmLanes {
+			n := min(words-first, warmLanes)
+			for i := range n {
+				block[i] = t.at(first + i)
+				t.set(first+i, bidi.Interval{})
+			}
+			if branches, err = ix.Expand(bidi.Left, block[:n], branches[:0]); err != nil {
+				return nil, err
+			}
+			for _, b := range branches {
+				if digit := uint64(ix.usage.digits[b.Letter]); digit < ix.usage.radix {
+					t.set(digit*words+first+uint64(b.From), b.Interval)
 				}
 			}
-		}
-		if err := flush(); err != nil {
-			return nil, err
 		}
 	}
 	return t, nil
 }
 
+// noWord is the number of a word that the table lacks.
+const noWord = math.MaxUint64
+
+// number returns the number of the word at a pattern's end. The table may be nil.
+func (t *wordTable) number(ix *Index, pattern []byte) uint64 {
+	if t == nil || len(pattern) < t.length {
+		return noWord
+	}
+	word, highest, radix := uint64(0), uint8(0), ix.usage.radix
+	for _, b := range pattern[len(pattern)-t.length:] {
+		digit := ix.usage.digits[b]
+		word, highest = word*radix+uint64(digit), max(highest, digit)
+	}
+	if uint64(highest) >= radix {
+		return noWord
+	}
+	return word
+}
+
+// lookUp is number for many patterns, and prefetches their entries.
+func (t *wordTable) lookUp(ix *Index, patterns [][]byte, numbers []uint64) {
+	var entries [warmLanes]int32
+	for i, pattern := range patterns {
+		numbers[i] = t.number(ix, pattern)
+		entries[i%warmLanes] = int32(3 * numbers[i])
+	}
+	if t != nil {
+		mem.Prefetch(t.intervals, entries[:min(len(patterns), warmLanes)], 0)
+	}
+}
+
 // start returns the interval of as much of a pattern's end as needs no rank,
-// and the length of the rest. The table may be nil.
+// and the length of the rest.
 func (t *wordTable) start(ix *Index, pattern []byte) (r Rows, rest int) {
-	if t != nil && len(pattern) >= t.length {
-		rest = len(pattern) - t.length
-		word, highest := uint64(0), uint8(0)
-		for _, b := range pattern[rest:] {
-			digit := ix.usage.digits[b]
-			word, highest = word*ix.usage.radix+uint64(digit), max(highest, digit)
-		}
-		if uint64(highest) < ix.usage.radix {
-			interval := t.intervals[word]
-			return Rows{interval & math.MaxUint32, interval >> 32}, rest
-		}
+	return t.startAt(ix, pattern, t.number(ix, pattern))
+}
+
+func (t *wordTable) startAt(ix *Index, pattern []byte, word uint64) (r Rows, rest int) {
+	if word != noWord {
+		w := t.at(word)
+		return Rows{w.Lo, w.Lo + w.Width}, len(pattern) - t.length
 	}
 	if len(pattern) == 0 {
 		return Rows{0, ix.Rows}, 0
@@ -159,4 +193,25 @@ func (t *wordTable) start(ix *Index, pattern []byte) (r Rows, rest int) {
 		r = Rows{ix.cArray[symbol], ix.cArray[symbol+1]}
 	}
 	return r, len(pattern) - 1
+}
+
+// A Shortcut spares bidirectional searches their first steps.
+type Shortcut struct {
+	ix    *Index
+	table *wordTable
+}
+
+// Shortcut notes that some searches are about to start.
+func (ix *Index) Shortcut(searches int) Shortcut { return Shortcut{ix, ix.wordTable(searches)} }
+
+// Start returns the interval of the first n letters that a search for a word
+// toward a side would match. n may be 0.
+func (s Shortcut) Start(side bidi.Side, word []byte) (w bidi.Interval, n int) {
+	if side == bidi.Right && s.table != nil {
+		word = word[:min(len(word), s.table.length)]
+	}
+	if number := s.table.number(s.ix, word); number != noWord {
+		return s.table.at(number), s.table.length
+	}
+	return s.ix.Root(), 0
 }
