@@ -62,7 +62,7 @@ func (l Layout) DecodeBWT(b []byte, page uint64, cArray []uint64) (*rankselect.P
 	if sigma < 0 || sigma > len(before) {
 		return nil, corrupt(what, "the alphabet's size is out of range")
 	}
-	f := rankselect.Form{Rows: l.itemsIn(PartBWT, page), Before: before[:sigma], Depths: depths[:sigma]}
+	f := rankselect.Form{Rows: l.itemsIn(PartBWT, page), Before: before[:sigma], Depths: depths[:sigma], Memory: l.Memory}
 	sum := uint64(0)
 	for s := range sigma {
 		v := r.uvarint()

@@ -7,6 +7,18 @@ import "math/bits"
 type Layout struct {
 	Settings
 	Segment
+	// Memory, if set, is asked for the zeroed words of the decoded pages that
+	// searches read at random. It may return nil.
+	Memory func(words int) []uint64
+}
+
+func (l *Layout) words(n int) []uint64 {
+	if l.Memory != nil {
+		if words := l.Memory(n); words != nil {
+			return words
+		}
+	}
+	return make([]uint64, n)
 }
 
 // PageRows returns the rows in a BWT page or a page of samples, and the bytes

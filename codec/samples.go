@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"math/bits"
-
-	"github.com/ixstore/ixstore/rankselect"
 )
 
 // Samples is the part of the suffix array that is kept for one BWT page. The
@@ -14,7 +12,7 @@ import (
 type Samples struct {
 	// Marks has a bit set for each sampled row of the page. It is read-only.
 	Marks     []uint64
-	ranks     *rankselect.Bits
+	ranks     []uint16 // the marks before each word
 	positions packed
 }
 
@@ -42,7 +40,7 @@ func (l Layout) DecodeSamples(b []byte, page uint64) (*Samples, error) {
 	rows := l.itemsIn(PartSamples, page)
 	r := reader{b: b}
 	n := r.upTo(rows)
-	s := &Samples{Marks: make([]uint64, (rows+63)/64)}
+	s := &Samples{Marks: l.words((rows + 63) / 64)}
 	for i, next := 0, 0; i < n; i++ {
 		row := next + r.upTo(rows-1-next)
 		if r.bad {
@@ -52,18 +50,23 @@ func (l Layout) DecodeSamples(b []byte, page uint64) (*Samples, error) {
 		next = row + 1
 	}
 	s.positions = r.packed(n, l.rowBits(), l.Rows-1)
-	s.ranks = rankselect.NewBits(s.Marks, rows)
+	s.ranks = make([]uint16, len(s.Marks))
+	for w := 1; w < len(s.Marks); w++ {
+		s.ranks[w] = s.ranks[w-1] + uint16(bits.OnesCount64(s.Marks[w-1]))
+	}
 	return s, r.finish("samples")
 }
 
 // Size returns the bytes of memory that s takes.
-func (s Samples) Size() int { return s.ranks.Size() + len(s.positions.b)*9/8 + 128 }
+func (s Samples) Size() int { return 10*len(s.Marks) + len(s.positions.b)*9/8 + 128 }
 
 // Marked reports whether a row of the page is sampled.
 func (s *Samples) Marked(row uint64) bool { return s.Marks[row>>6]>>(row&63)&1 != 0 }
 
 // Rank returns how many rows of the page before the given one are marked.
-func (s *Samples) Rank(row int) int { return s.ranks.Rank1(row) }
+func (s *Samples) Rank(row int) int {
+	return int(s.ranks[row>>6]) + bits.OnesCount64(s.Marks[row>>6]&(1<<(row&63)-1))
+}
 
 // Position returns the position of the marked row with the given rank.
 func (s *Samples) Position(rank int) uint64 { return s.positions.at(rank) }

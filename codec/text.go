@@ -107,7 +107,7 @@ func (l Layout) DecodeText(b []byte, page uint64) (*Text, error) {
 		end = start + r.upTo(n-start)
 		t.Others[i] = Run{int32(start), int32(end), byte(r.upTo(255))}
 	}
-	words := make([]uint64, (n+63)/64*2)
+	words := l.words((n + 63) / 64 * 2)
 	planes := r.take(8 * len(words))
 	for i := range len(planes) / 8 {
 		words[i] = binary.LittleEndian.Uint64(planes[8*i:])

@@ -174,7 +174,7 @@ func distinct(seeds []seed) int {
 }
 
 // warmRows is how many rows are located in one go while their pages stay in memory.
-const warmRows = 4096
+const warmRows = 2048
 
 // locateFrom locates the rows of pattern first, and of as many after it as make a batch.
 func (sp *sparse) locateFrom(ctx context.Context, first int, routes []route) error {
@@ -185,7 +185,7 @@ func (sp *sparse) locateFrom(ctx context.Context, first int, routes []route) err
 	for i := range sp.rows {
 		sp.rows[i], sp.taken[i] = sp.rows[i][:0], 0
 	}
-	total := uint64(0)
+	total, verifying := uint64(0), false
 	for sp.located = first; sp.located < sp.n; sp.located++ {
 		t := &sp.tallies[sp.located]
 		if routes[sp.located] != sparseRoute {
@@ -194,7 +194,7 @@ func (sp *sparse) locateFrom(ctx context.Context, first int, routes []route) err
 		if total += t.rows; total > most && sp.located > first {
 			break
 		}
-		if sp.match.Edits > 0 {
+		if verifying = verifying || t.unverified > 0; sp.match.Edits > 0 {
 			t.to = t.from + distinct(sp.sorted[t.from:t.to])
 		}
 		for _, s := range sp.sorted[t.from:t.to] {
@@ -208,6 +208,9 @@ func (sp *sparse) locateFrom(ctx context.Context, first int, routes []route) err
 	for i, rows := range sp.rows {
 		if err := sp.locateRows(ctx, sp.Segments[i], rows); err != nil {
 			return err
+		}
+		if verifying && sp.Settings.Alphabet == codec.DNA && len(rows) <= warmRows {
+			sp.Segments[i].PrefetchText(rows)
 		}
 	}
 	return nil

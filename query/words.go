@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/near"
@@ -20,9 +21,7 @@ type words struct {
 	probes   []near.Pattern // by pattern, and then by strand
 	exact    bool
 
-	// For seeds:
-	walker near.Walker
-	taken  []int64 // the live rows of each pattern, under a small limit
+	taken []int64 // the live rows of each pattern's seeds, under a small limit
 }
 
 func newWords(a codec.Alphabet, patterns [][]byte, m Match) *words {
@@ -64,6 +63,8 @@ func (w *words) profile(i int) profile {
 	return f
 }
 
+var walkers = sync.Pool{New: func() any { return new(near.Walker) }}
+
 func (w *words) seeds(ctx context.Context, ix *segment.Index, c *collector) error {
 	if w.exact {
 		return w.exactSeeds(ctx, ix, c)
@@ -90,7 +91,9 @@ func (w *words) seeds(ctx context.Context, ix *segment.Index, c *collector) erro
 		steps[i] = *budget / stepCost / float64(len(w.strands))
 	}
 	var failed error
-	err := w.walker.Search(ctx, index, w.probes, steps, func(s near.Seed) {
+	walker := walkers.Get().(*near.Walker)
+	defer walkers.Put(walker)
+	err := walker.Search(ctx, index, w.probes, steps, func(s near.Seed) {
 		pattern, strand := w.split(s.Pattern)
 		if failed == nil {
 			failed = c.add(seed{lo: s.Lo, width: s.Width, pattern: int32(pattern), offset: int32(s.Offset), tag: newTag(strand, s.Distance)})

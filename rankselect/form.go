@@ -28,6 +28,9 @@ type Form struct {
 	Digits []byte
 	// Rare is the side list of a DNA page, in row order. Its rows have digit 0.
 	Rare []Rare
+	// Memory, if set, is asked for the zeroed words that the page will live in. It
+	// may return nil, and NewPage then allocates them.
+	Memory func(words int) []uint64
 }
 
 // A Rare is a symbol in the side list of a DNA page.

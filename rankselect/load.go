@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
+	"unsafe"
 )
 
 // NewPage builds the page that f describes, and returns it with the count of
@@ -19,9 +20,8 @@ func NewPage(f Form) (*Page, []int, error) {
 		return nil, nil, err
 	}
 	p := &Page{
-		// Each node needs room for a rank at its very end. Growing a slice
-		// shows in its capacity what the allocator has rounded it up to.
-		lines:   slices.Grow([]line(nil), len(f.Digits)/48+len(nodes)),
+		// Each node needs room for a rank at its very end.
+		lines:   f.newLines(len(f.Digits)/48 + len(nodes)),
 		entries: make([]entry, sigma),
 		nodes:   nodes,
 		rare:    slices.Clone(f.Rare),
@@ -47,6 +47,17 @@ func NewPage(f Form) (*Page, []int, error) {
 		return nil, nil, err
 	}
 	return p, counts, nil
+}
+
+// newLines returns an empty slice with room for n lines. Growing a slice shows in
+// its capacity what the allocator has rounded it up to.
+func (f *Form) newLines(n int) []line {
+	if f.Memory != nil {
+		if words := f.Memory(8 * n); len(words) == 8*n {
+			return unsafe.Slice((*line)(unsafe.Pointer(&words[0])), n)[:0]
+		}
+	}
+	return slices.Grow([]line(nil), n)
 }
 
 // loadNodes fills in the lines, the entries and the values of the children.

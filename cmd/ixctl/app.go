@@ -64,6 +64,14 @@ func (a *app) begin() {
 	}
 }
 
+// collectEagerly is for work that holds much memory with few pointers in it.
+// Collecting is then cheaper than having the system map more.
+func collectEagerly() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(15)
+	}
+}
+
 func (a *app) exit(status int) {
 	if dir := a.scratch.Load(); dir != nil {
 		_ = os.RemoveAll(*dir)
@@ -148,6 +156,7 @@ func (a *app) info(st *store.Store) (info query.Info, err error) {
 
 // withWriter locks a store for the length of a call, and says so if it must wait.
 func (a *app) withWriter(ctx context.Context, st *store.Store, opts builder.Options, use func(*builder.Writer) error) error {
+	collectEagerly()
 	wait := opts.Wait
 	opts.Wait, opts.Threads, opts.Warn = false, a.threads, a.renamings()
 	w, err := builder.NewWriter(ctx, st, opts)

@@ -18,7 +18,7 @@ import (
 
 // A batch is large enough to keep all threads busy, and two fit in [runtimeMemory].
 const (
-	batchPatterns = 1 << 15
+	batchPatterns = 1 << 14
 	batchBytes    = 4 << 20
 	entryBytes    = 80 // of a pattern, apart from its text
 	// batchShare makes batches smaller under a small budget, where they would
@@ -130,6 +130,7 @@ func (a *app) eachBatch(ctx context.Context, p *patternSource, alphabet codec.Al
 		b := argumentBatch(p.args...)
 		return b.explain(use(b))
 	}
+	collectEagerly()
 	ctx, cancel := context.WithCancel(ctx)
 	batches := make(chan *batch)
 	defer func() {

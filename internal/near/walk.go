@@ -3,6 +3,7 @@ package near
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
 )
@@ -28,9 +29,9 @@ type Index struct {
 	OneWay bool
 	// Variety is about how many letters can follow a word.
 	Variety float64
-	// Start returns the interval of the first n letters that a search for a word
-	// toward a side would match, if that needs no steps. n may be 0.
-	Start func(side bidi.Side, word []byte) (w bidi.Interval, n int)
+	// Start sets each found[i] to the interval of the first n letters that a search
+	// for words[i] toward a side would match, or else to the root.
+	Start func(side bidi.Side, words [][]byte, found []bidi.Interval) (n int)
 }
 
 // walked returns how many letters of p are matched in the index.
@@ -123,6 +124,7 @@ type Walker struct {
 	// By side: the words with one letter to try, and those that try all.
 	narrow, wide [2]stack
 	taken        stack
+	parts        [][]byte
 	letters      []byte
 	branches     []bidi.Branch
 }
@@ -143,9 +145,9 @@ func (w *Walker) Search(ctx context.Context, ix Index, patterns []Pattern, budge
 		}
 		s, side, wide := w.choose()
 		if len(s.words) < batch && started < len(patterns) {
-			for end := min(started+batch/8, len(patterns)); started < end; started++ {
-				w.start(started)
-			}
+			end := min(started+batch/8, len(patterns))
+			w.start(started, end)
+			started = end
 			continue
 		}
 		if len(s.words) == 0 {
@@ -185,7 +187,29 @@ func (w *Walker) choose() (s *stack, side bidi.Side, wide bool) {
 	return s, side, wide
 }
 
-func (w *Walker) start(i int) {
+// start starts the searches for patterns [from, to).
+func (w *Walker) start(from, to int) {
+	w.parts, w.taken.nodes = w.parts[:0], w.taken.nodes[:0]
+	for i := from; i < to; i++ {
+		w.listSearches(i)
+	}
+	w.taken.words = slices.Grow(w.taken.words[:0], len(w.parts))[:len(w.parts)]
+	root, skipped := w.ix.Root(), w.ix.Start(bidi.Left, w.parts, w.taken.words)
+	for i, word := range w.taken.words {
+		n := w.taken.nodes[i]
+		if word != root {
+			n.step += int32(skipped)
+		}
+		if word.Width > 0 {
+			w.push(word, n)
+		}
+	}
+	clear(w.parts)
+}
+
+// listSearches notes the first node of each search for pattern i, and the letters
+// that it matches before it can branch.
+func (w *Walker) listSearches(i int) {
 	p, root := &w.patterns[i], w.ix.Root()
 	key := shape{length: w.ix.walked(p), errors: p.Errors}
 	if w.budgets[i] < 0 {
@@ -216,9 +240,7 @@ func (w *Walker) start(i int) {
 				break
 			}
 		}
-		if word, n := w.ix.Start(bidi.Left, part); word.Width > 0 {
-			w.push(word, node{pattern: int32(i), step: step + int32(n)})
-		}
+		w.parts, w.taken.nodes = append(w.parts, part), append(w.taken.nodes, node{pattern: int32(i), step: step})
 	}
 }
 

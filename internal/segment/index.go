@@ -58,7 +58,7 @@ func (s *Segment) decodeBWT(b []byte, page uint64) (*bwtPage, error) {
 // take once they are decoded.
 func ResidentBytes(s codec.Layout, part codec.Part) int64 {
 	if part == codec.PartSamples {
-		return int64(s.Bytes[part] + s.Rows/7)
+		return int64(s.Bytes[part] + s.Rows/6)
 	}
 	// Lines add a third to the digits, and the allocator up to an eighth. Digits
 	// take at least two bits a row, and more than they show if compressed.

@@ -18,6 +18,8 @@ type Reach struct {
 func (ix *Index) Longest(ctx context.Context, side bidi.Side, words [][]byte, found []Reach) error {
 	var (
 		intervals [warmLanes]bidi.Interval
+		starts    [warmLanes]bidi.Interval
+		known     int
 		searches  [warmLanes]search
 		letters   [warmLanes]byte
 	)
@@ -28,15 +30,17 @@ func (ix *Index) Longest(ctx context.Context, side bidi.Side, words [][]byte, fo
 			return err
 		}
 		for ; n < warmLanes && started < len(words); started++ {
-			word := words[started]
-			w, done := shortcut.Start(side, word)
+			if started%warmLanes == 0 {
+				known = shortcut.Start(side, words[started:min(started+warmLanes, len(words))], starts[:])
+			}
+			word, w, done := words[started], starts[started%warmLanes], known
 			live, err := ix.Live(w.Lo, w.Width)
 			if err != nil {
 				return err
 			}
-			if live == 0 {
+			if live == 0 || w.Width == ix.Rows {
 				w, done = ix.Root(), 0
-			} else if done > 0 {
+			} else {
 				found[started] = Reach{done, w.Lo, w.Width, live}
 			}
 			if done < len(word) {

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/mem"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -25,13 +26,21 @@ type Set struct {
 	cache  *store.Cache
 	shared bool // the pages are committed, so other sets may use them too
 	remote bool
-	reads  [codec.NumParts]atomic.Int64
+	// roomy says that all pages fit the share of the cache that no writer takes.
+	// They are then unlikely to be evicted, and may live in arenas.
+	roomy bool
+	reads [codec.NumParts]atomic.Int64
 }
 
 // OpenSnapshot returns the segments of a snapshot. It reads no page.
 func OpenSnapshot(sn *store.Snapshot, cache *store.Cache) *Set {
 	catalog := sn.Catalog()
 	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote()}
+	total := int64(0)
+	for _, s := range catalog.Segments {
+		total += arenaBytes(s)
+	}
+	set.roomy = total <= cache.Capacity()/16
 	set.Update(catalog)
 	cache.Retain(catalog)
 	return set
@@ -95,8 +104,16 @@ type Segment struct {
 	closers []func()
 }
 
+// arenaBytes estimates what the BWTs, marks and bases of a segment take in memory.
+func arenaBytes(s codec.Segment) int64 {
+	return int64((s.Bytes[codec.PartBWT]+s.Bytes[codec.PartReverse])*3/2 + s.Rows/2)
+}
+
 func newSegment(set *Set, record codec.Segment) *Segment {
 	s := &Segment{Layout: codec.Layout{Settings: set.Settings, Segment: record}, set: set}
+	if set.roomy {
+		s.Memory = (&mem.Arena{Limit: arenaBytes(record)}).Words
+	}
 	s.bwt[0].open(s, codec.PartBWT, s.decodeBWT)
 	s.bwt[1].open(s, codec.PartReverse, s.decodeBWT)
 	s.samples.open(s, codec.PartSamples, s.DecodeSamples)

@@ -2,9 +2,11 @@ package segment
 
 import (
 	"slices"
+	"unsafe"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/planes"
+	"github.com/ixstore/ixstore/rankselect"
 )
 
 // Spelling says in which letters text is wanted.
@@ -88,3 +90,20 @@ func (s *Segment) Planes(dst *planes.Text, from, to uint64) error {
 }
 
 var allBases = slices.Repeat([]uint64{^uint64(0)}, 256)
+
+// PrefetchText starts loading the stored DNA at some positions, where it is resident.
+func (s *Segment) PrefetchText(positions []uint64) {
+	var addresses [warmLanes]uintptr
+	for chunk := range slices.Chunk(positions, warmLanes/2) {
+		for i, position := range chunk {
+			if page := position >> s.PageBits; page < uint64(len(s.text.slots)) {
+				if t := s.text.slots[page].Load(); t != nil {
+					word := uintptr(position & (s.PageRows() - 1) / 8)
+					addresses[2*i] = uintptr(unsafe.Pointer(unsafe.SliceData(t.Lo))) + word
+					addresses[2*i+1] = uintptr(unsafe.Pointer(unsafe.SliceData(t.Hi))) + word
+				}
+			}
+		}
+		rankselect.Prefetch(addresses[:2*len(chunk)])
+	}
+}

@@ -204,14 +204,26 @@ type Shortcut struct {
 // Shortcut notes that some searches are about to start.
 func (ix *Index) Shortcut(searches int) Shortcut { return Shortcut{ix, ix.wordTable(searches)} }
 
-// Start returns the interval of the first n letters that a search for a word
-// toward a side would match. n may be 0.
-func (s Shortcut) Start(side bidi.Side, word []byte) (w bidi.Interval, n int) {
-	if side == bidi.Right && s.table != nil {
-		word = word[:min(len(word), s.table.length)]
+// Start sets each found[i] to the interval of the first n letters that a search
+// for words[i] toward a side would match, or to the root if it does not know them.
+// The look-ups of one call overlap.
+func (s Shortcut) Start(side bidi.Side, words [][]byte, found []bidi.Interval) (n int) {
+	if s.table != nil {
+		n = s.table.length
 	}
-	if number := s.table.number(s.ix, word); number != noWord {
-		return s.table.at(number), s.table.length
+	for i, word := range words {
+		if side == bidi.Right {
+			word = word[:min(len(word), n)]
+		}
+		found[i].Lo = s.table.number(s.ix, word)
 	}
-	return s.ix.Root(), 0
+	root := s.ix.Root()
+	for i := range words {
+		if number := found[i].Lo; number != noWord {
+			found[i] = s.table.at(number)
+		} else {
+			found[i] = root
+		}
+	}
+	return n
 }
