@@ -64,6 +64,8 @@ type sparse struct {
 	located int // the patterns below it have had their rows located
 	walker  walker
 	finder  finder
+	out     limiter // of the pattern at hand
+	put     func(Hit) error
 }
 
 type sparseScratch struct {
@@ -264,10 +266,11 @@ func (sp *sparse) report(ctx context.Context, i int, routes []route) error {
 		}
 	}
 	if sp.finder == nil {
-		sp.finder = sp.kind.finder(sp.capacity())
+		sp.finder, sp.put = sp.kind.finder(sp.capacity()), sp.out.put
 	}
-	f, l := sp.kind.profile(i), sp.limiter()
-	sp.finder.begin(i, i+1, false, l.put)
+	f := sp.kind.profile(i)
+	sp.out = sp.limiter()
+	sp.finder.begin(i, i+1, false, sp.put)
 	var err error
 	for seeds := sp.sorted[t.from:t.to]; len(seeds) > 0; {
 		number := seeds[0].segment
@@ -281,7 +284,7 @@ func (sp *sparse) report(ctx context.Context, i int, routes []route) error {
 		// Past the limit, the rows are only passed over.
 		if sp.taken[number] = at; err == nil {
 			slices.Sort(rows[first:at])
-			err = sp.resolve(ctx, sp.Segments[number], rows[first:at], i, &f, &l)
+			err = sp.resolve(ctx, sp.Segments[number], rows[first:at], i, &f)
 		}
 	}
 	if err == nil {
@@ -291,7 +294,7 @@ func (sp *sparse) report(ctx context.Context, i int, routes []route) error {
 }
 
 // resolve turns sorted candidates into hits.
-func (sp *sparse) resolve(ctx context.Context, seg *segment.Segment, candidates []candidate, pattern int, f *profile, l *limiter) error {
+func (sp *sparse) resolve(ctx context.Context, seg *segment.Segment, candidates []candidate, pattern int, f *profile) error {
 	for len(candidates) > 0 {
 		// Candidates whose starts overlap are taken together.
 		from, to := f.starts(candidates[0])
@@ -314,7 +317,7 @@ func (sp *sparse) resolve(ctx context.Context, seg *segment.Segment, candidates 
 			}
 			for _, strand := range on.each() {
 				start := int64(s.from)
-				err := l.put(Hit{Pattern: pattern, Document: s.Name, DocumentID: s.Doc, Start: start, End: start + int64(f.length),
+				err := sp.out.put(Hit{Pattern: pattern, Document: s.Name, DocumentID: s.Doc, Start: start, End: start + int64(f.length),
 					Distance: distances[strand], Reverse: strand == Reverse})
 				if err != nil {
 					return err

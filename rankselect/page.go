@@ -46,6 +46,11 @@ func (p Page) Size() int {
 // Occ returns the count of a symbol before a row, for 0 <= row <= Rows. It
 // includes the symbol's element of [Form.Before].
 func (p *Page) Occ(symbol uint16, row int) uint64 {
+	if base := uint(symbol) - uint(len(p.entries)-4); base < 4 && uint(row) < p.baseRows {
+		if l := &p.lines[uint(row)/lineRows]; l.counts[0]&hasRare == 0 {
+			return p.bases[base] + uint64(l.rank(base, uint(row)%lineRows))
+		}
+	}
 	e := p.entries[symbol]
 	if e.path == noPath {
 		n := e.before

@@ -13,13 +13,17 @@ type Rows struct{ Lo, Hi uint64 }
 // Find is backward search (algorithm 4.1 of the thesis). It reads at most two
 // pages a letter, and allocates nothing when they are resident.
 func (ix *Index) Find(pattern []byte) (Rows, error) {
-	r, rest := ix.wordTable(1).start(ix, pattern)
+	words := ix.wordTable(1)
+	r, rest := words.start(ix, pattern)
 	bwt, bits, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
 	i := rest
 	for ; i > 0 && r.Lo < r.Hi; i-- {
 		symbol := ix.Symbols[pattern[i-1]]
 		if symbol == 0 {
 			return Rows{}, nil
+		}
+		if (rest-i)%forecastSteps == 0 && words != nil && words.forecast != nil {
+			words.forecast.prefetch(ix, r, pattern[:i])
 		}
 		lo, err := bwt.get(r.Lo >> bits)
 		if err != nil {

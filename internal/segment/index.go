@@ -121,7 +121,7 @@ func (b *batch) release() {
 	}
 }
 
-func resize[T uint16 | uint64 | [4]uint64 | walk | search](s []T, n int) []T {
+func resize[T uint16 | int32 | uint64 | [4]uint64 | walk | search](s []T, n int) []T {
 	return slices.Grow(s[:0], n)[:n]
 }
 

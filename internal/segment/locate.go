@@ -50,14 +50,15 @@ func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
 		}
 		walks := b.walks[:n]
 		n = 0
+		var lost int32 // negative if a walk that goes on has run out of text or steps
 		for i, w := range walks {
-			if w.target >= 0 {
-				if w.steps++; b.symbols[i] == 0 || w.steps >= int32(ix.SampleRate) {
-					return ix.Damaged("a suffix-array sample is missing")
-				}
-				b.rows[n], walks[n] = b.next[i], w
-				n++
-			}
+			w.steps++
+			b.rows[n], walks[n] = b.next[i], w
+			n += int(uint32(^w.target) >> 31)
+			lost |= (int32(b.symbols[i]) - 1 | (int32(ix.SampleRate) - 1 - w.steps)) &^ w.target
+		}
+		if lost < 0 {
+			return ix.Damaged("a suffix-array sample is missing")
 		}
 	}
 	b.readSamples(rows)
@@ -87,12 +88,22 @@ func (ix *Index) finishMarked(b *batch, n int, positions []uint64) error {
 		b.ended = append(b.ended, ending{p, int32(b.rows[i] & mask), *w})
 		w.target = -1
 	}
-	b.missed = b.missed[:0]
+	b.missed, b.sorted = b.missed[:0], resize(b.sorted, n)
+	marked, count := b.sorted, 0
 	for i, row := range b.rows[:n] {
-		if p := slots[row>>bits].Load(); p == nil {
+		// Whether a row is marked is unpredictable, so this loop only lists them.
+		marked[count] = int32(i)
+		if p := slots[row>>bits].Load(); p != nil {
+			count += int(p.Marks[row&mask>>6] >> (row & 63) & 1)
+		} else {
 			b.missed = append(b.missed, int32(i))
-		} else if p.Marked(row & mask) {
-			finish(p, int32(i))
+		}
+	}
+	for _, i := range marked[:count] {
+		if p := slots[b.rows[i]>>bits].Load(); p != nil {
+			finish(p, i)
+		} else {
+			b.missed = append(b.missed, i)
 		}
 	}
 	if len(b.ended) >= warmLanes || len(b.missed) > 0 {

@@ -18,9 +18,10 @@ const maxWordLen = 13
 type wordTable struct {
 	length    int
 	intervals []uint32 // Lo, Width and Aux, by the word as a number
+	forecast  forecast
 }
 
-func (t wordTable) Size() int { return 4 * len(t.intervals) }
+func (t wordTable) Size() int { return 4*len(t.intervals) + 16*len(t.forecast) }
 
 func (t *wordTable) at(word uint64) bidi.Interval {
 	w := t.intervals[3*word:][:3]
@@ -45,7 +46,7 @@ const (
 	minWordEntries = 4096
 	// entriesPerPattern is about how many entries are built in the time of the one
 	// step that a longer table saves a pattern.
-	entriesPerPattern = 1
+	entriesPerPattern = 2
 )
 
 func (ix *Index) initWords() {
@@ -117,7 +118,7 @@ func (ix *Index) growWords(seen int64) {
 // buildWords extends all words by one letter at a time, in place. A word's first
 // letter is its highest digit, so each pass goes through the BWT in order.
 func (ix *Index) buildWords(length int, entries uint64) (*wordTable, error) {
-	t := &wordTable{length, mem.Large[uint32](3 * int(entries))}
+	t := &wordTable{length: length, intervals: mem.Large[uint32](3 * int(entries))}
 	t.set(0, ix.Root())
 	var (
 		block    [warmLanes]bidi.Interval
@@ -141,7 +142,8 @@ func (ix *Index) buildWords(length int, entries uint64) (*wordTable, error) {
 			}
 		}
 	}
-	return t, nil
+	t.forecast, err = ix.buildForecast()
+	return t, err
 }
 
 // noWord is the number of a word that the table lacks.

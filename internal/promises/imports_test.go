@@ -1,0 +1,74 @@
+package promises
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/ixstore/ixstore/"
+
+// list returns the lines that go list prints.
+func list(t *testing.T, args ...string) []string {
+	t.Helper()
+	cmd := exec.Command("go", append([]string{"list"}, args...)...)
+	var stderr strings.Builder
+	cmd.Dir, cmd.Stderr = "../..", &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%v: %v\n%s", cmd, err, &stderr)
+	}
+	return strings.Split(strings.TrimSpace(string(out)), "\n")
+}
+
+func under(path string, roots ...string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return path == root || strings.HasPrefix(path, root+"/") })
+}
+
+// layers go from the bottom up. A package imports nothing from a layer above it,
+// or from another root of its own layer.
+var layers = [][]string{{"rankselect"}, {"codec"}, {"store"}, {"internal/segment"}, {"builder", "query"}, {"cmd", "examples", "bench"}}
+
+func layerOf(path string) (layer int, root string) {
+	for layer, roots := range layers {
+		for _, root := range roots {
+			if under(path, module+root) {
+				return layer, root
+			}
+		}
+	}
+	return -1, ""
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	for _, line := range list(t, "-f", `{{.ImportPath}}|{{join .Imports " "}}|{{join .Deps " "}}`, "./...") {
+		fields := strings.Split(line, "|")
+		path := fields[0]
+		layer, root := layerOf(path)
+		for dep := range strings.FieldsSeq(fields[2]) {
+			if depLayer, depRoot := layerOf(dep); layer >= 0 && depRoot != root && depLayer >= layer ||
+				root == "rankselect" && strings.HasPrefix(dep, module) {
+				t.Errorf("%s depends on %s", path, dep)
+			}
+		}
+		for dep := range strings.FieldsSeq(fields[1]) {
+			if (root == "cmd" || root == "examples") && under(dep, module+"internal") {
+				t.Errorf("%s imports %s, which embedders cannot", path, dep)
+			}
+			// The file systems under internal/ implement Pebble's interface for them.
+			const pebble = "github.com/cockroachdb/pebble/v2"
+			if under(dep, pebble) && path != module+"store" && !under(dep, pebble+"/vfs") {
+				t.Errorf("%s imports %s, which only store may", path, dep)
+			}
+		}
+	}
+}
+
+func TestEmbeddersLinkNoExtras(t *testing.T) {
+	for _, dep := range list(t, "-deps", "./store", "./builder", "./builder/corpus", "./query") {
+		if under(dep, module+"cmd", "github.com/spf13", "github.com/vbauerster", "github.com/parquet-go", "github.com/aws", "github.com/apache", "testing") {
+			t.Errorf("the library links %s", dep)
+		}
+	}
+}

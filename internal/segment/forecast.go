@@ -1,0 +1,59 @@
+package segment
+
+import (
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bidi"
+)
+
+// A lone search waits for memory at every step, because each row depends on the
+// last. But in DNA the LF mapping is nearly linear over a few thousand rows. So a
+// small table can forecast the rows to within a fraction of a cache line, and an
+// error shrinks fourfold with each step. Prefetching the forecast overlaps the waits.
+
+// A forecast has the LF mapping, by each base, of every 1<<forecastBits-th row.
+type forecast [][4]uint32
+
+const (
+	forecastBits = 12
+	// forecastSteps is how far a search looks ahead.
+	forecastSteps = 24
+	// forecastRows is the size from which a BWT outgrows the processor's cache.
+	forecastRows = 1 << 23
+)
+
+// buildForecast returns nil where none would help.
+func (ix *Index) buildForecast() (forecast, error) {
+	if ix.Alphabet != codec.DNA || ix.Rows < forecastRows {
+		return nil, nil
+	}
+	b := getBatch()
+	defer b.release()
+	f := make(forecast, 0, ix.Rows>>forecastBits+2)
+	for len(f) < cap(f) {
+		b.rows = b.rows[:0]
+		for i := len(f); i < min(len(f)+warmLanes, cap(f)); i++ {
+			b.rows = append(b.rows, min(uint64(i)<<forecastBits, ix.Rows))
+		}
+		if err := ix.rankBases(b, bidi.Left); err != nil {
+			return nil, err
+		}
+		for _, occ := range b.occ {
+			f = append(f, [4]uint32{uint32(occ[0]), uint32(occ[1]), uint32(occ[2]), uint32(occ[3])})
+		}
+	}
+	return f, nil
+}
+
+// prefetch starts loading the lines of the next steps of a backward search, which
+// is at r and has some letters still to match.
+func (f forecast) prefetch(ix *Index, r Rows, letters []byte) {
+	rows := [forecastSteps + 1]uint64{r.Hi, r.Lo}
+	n, row := 2, r.Lo
+	for i := len(letters) - 1; i > 0 && n < len(rows) && row < ix.Rows; i, n = i-1, n+1 {
+		base, at := ix.baseOf(letters[i])&3, row>>forecastBits
+		from, to := uint64(f[at][base]), uint64(f[at+1][base])
+		row = from + (to-from)*(row&(1<<forecastBits-1))>>forecastBits
+		rows[n] = row
+	}
+	ix.batch[bidi.Left].Prefetch(rows[:n])
+}
