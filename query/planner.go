@@ -9,9 +9,9 @@ import (
 // What the planner assumes, in nanoseconds. Only the ratios matter. The planner
 // row of the benchmark checks them.
 const (
-	dnaStepCost    = 7    // an LF step of a batch
-	byteStepCost   = 16   // the same through a wavelet tree
-	walkCost       = 3    // a step of a backtracking search, in LF steps
+	dnaStepCost    = 14   // an LF step of a batch
+	byteStepCost   = 24   // the same through a wavelet tree
+	walkCost       = 2.5  // a step of a backtracking search, in LF steps
 	rowCost        = 80   // to sort and resolve one located row
 	fetchCost      = 150  // to fetch the letters around one row
 	dnaLetterCost  = 0.15 // to fetch a letter in a scan

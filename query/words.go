@@ -77,13 +77,16 @@ func (w *words) seeds(ctx context.Context, ix *segment.Index, c *collector) erro
 	// The walker counts steps, for each strand on its own.
 	stepCost, shift := walkCost*c.planner.step, len(w.strands)-1
 	steps := make([]float64, len(w.probes))
-	hopeless := map[int]bool{} // by length
+	hopeless := map[int]bool{} // by length, which alone decides it for plain letters
 	for i := range w.probes {
 		budget, length := &c.budgets[i>>shift], len(w.probes[i].Letters)
-		if _, known := hopeless[length]; !known && *budget >= 0 {
+		if _, known := hopeless[length]; (!known || w.options.IUPAC) && *budget >= 0 && *budget != unlimited {
 			steps, rows := index.Work(&w.probes[i])
+			if c.counts != nil && w.probes[i].Errors == 0 {
+				rows = 0 // They are counted without being located.
+			}
 			scale := float64(len(w.strands)) * float64(c.rows) / float64(ix.Rows)
-			hopeless[length] = w.probes[i].Errors > 0 && scale*(steps*stepCost+rows*c.planner.locate) > 2*c.planner.budget(w.profile(i>>shift))
+			hopeless[length] = scale*(steps*stepCost+rows*c.planner.locate) > c.planner.budget(w.profile(i>>shift))
 		}
 		if hopeless[length] {
 			*budget = -1

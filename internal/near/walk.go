@@ -3,9 +3,11 @@ package near
 import (
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/hypal/syntax"
 )
 
 // A Seed is a word that occurs in the index, and may be part of a hit.
@@ -49,12 +51,12 @@ func (ix Index) Work(p *Pattern) (steps, rows float64) {
 	if n <= p.Errors {
 		return 0, text
 	}
-	if p.Errors == 0 || n/(p.Errors+1) >= ix.specific()-4 {
+	if p.Classes != IUPAC && (p.Errors == 0 || n/(p.Errors+1) >= ix.specific()-4) {
 		return float64(n * (p.Errors + 1)), 1
 	}
-	others := ix.Variety - 1
+	choices := ix.Variety
 	if p.Edits {
-		others = 3 * ix.Variety
+		choices = 3*ix.Variety + 1
 	}
 	searches, ends := p.plan(n)
 	for _, s := range searches {
@@ -68,9 +70,14 @@ func (ix Index) Work(p *Pattern) (steps, rows float64) {
 				rows += all * each
 				break
 			}
-			for e := st.most; e > 0; e-- {
-				words[e] += words[e-1] * others
+			matching := 1.0
+			if p.Classes == IUPAC {
+				matching = float64(bits.OnesCount8(uint8(syntax.BasesOf(p.Letters[st.position]))))
 			}
+			for e := st.most; e > 0; e-- {
+				words[e] = words[e]*matching + words[e-1]*(choices-matching)
+			}
+			words[0] *= matching
 			clear(words[:st.least])
 			each /= ix.Variety
 		}

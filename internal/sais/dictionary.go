@@ -40,7 +40,7 @@ type dictionary struct {
 }
 
 // carve returns the first n elements' worth of memory, and the rest.
-func carve[T word | slot | sortKey](memory []int32, n int) (part []T, rest []int32) {
+func carve[T word | slot | sortKey | run](memory []int32, n int) (part []T, rest []int32) {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(memory))), n), memory[n*int(unsafe.Sizeof(part[0]))/4:]
 }
 

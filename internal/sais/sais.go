@@ -89,7 +89,7 @@ func (l *level[S]) sort() {
 		if len(l.spare) > len(spare) {
 			spare = l.spare
 		}
-		newLevel(l.ctx, reduced, sorted, names, spare).sort()
+		sortNames(l.ctx, reduced, sorted, names, spare)
 	} else {
 		for i, name := range reduced {
 			sorted[name] = int32(i)
@@ -102,6 +102,20 @@ func (l *level[S]) sort() {
 	l.induceL(true)
 	l.induceS()
 	l.placeSeparators()
+}
+
+// sortNames sorts the suffixes of a reduced text, which it may change.
+func sortNames(ctx context.Context, text, sa []int32, names int, spare []int32) {
+	// A round has at most n-names runs, and two rounds are held at a time.
+	if n := len(text); 2*names >= n && len(spare) >= names+4*(n-names) {
+		runs, _ := carve[run](spare[names:], 2*(n-names))
+		l := &level[int32]{ctx: ctx, text: text, sa: sa, buckets: spare[:names]}
+		if l.sortByDoubling(text, runs[:0]) || ctx.Err() != nil {
+			return
+		}
+		names = n
+	}
+	newLevel(ctx, text, sa, names, spare).sort()
 }
 
 // reduce writes the names of the m LMS substrings, in text order, to the end
