@@ -12,6 +12,10 @@
 // (Louza, Gog and Telles, 2017), so their bucket is known beforehand: it is
 // filled in directly, and whatever is induced into it is overwritten.
 //
+// Two shortcuts serve real texts, and give way to the plain method on others: the
+// first level names its substrings by hashing (dictionary.go), and a level whose
+// symbols are mostly distinct is sorted by prefix doubling (doubling.go).
+//
 // No array of types is kept. The sign bit of an entry says whether the current
 // pass must skip it, and is set while the symbols that decide it are in cache.
 // Each pass reads the text at random, so it prefetches a block ahead.
@@ -42,6 +46,13 @@ func Sort[S uint8 | uint16](ctx context.Context, text []S, sa []int32, sigma int
 	}
 	l := newLevel(ctx, text, sa, sigma, nil)
 	l.separators = int(l.counts[0])
+	// Mapping fresh memory can take seconds, and must not happen inside one call of
+	// clear or copy, which nothing interrupts.
+	for i := 0; i < len(sa); i += 1024 {
+		if sa[i] = 0; l.stopped(i) {
+			return ctx.Err()
+		}
+	}
 	l.sort()
 	return ctx.Err()
 }

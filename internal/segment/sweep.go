@@ -2,6 +2,7 @@ package segment
 
 import (
 	"context"
+	"math/bits"
 
 	"github.com/ixstore/ixstore/internal/bidi"
 )
@@ -15,7 +16,7 @@ import (
 type waiter struct {
 	Rows
 	search
-	// ahead has its next letters, the first in the low byte, because going back
+	// ahead has its next symbols, the first in the low bits, because going back
 	// to the pattern for each would miss the processor's cache.
 	ahead uint64
 }
@@ -66,24 +67,24 @@ func (ix *Index) worthSweeping(patterns int) bool {
 
 // findBySweeps is FindAll in about 33 bytes a pattern and 300 a page.
 func (ix *Index) findBySweeps(ctx context.Context, words *wordTable, patterns [][]byte, found []Rows) error {
-	bwt, bits, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
+	bwt, shift, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
 	q := queues{heads: make([]int32, len(bwt.slots))}
 	q.bundles = make([]bundle, 1, len(patterns)/8+min(len(patterns), len(q.heads))+2)
-	waiting := len(patterns)
+	waiting, width := len(patterns), int32(bits.Len(uint(len(ix.Header.Counts))))
 	file := func(w *waiter) {
 		if w.rest == 0 || w.Lo >= w.Hi {
 			found[w.pattern] = w.valid()
 			waiting--
 			return
 		}
-		if w.ahead >>= 8; w.ahead <= 1 {
-			// A set bit above the letters marks their end.
+		if w.ahead >>= width; w.ahead <= 1 {
+			// A set bit above the symbols marks their end.
 			w.ahead = 1
-			for _, letter := range patterns[w.pattern][max(w.rest-7, 0):w.rest] {
-				w.ahead = w.ahead<<8 | uint64(letter)
+			for _, letter := range patterns[w.pattern][max(w.rest-63/width, 0):w.rest] {
+				w.ahead = w.ahead<<width | uint64(ix.Symbols[letter])
 			}
 		}
-		q.push(w.Lo>>bits, w)
+		q.push(w.Lo>>shift, w)
 	}
 	for i, pattern := range patterns {
 		r, rest := words.start(ix, pattern)
@@ -102,12 +103,12 @@ func (ix *Index) findBySweeps(ctx context.Context, words *wordTable, patterns []
 			ix.set.cache.Count(2*int(b.n), 0)
 			for i := range b.waiters[:b.n] {
 				w, hi := &b.waiters[i], lo
-				if w.Hi>>bits != page {
+				if w.Hi>>shift != page {
 					if hi, err = bwt.get(w.Hi >> bits); err != nil {
 						break
 					}
 				}
-				if symbol := ix.Symbols[byte(w.ahead)]; symbol != 0 {
+				if symbol := uint16(w.ahead & (1<<width - 1)); symbol != 0 {
 					w.Rows = Rows{lo.Occ(symbol, int(w.Lo&mask)), hi.Occ(symbol, int(w.Hi&mask))}
 				} else {
 					w.Rows = Rows{}
