@@ -104,7 +104,7 @@ func (ix *Index) findBySweeps(ctx context.Context, words *wordTable, patterns []
 			for i := range b.waiters[:b.n] {
 				w, hi := &b.waiters[i], lo
 				if w.Hi>>shift != page {
-					if hi, err = bwt.get(w.Hi >> bits); err != nil {
+					if hi, err = bwt.get(w.Hi >> shift); err != nil {
 						break
 					}
 				}
