@@ -27,6 +27,10 @@ import (
 // garbage. With the program's code, the process stays within 64 MiB of the budget.
 const runtimeMemory = 24 << 20
 
+// searchMemory is runtimeMemory for a search, whose steady stream of evicted pages
+// keeps the heap right at its limit.
+const searchMemory = 12 << 20
+
 // An app is one run of the program: its streams, and the flags that most
 // commands share.
 type app struct {
@@ -137,6 +141,7 @@ func (a *app) withSearcher(st *store.Store, use func(*query.Searcher) error) err
 // search opens an existing store for reading.
 func (a *app) search(path string, use func(*query.Searcher) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
+		debug.SetMemoryLimit(min(st.Memory()+searchMemory, debug.SetMemoryLimit(-1)))
 		return a.withSearcher(st, func(s *query.Searcher) error {
 			err := use(s)
 			a.usage = &usage{s.Stats(), st.Cache().Stats()}

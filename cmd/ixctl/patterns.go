@@ -16,7 +16,7 @@ import (
 	"github.com/ixstore/ixstore/query"
 )
 
-// A batch is large enough to keep all threads busy, and two fit in [runtimeMemory].
+// A batch is large enough to keep all threads busy, and two fit in [searchMemory].
 const (
 	batchPatterns = 1 << 14
 	batchBytes    = 4 << 20
@@ -140,7 +140,7 @@ func (a *app) eachBatch(ctx context.Context, p *patternSource, alphabet codec.Al
 	}()
 	opts := p.read
 	opts.Alphabet, opts.Memory, opts.Warn = alphabet, a.memory, a.warn
-	budget := debug.SetMemoryLimit(-1) - runtimeMemory // which is set by now, if there is one
+	budget := debug.SetMemoryLimit(-1) - searchMemory // which is set by now, if there is one
 	most := min(max(budget/cmp.Or(p.share, batchShare), 1<<15), batchBytes)
 	var readErr error
 	go func() {
