@@ -73,7 +73,7 @@ func (s *Searcher) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	stats := Stats{ByIndex: s.byIndex.Load(), ByScan: s.byScan.Load()}
-	for part := range codec.Part(codec.NumParts) {
+	for part := range codec.NumParts {
 		n := s.reads[part]
 		for v := range s.open {
 			n += v.Reads(part)

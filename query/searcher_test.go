@@ -156,7 +156,8 @@ func TestLongDocument(t *testing.T) {
 		if !errors.Is(last, context.Canceled) || n > 4*len(text) {
 			t.Errorf("%v: a cancelled search ended with %v after %d hits", via, last, n)
 		}
-		for range f.Locate(t.Context(), []byte("A"), query.Match{Via: via}) {
+		for _, err := range f.Locate(t.Context(), []byte("A"), query.Match{Via: via}) {
+			check(t, err)
 			break // Leaving early must not hang.
 		}
 	}
