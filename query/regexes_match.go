@@ -105,15 +105,12 @@ func (s regexSearch) run(ctx context.Context, t *regexText, emit func(Hit) error
 	return err
 }
 
-// maxFactorLen is the length of the longest string in regex.Regex.Factors.
-const maxFactorLen = 32
-
 // runReverse searches the reverse complement. Its matches come last first, so a
 // pass keeps the last that fit in memory, and the next pass stops before those.
 func (s regexSearch) runReverse(ctx context.Context, t *regexText, emit func(Hit) error) error {
 	var near, kept []regex.Range
 	for _, r := range slices.Backward(t.near) {
-		near = appendRange(near, regex.Range{From: max(t.size-r.To-maxFactorLen, 0), To: t.size - r.From})
+		near = appendRange(near, regex.Range{From: max(t.size-r.To-regex.MaxFactorLen, 0), To: t.size - r.From})
 	}
 	for stop, more := t.size, true; more; {
 		kept, more = kept[:0], false

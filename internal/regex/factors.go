@@ -10,7 +10,7 @@ import (
 const (
 	maxFactors   = 8
 	maxStrings   = 512
-	maxFactorLen = 32
+	MaxFactorLen = 32
 	maxClass     = 64 // a larger class selects too little to multiply out
 	// stringPrice is what one more string costs, as a chance of occurring: about
 	// ten occurrences in a text of 100 MB.
@@ -40,12 +40,12 @@ type chain []factor
 // newFactor returns a gap if strings are past the limits.
 func (m *model) newFactor(strings []string) factor {
 	slices.Sort(strings)
-	f := factor{strings: slices.Compact(strings), shortest: maxFactorLen}
+	f := factor{strings: slices.Compact(strings), shortest: MaxFactorLen}
 	for _, s := range f.strings {
 		f.shortest, f.longest = min(f.shortest, len(s)), max(f.longest, len(s))
 		f.chance += m.chance(s)
 	}
-	if len(f.strings) == 0 || len(f.strings) > maxStrings || f.longest > maxFactorLen {
+	if len(f.strings) == 0 || len(f.strings) > maxStrings || f.longest > MaxFactorLen {
 		return factor{}
 	}
 	return f
@@ -161,9 +161,9 @@ func (m *model) choose(c chain, n, limit int) []factor {
 	for from := range c {
 		best := stretch{from: from}
 		count, shortest, longest, chance := 1, 0, 0, 1.0
-		for i, f := range c[from:min(len(c), from+maxFactorLen)] {
+		for i, f := range c[from:min(len(c), from+MaxFactorLen)] {
 			count, shortest, longest = count*len(f.strings), shortest+f.shortest, longest+f.longest
-			if count == 0 || count > limit || longest > maxFactorLen {
+			if count == 0 || count > limit || longest > MaxFactorLen {
 				break
 			}
 			chance *= f.chance
