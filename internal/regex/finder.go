@@ -59,31 +59,14 @@ func (r *Regex) NewFinder(memory int) *Finder {
 // of the strings of one set of [Regex.Factors] must start inside one of them.
 // Find then reads only as much around them as it needs.
 func (f *Finder) Find(ctx context.Context, text io.ReaderAt, size int64, near iter.Seq[Range], yield func(start, end int64) bool) error {
-	f.begin(window{ctx: ctx, file: text, size: size, history: 2 * f.block}, yield)
+	f.window = window{ctx: ctx, file: text, size: size, err: ctx.Err(), buf: f.buf[:0], memory: f.memory, history: 2 * f.block}
+	f.yield, f.stopped, f.pos, f.open = yield, false, 0, 0
 	if near == nil {
 		f.scan()
 	} else {
 		f.visit(near)
 	}
-	return f.finish()
-}
-
-// Stream is Find on a stream of unknown length. If it would have to go back
-// over more text than it can hold, it returns an error that wraps [ErrLimit].
-func (f *Finder) Stream(ctx context.Context, text io.Reader, yield func(start, end int64) bool) error {
-	f.begin(window{ctx: ctx, stream: text, size: unbounded, history: f.memory / 4 * 3}, yield)
-	f.scan()
-	return f.finish()
-}
-
-func (f *Finder) begin(w window, yield func(start, end int64) bool) {
-	w.buf, w.memory, w.err = f.buf[:0], f.memory, w.ctx.Err()
-	f.window, f.yield, f.stopped, f.pos, f.open = w, yield, false, 0, 0
-}
-
-// finish lets go of the caller's values.
-func (f *Finder) finish() error {
-	f.ctx, f.file, f.stream, f.yield = nil, nil, nil, nil
+	f.ctx, f.file, f.yield = nil, nil, nil // Let go of the caller's values.
 	return f.err
 }
 
@@ -124,11 +107,8 @@ func (f *Finder) scan() {
 		for _, r := range f.candidates {
 			f.around(r)
 		}
-		if next := at + f.block; next < f.size && (f.stream != nil || f.re.anchored) {
-			// A stream cannot wait for a candidate while the text before it is lost.
-			if f.skip(next); f.stream != nil && next-f.pos > f.memory/4 {
-				f.around(Range{next, next + 1})
-			}
+		if next := at + f.block; next < f.size && f.re.anchored {
+			f.skip(next) // Once past the start, an anchored search is over.
 		}
 	}
 }
@@ -201,7 +181,7 @@ func (f *Finder) step(want int64) {
 // nextBarrier returns the offset after the first barrier between from and to,
 // or the end of the document if that comes first.
 func (f *Finder) nextBarrier(from, to int64) (int64, bool) {
-	// A stream must not pass over text, so every view starts at pos.
+	// Every view starts at pos, so that the search finds its text in the window.
 	for n := int64(minRead / 4); from < min(to, f.size) && f.err == nil; n *= 2 {
 		next := min(to, from+n)
 		text := f.view(f.pos, next)

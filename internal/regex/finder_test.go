@@ -2,14 +2,12 @@ package regex
 
 import (
 	"bytes"
-	"errors"
 	"iter"
 	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
-	"testing/iotest"
 )
 
 func pick(rng *rand.Rand, from []string) string { return from[rng.IntN(len(from))] }
@@ -103,14 +101,6 @@ func check(t *testing.T, f *Finder, text []byte, want []Range, grain int) {
 	var got []Range
 	err := f.Find(t.Context(), bytes.NewReader(text), int64(len(text)), nil, into(&got))
 	agree("Find", got, want, err)
-
-	got = nil
-	err = f.Stream(t.Context(), iotest.DataErrReader(iotest.HalfReader(bytes.NewReader(text))), into(&got))
-	if errors.Is(err, ErrLimit) && f.re.longest > f.memory/8 && int64(len(text)) > f.memory/2 {
-		agree("Stream up to its limit", got, want[:min(len(got), len(want))], nil)
-	} else {
-		agree("Stream", got, want, err)
-	}
 
 	sets := f.re.Factors()
 	for _, set := range sets {

@@ -31,9 +31,6 @@ const (
 	MaxGroups = 256
 )
 
-// ErrLimit is the error of a stream that needs more than the Finder's memory.
-var ErrLimit = errors.New("memory limit reached")
-
 // Options say how the letters of an expression match. The text is canonical,
 // as [codec.Alphabet.Fold] makes it.
 type Options struct {

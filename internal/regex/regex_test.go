@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/iotest"
 
 	"github.com/ixstore/ixstore/codec"
 )
@@ -176,21 +175,16 @@ func TestNearReadsLittleOfAHugeDocument(t *testing.T) {
 func TestMatchLongerThanMemory(t *testing.T) {
 	text := []byte("ab" + strings.Repeat("x", 20<<10) + "c ab")
 	for _, c := range []struct {
-		expr    string
-		want    []Range
-		streams bool
+		expr string
+		want []Range
 	}{
-		{`b.*c`, []Range{{1, 20<<10 + 3}}, true},
-		{`xc.*`, []Range{{20<<10 + 1, 20<<10 + 6}}, true},
+		{`b.*c`, []Range{{1, 20<<10 + 3}}},
+		{`xc.*`, []Range{{20<<10 + 1, 20<<10 + 6}}},
 		// Only the end of the text shows that the first match is short.
-		{`b(.*z)?`, []Range{{1, 2}, {20<<10 + 5, 20<<10 + 6}}, false},
+		{`b(.*z)?`, []Range{{1, 2}, {20<<10 + 5, 20<<10 + 6}}},
 	} {
 		f := mustCompile(t, c.expr, Options{}).NewFinder(4 << 10)
 		check(t, f, text, c.want, 1)
-		err := f.Stream(t.Context(), bytes.NewReader(text), func(_, _ int64) bool { return true })
-		if errors.Is(err, ErrLimit) == c.streams {
-			t.Errorf("Stream of %q: %v", c.expr, err)
-		}
 	}
 }
 
@@ -230,9 +224,8 @@ func TestFailedReadIsNoEndOfText(t *testing.T) {
 		f := mustCompile(t, expr, Options{}).NewFinder(0)
 		var got []Range
 		short := f.Find(t.Context(), strings.NewReader(text), 5001, nil, into(&got))
-		cut := f.Stream(t.Context(), io.MultiReader(strings.NewReader(text), iotest.ErrReader(io.ErrUnexpectedEOF)), into(&got))
-		if !errors.Is(short, io.ErrUnexpectedEOF) || !errors.Is(cut, io.ErrUnexpectedEOF) || got != nil {
-			t.Errorf("%q: got %v with %v and %v", expr, got, short, cut)
+		if !errors.Is(short, io.ErrUnexpectedEOF) || got != nil {
+			t.Errorf("%q: got %v with %v", expr, got, short)
 		}
 	}
 }

@@ -10,14 +10,12 @@ import (
 // minRead is enough for the usual line around a candidate in one read.
 const minRead = 512
 
-// A window holds a stretch of one document, which it reads from either file or
-// stream. After an error it shows no more text.
+// A window holds a stretch of one document. After an error it shows no more text.
 type window struct {
-	ctx    context.Context
-	file   io.ReaderAt
-	stream io.Reader
-	size   int64 // unbounded until a stream ends
-	err    error
+	ctx  context.Context
+	file io.ReaderAt
+	size int64
+	err  error
 
 	buf     []byte
 	base    int64 // the offset of buf[0]
@@ -32,7 +30,7 @@ func (w *window) view(from, to int64) []byte {
 	if to = min(to, w.size); from < to && w.err == nil && (from < w.base || to > w.end()) {
 		w.err = w.fill(from, to)
 	}
-	if to = min(to, w.size); from >= to || w.err != nil {
+	if from >= to || w.err != nil {
 		return nil
 	}
 	return w.buf[from-w.base : to-w.base]
@@ -45,9 +43,6 @@ func (w *window) fill(from, to int64) error {
 		return err
 	}
 	if from < w.base || from > w.end() {
-		if w.file == nil {
-			return fmt.Errorf("%w: the match near offset %d depends on more text than fits in %d bytes", ErrLimit, from, w.memory)
-		}
 		w.base, w.buf = from, w.buf[:0]
 	}
 	to = min(max(to, from+min(minRead, w.memory/8)), w.size)
@@ -55,35 +50,16 @@ func (w *window) fill(from, to int64) error {
 		w.slide(min(from, max(w.base, w.needed, to-w.history)), to)
 	}
 	at, room := w.end(), w.buf[len(w.buf):to-w.base]
-	if w.file != nil {
-		n, err := w.file.ReadAt(room, at)
-		w.buf = w.buf[:len(w.buf)+n]
-		switch {
-		case n == len(room):
-			return nil
-		case err == nil || errors.Is(err, io.EOF):
-			return fmt.Errorf("the text ends at %d of %d bytes: %w", w.end(), w.size, io.ErrUnexpectedEOF)
-		default:
-			return err
-		}
+	n, err := w.file.ReadAt(room, at)
+	w.buf = w.buf[:len(w.buf)+n]
+	switch {
+	case n == len(room):
+		return nil
+	case err == nil || errors.Is(err, io.EOF):
+		return fmt.Errorf("the text ends at %d of %d bytes: %w", w.end(), w.size, io.ErrUnexpectedEOF)
+	default:
+		return err
 	}
-	// io.ReadFull would not tell the end of the stream from a reader that fails
-	// with io.ErrUnexpectedEOF, as a cut gzip file does.
-	for w.end() < to {
-		n, err := w.stream.Read(w.buf[len(w.buf) : to-w.base])
-		w.buf = w.buf[:len(w.buf)+n]
-		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a failure.
-			w.size = w.end()
-			return nil
-		}
-		if err == nil {
-			err = w.ctx.Err()
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // slide drops the text before base, and makes room up to to with enough to
