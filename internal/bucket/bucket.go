@@ -28,9 +28,11 @@ type Bucket interface {
 	// Put writes a blob, whole or not at all.
 	Put(ctx context.Context, name string, data []byte) error
 	// Swap is Put if the blob has the given version; "" stands for no blob.
+	// Writing the same bytes again may leave the version as it is.
 	Swap(ctx context.Context, name string, data []byte, version string) error
 	// List returns the sizes of the blobs whose names start with prefix.
 	List(ctx context.Context, prefix string) (map[string]int64, error)
+	// Delete removes a blob, if there is one.
 	Delete(ctx context.Context, name string) error
 	// Close drops idle connections.
 	Close()

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -41,6 +42,7 @@ type Proxy struct {
 
 	mu      sync.Mutex
 	choose  func(*http.Request) Fault
+	hold    func(*http.Request)
 	traffic Traffic
 }
 
@@ -64,6 +66,22 @@ func (p *Proxy) Inject(choose func(*http.Request) Fault) {
 	p.choose = choose
 }
 
+// Hold stops the first request that matches, and lets all others pass. It closes
+// held when that request has come, and release sends it on.
+func (p *Proxy) Hold(match func(*http.Request) bool) (held <-chan struct{}, release func()) {
+	come, released := make(chan struct{}), make(chan struct{})
+	var taken atomic.Bool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.hold = func(r *http.Request) {
+		if match(r) && !taken.Swap(true) {
+			close(come)
+			<-released
+		}
+	}
+	return come, func() { close(released) }
+}
+
 // Traffic returns the traffic since the last call.
 func (p *Proxy) Traffic() Traffic {
 	p.mu.Lock()
@@ -82,7 +100,11 @@ func (p *Proxy) serve(w http.ResponseWriter, r *http.Request) {
 	}
 	p.traffic.Requests++
 	p.traffic.Up += len(sent)
+	hold := p.hold
 	p.mu.Unlock()
+	if hold != nil {
+		hold(r)
+	}
 	switch {
 	case err != nil || fault == Drop:
 		panic(http.ErrAbortHandler)

@@ -9,6 +9,8 @@ import (
 	"bytes"
 	"cmp"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -84,6 +86,15 @@ func Start(t testing.TB) *Server {
 	}
 	s.Proxy = startProxy(t, address)
 	return s
+}
+
+// Mock leads this process's AWS clients to a handler on loopback until the test
+// ends. It is for the answers that the real server does not give.
+func Mock(t testing.TB, handler http.HandlerFunc) {
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	s := Server{Proxy: &Proxy{endpoint: server.URL}, Dir: t.TempDir()}
+	s.Setenv(t)
 }
 
 // URL returns the store URL of a prefix in the bucket.

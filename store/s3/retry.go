@@ -10,6 +10,8 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws/retry"
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go"
 
 	"github.com/ixstore/ixstore/internal/bucket"
 )
@@ -29,12 +31,25 @@ var (
 
 var errBadReply = errors.New("incomplete reply")
 
-func status(err error) int {
+// A request is one call of the service.
+type request func(context.Context, *s3.Client) error
+
+// replyOf returns the reply that caused err, or an empty one.
+func replyOf(err error) *http.Response {
 	var reply *awshttp.ResponseError
 	if errors.As(err, &reply) && reply.Response != nil && reply.Response.Response != nil {
-		return reply.HTTPStatusCode()
+		return reply.Response.Response
 	}
-	return 0
+	return new(http.Response)
+}
+
+func status(err error) int { return replyOf(err).StatusCode }
+
+func errorCode(err error) string {
+	if e, ok := errors.AsType[smithy.APIError](err); ok {
+		return e.ErrorCode()
+	}
+	return ""
 }
 
 func transient(err error) bool {
@@ -44,16 +59,20 @@ func transient(err error) bool {
 	case http.StatusTooManyRequests, http.StatusRequestTimeout, http.StatusConflict:
 		return true
 	}
+	switch errorCode(err) {
+	case "BadDigest", "XAmzContentSHA256Mismatch", "IncompleteBody": // an upload was spoilt on its way
+		return true
+	}
 	return errors.Is(err, errBadReply) || errors.Is(err, context.DeadlineExceeded) ||
 		retry.IsErrorRetryables(retry.DefaultRetryables).IsErrorRetryable(err).Bool()
 }
 
 // try makes a request of about size bytes until it succeeds, fails for good or
 // runs out of attempts.
-func (c *client) try(ctx context.Context, verb, name string, size int, request func(context.Context) error) error {
+func (c *client) try(ctx context.Context, verb, name string, size int, do request) error {
 	what := func() string { return fmt.Sprintf("%s s3://%s/%s%s", verb, c.bucket, c.prefix, name) }
 	for attempt, pause := 1, firstPause; ; attempt, pause = attempt+1, min(2*pause, maxPause) {
-		err := c.once(ctx, size, request)
+		err := c.once(ctx, size, do)
 		switch code := status(err); {
 		case err == nil:
 			return nil
@@ -63,6 +82,8 @@ func (c *client) try(ctx context.Context, verb, name string, size int, request f
 			return fmt.Errorf("%s: %w", what(), bucket.ErrMissing)
 		case code == http.StatusPreconditionFailed:
 			return fmt.Errorf("%s: %w", what(), bucket.ErrChanged)
+		case verb == "read" && errorCode(err) == "AccessDenied":
+			return fmt.Errorf("%s: it is forbidden, or missing, which S3 tells only to those with s3:ListBucket: %w", what(), err)
 		case !transient(err):
 			return fmt.Errorf("%s: %w", what(), err)
 		case attempt >= c.attempts:
@@ -76,7 +97,7 @@ func (c *client) try(ctx context.Context, verb, name string, size int, request f
 }
 
 // once starts the clock only when a connection is free.
-func (c *client) once(ctx context.Context, size int, request func(context.Context) error) error {
+func (c *client) once(ctx context.Context, size int, do request) error {
 	select {
 	case c.slots <- struct{}{}:
 		defer func() { <-c.slots }()
@@ -85,5 +106,18 @@ func (c *client) once(ctx context.Context, size int, request func(context.Contex
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout+time.Duration(size/slowestRate)*time.Second)
 	defer cancel()
-	return request(ctx)
+	api := c.api.Load()
+	err := do(ctx, api)
+	if code := status(err); code != http.StatusMovedPermanently && code != http.StatusTemporaryRedirect && code != http.StatusBadRequest {
+		return err
+	}
+	// S3 refuses a request for the wrong region, and names the right one. The SDK
+	// does not act on that.
+	if region := replyOf(err).Header.Get("X-Amz-Bucket-Region"); region != "" && region != api.Options().Region {
+		api = s3.New(api.Options(), func(o *s3.Options) { o.Region = region })
+		if err = do(ctx, api); err == nil || status(err) == http.StatusNotFound {
+			c.api.Store(api)
+		}
+	}
+	return err
 }

@@ -5,8 +5,9 @@
 //
 // Store.Backup then publishes a snapshot to such a URL, and store.Open opens it
 // for reading. Credentials, region and endpoint come from the usual AWS
-// environment variables and files. With a custom endpoint, such as
-// AWS_ENDPOINT_URL, the bucket goes in the path and not in the host name.
+// environment variables and files, but a server that names the bucket's region
+// is believed. With a custom endpoint, such as AWS_ENDPOINT_URL, the bucket goes
+// in the path and not in the host name.
 package s3
 
 import (
@@ -15,10 +16,14 @@ import (
 	"context"
 	"crypto/md5"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"strings"
+	"sync/atomic"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
@@ -35,7 +40,7 @@ func init() { bucket.Register("s3", open) }
 const connections = 32
 
 type client struct {
-	api       *s3.Client
+	api       atomic.Pointer[s3.Client] // replaced if the bucket is in another region
 	transport *http.Transport
 	slots     chan struct{}
 	attempts  int
@@ -48,6 +53,10 @@ func parseURL(url string) (name, prefix string, err error) {
 	name, prefix, _ = strings.Cut(rest, "/")
 	if name == "" {
 		return "", "", fmt.Errorf("%s names no bucket: the form is s3://bucket/prefix", url)
+	}
+	// Keys are UTF-8, and a listing is XML, which cannot hold control characters.
+	if !utf8.ValidString(prefix) || strings.ContainsFunc(prefix, unicode.IsControl) {
+		return "", "", fmt.Errorf("%q: a prefix must be UTF-8 without control characters", url)
 	}
 	if prefix = strings.Trim(prefix, "/"); prefix != "" {
 		prefix += "/"
@@ -73,7 +82,7 @@ func open(ctx context.Context, url string) (bucket.Bucket, error) {
 	c.transport = base.GetTransport()
 	c.transport.MaxIdleConnsPerHost = connections
 	c.transport.ResponseHeaderTimeout = timeout
-	c.api = s3.NewFromConfig(cfg, func(o *s3.Options) {
+	c.api.Store(s3.NewFromConfig(cfg, func(o *s3.Options) {
 		o.Region = cmp.Or(o.Region, "us-east-1")
 		o.UsePathStyle = o.BaseEndpoint != nil
 		o.HTTPClient = &http.Client{
@@ -85,7 +94,7 @@ func open(ctx context.Context, url string) (bucket.Bucket, error) {
 		// Many servers lack the newer checksums. Pages carry their own.
 		o.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
 		o.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
-	})
+	}))
 	return c, nil
 }
 
@@ -94,8 +103,8 @@ func (c *client) Close() { c.transport.CloseIdleConnections() }
 func (c *client) key(name string) *string { return aws.String(c.prefix + name) }
 
 func (c *client) Get(ctx context.Context, name string, limit int64) (data []byte, version string, err error) {
-	err = c.try(ctx, "read", name, 1<<20, func(ctx context.Context) error {
-		out, err := c.api.GetObject(ctx, &s3.GetObjectInput{Bucket: &c.bucket, Key: c.key(name)})
+	err = c.try(ctx, "read", name, 1<<20, func(ctx context.Context, api *s3.Client) error {
+		out, err := api.GetObject(ctx, &s3.GetObjectInput{Bucket: &c.bucket, Key: c.key(name)})
 		if err != nil {
 			return err
 		}
@@ -114,8 +123,8 @@ func (c *client) Get(ctx context.Context, name string, limit int64) (data []byte
 
 func (c *client) ReadAt(ctx context.Context, name string, p []byte, offset int64) error {
 	want := fmt.Sprintf("%d-%d", offset, offset+int64(len(p))-1)
-	return c.try(ctx, "read", name, len(p), func(ctx context.Context) error {
-		out, err := c.api.GetObject(ctx, &s3.GetObjectInput{Bucket: &c.bucket, Key: c.key(name), Range: aws.String("bytes=" + want)})
+	return c.try(ctx, "read", name, len(p), func(ctx context.Context, api *s3.Client) error {
+		out, err := api.GetObject(ctx, &s3.GetObjectInput{Bucket: &c.bucket, Key: c.key(name), Range: aws.String("bytes=" + want)})
 		if err != nil {
 			return err
 		}
@@ -139,10 +148,10 @@ func (c *client) ReadAt(ctx context.Context, name string, p []byte, offset int64
 func (c *client) put(ctx context.Context, name string, data []byte, in s3.PutObjectInput) error {
 	sum := md5.Sum(data) // the one upload checksum that every server checks
 	in.Bucket, in.Key, in.ContentMD5 = &c.bucket, c.key(name), aws.String(base64.StdEncoding.EncodeToString(sum[:]))
-	return c.try(ctx, "write", name, len(data), func(ctx context.Context) error {
+	return c.try(ctx, "write", name, len(data), func(ctx context.Context, api *s3.Client) error {
 		in := in
 		in.Body = bytes.NewReader(data)
-		_, err := c.api.PutObject(ctx, &in)
+		_, err := api.PutObject(ctx, &in)
 		return err
 	})
 }
@@ -157,37 +166,55 @@ func (c *client) Swap(ctx context.Context, name string, data []byte, version str
 		in = s3.PutObjectInput{IfNoneMatch: aws.String("*")}
 	}
 	err := c.put(ctx, name, data, in)
-	if status(err) == http.StatusNotImplemented {
+	switch bare := strings.Trim(version, `"`); {
+	case status(err) == http.StatusNotImplemented:
 		return c.Put(ctx, name, data)
+	case errorCode(err) == "NoSuchKey": // S3's answer to If-Match once the blob is deleted
+		return fmt.Errorf("%w: %w", bucket.ErrChanged, err)
+	case errors.Is(err, bucket.ErrChanged) && bare != version && c.hasVersion(ctx, name, version):
+		// Some servers, such as DigitalOcean's, match an ETag only without its quotes.
+		return c.Swap(ctx, name, data, bare)
 	}
 	return err
 }
 
+func (c *client) hasVersion(ctx context.Context, name, version string) (has bool) {
+	err := c.try(ctx, "read", name, 0, func(ctx context.Context, api *s3.Client) error {
+		out, err := api.HeadObject(ctx, &s3.HeadObjectInput{Bucket: &c.bucket, Key: c.key(name)})
+		has = err == nil && aws.ToString(out.ETag) == version
+		return err
+	})
+	return err == nil && has
+}
+
 func (c *client) List(ctx context.Context, prefix string) (map[string]int64, error) {
 	sizes := map[string]int64{}
-	pages := s3.NewListObjectsV2Paginator(c.api, &s3.ListObjectsV2Input{Bucket: &c.bucket, Prefix: c.key(prefix)},
-		func(o *s3.ListObjectsV2PaginatorOptions) { o.StopOnDuplicateToken = true })
-	for pages.HasMorePages() {
-		err := c.try(ctx, "list", prefix, 1<<20, func(ctx context.Context) error {
-			page, err := pages.NextPage(ctx)
-			if err != nil {
-				return err
-			}
-			for _, blob := range page.Contents {
-				sizes[strings.TrimPrefix(aws.ToString(blob.Key), c.prefix)] = aws.ToInt64(blob.Size)
-			}
-			return nil
+	for token := (*string)(nil); ; {
+		var page *s3.ListObjectsV2Output
+		err := c.try(ctx, "list", prefix, 1<<20, func(ctx context.Context, api *s3.Client) (err error) {
+			page, err = api.ListObjectsV2(ctx, &s3.ListObjectsV2Input{Bucket: &c.bucket, Prefix: c.key(prefix), ContinuationToken: token})
+			return err
 		})
 		if err != nil {
 			return nil, err
 		}
+		for _, blob := range page.Contents {
+			sizes[strings.TrimPrefix(aws.ToString(blob.Key), c.prefix)] = aws.ToInt64(blob.Size)
+		}
+		// A server that cannot go on costs only uploads of what is there already.
+		if next := aws.ToString(page.NextContinuationToken); !aws.ToBool(page.IsTruncated) || next == "" || next == aws.ToString(token) {
+			return sizes, nil
+		}
+		token = page.NextContinuationToken
 	}
-	return sizes, nil
 }
 
 func (c *client) Delete(ctx context.Context, name string) error {
-	return c.try(ctx, "delete", name, 0, func(ctx context.Context) error {
-		_, err := c.api.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &c.bucket, Key: c.key(name)})
+	return c.try(ctx, "delete", name, 0, func(ctx context.Context, api *s3.Client) error {
+		_, err := api.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &c.bucket, Key: c.key(name)})
+		if errorCode(err) == "NoSuchKey" { // where S3 itself reports success
+			return nil
+		}
 		return err
 	})
 }
