@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/tuning"
 )
 
@@ -48,7 +49,7 @@ func (b budget) sortCost(rows, pieces, labels uint64) int64 {
 
 // reserve sets how much memory the writer takes from the page cache.
 func (w *Writer) reserve(bytes int64) {
-	w.store.Cache().Reserve(bytes - w.reserved)
+	backend.Of(w.store).Cache().Reserve(bytes - w.reserved)
 	w.reserved = bytes
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/faultfs"
 	"github.com/ixstore/ixstore/internal/oracle"
@@ -103,7 +104,7 @@ func randomDocs(r *rand.Rand, prefix string, n, maxLen int) []doc {
 
 func catalogOf(t testing.TB, st *store.Store) codec.Catalog {
 	t.Helper()
-	sn, err := st.Snapshot()
+	sn, err := backend.Of(st).Snapshot()
 	ok(t, err)
 	defer sn.Close()
 	return sn.Catalog()
@@ -111,12 +112,12 @@ func catalogOf(t testing.TB, st *store.Store) codec.Catalog {
 
 // reading calls use with the segments of the last commit.
 func reading(st *store.Store, use func(*segment.Set) error) error {
-	sn, err := st.Snapshot()
+	sn, err := backend.Of(st).Snapshot()
 	if err != nil {
 		return err
 	}
 	defer sn.Close()
-	set := segment.OpenSnapshot(sn, st.Cache())
+	set := segment.OpenSnapshot(sn, backend.Of(st).Cache())
 	defer set.Close()
 	return use(set)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/store"
 )
@@ -25,7 +26,7 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 	if err := w.do(ctx, func() error { return nil }); err != nil {
 		return err
 	}
-	sn, err := other.Snapshot()
+	sn, err := backend.Of(other).Snapshot()
 	if err != nil {
 		return fmt.Errorf("import %s: %w", other.Path(), err)
 	}
@@ -39,7 +40,7 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 		return nil
 	}
 	w.names.imported = append(w.names.imported, source)
-	set := segment.OpenPrivate(sn, other.Cache(), catalog)
+	set := segment.OpenPrivate(sn, backend.Of(other).Cache(), catalog)
 	defer set.Close()
 	return w.do(ctx, func() error {
 		if err := w.resolve(ctx); err != nil {
@@ -109,7 +110,7 @@ func describe(s codec.Settings) []string {
 type importer struct {
 	*Writer
 	importSource
-	snapshot *store.Snapshot
+	snapshot backend.Snapshot
 	shift    uint64 // added to the numbers of documents, modulo 2^64
 
 	// Of the last document, whose pieces may go on in the next segment:

@@ -2,13 +2,13 @@ package builder
 
 import (
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/store"
+	"github.com/ixstore/ixstore/internal/backend"
 )
 
 // An output is a segment that is being staged. Different goroutines may write
 // different parts.
 type output struct {
-	txn *store.Txn
+	txn backend.Txn
 	// layout has what the encoders need from the start, and does not change.
 	layout codec.Layout
 	// record is the catalog's record, which the parts fill in as they end.
@@ -32,7 +32,7 @@ func (w *Writer) finish(o *output) codec.Segment {
 
 // A partWriter stages the pages of one part. It keeps its first error.
 type partWriter struct {
-	pages *store.PageWriter
+	pages backend.PageWriter
 	count uint64
 	bytes *uint64
 	err   error

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -80,7 +81,7 @@ func (w *Writer) whyNotRepairable(damage []Damage) error {
 // rebuild appends the live pieces of s to the working catalog, in as many
 // segments as the memory budget asks for.
 func (w *Writer) rebuild(ctx context.Context, s codec.Segment) error {
-	set := segment.OpenPrivate(w.txn, w.store.Cache(), codec.Catalog{Settings: w.catalog.Settings, Segments: []codec.Segment{s}})
+	set := segment.OpenPrivate(w.txn, backend.Of(w.store).Cache(), codec.Catalog{Settings: w.catalog.Settings, Segments: []codec.Segment{s}})
 	defer set.Close()
 	c, least := &w.chunk, 2*w.catalog.Settings.Overlap()
 	room := func() (uint64, error) {

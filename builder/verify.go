@@ -11,6 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/store"
 )
@@ -54,7 +56,7 @@ type Damage struct {
 // If there is damage, the error wraps [store.ErrCorrupt] and the report lists all
 // of it. Any other error means that the check did not finish.
 func Verify(ctx context.Context, st *store.Store, opts VerifyOptions) (Report, error) {
-	sn, err := st.Snapshot()
+	sn, err := backend.Of(st).Snapshot()
 	if errors.Is(err, store.ErrCorrupt) {
 		return Report{Damage: []Damage{{Part: codec.PartCatalog, Cause: err}}}, err
 	} else if err != nil {
@@ -89,7 +91,7 @@ func Verify(ctx context.Context, st *store.Store, opts VerifyOptions) (Report, e
 type verifier struct {
 	VerifyOptions
 	store    *store.Store
-	snapshot *store.Snapshot
+	snapshot backend.Snapshot
 	catalog  codec.Catalog
 	chain    chain
 	tail     []byte // the overlap that the next live piece must start with, if known
@@ -146,7 +148,7 @@ type audit struct {
 // readers, for what they have in memory says nothing about the disk.
 func (v *verifier) segment(ctx context.Context, i int) ([]Damage, error) {
 	a := &audit{verifier: v, last: i == len(v.catalog.Segments)-1}
-	set := segment.OpenPrivate(a, v.store.Cache(), codec.Catalog{Settings: v.catalog.Settings, Segments: v.catalog.Segments[i : i+1]})
+	set := segment.OpenPrivate(a, backend.Of(v.store).Cache(), codec.Catalog{Settings: v.catalog.Settings, Segments: v.catalog.Segments[i : i+1]})
 	defer set.Close()
 	a.s = set.Segments[0]
 	_, work := v.work(a.s.Segment)
@@ -171,7 +173,7 @@ func (v *verifier) segment(ctx context.Context, i int) ([]Damage, error) {
 	return all, err
 }
 
-// Read implements [segment.Source], and measures each page the first time.
+// Read implements [backend.Reader], and measures each page the first time.
 func (a *audit) Read(key codec.Key, use func([]byte) error) error {
 	return a.snapshot.Read(key, func(page []byte) error {
 		a.mu.Lock()
@@ -247,7 +249,7 @@ func (a *audit) checkPages(ctx context.Context) (err error) {
 }
 
 // eachPage decodes the pages of a part until one is damaged. use may be nil.
-func eachPage[T store.Sized](ctx context.Context, a *audit, part codec.Part, load func(uint64) (*T, error), use func(uint64, *T)) error {
+func eachPage[T pagecache.Sized](ctx context.Context, a *audit, part codec.Part, load func(uint64) (*T, error), use func(uint64, *T)) error {
 	for number := range a.s.Pages(part) {
 		page, err := load(number)
 		if err = cmp.Or(ctx.Err(), err); err != nil {

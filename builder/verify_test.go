@@ -13,6 +13,7 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/faultfs"
 	"github.com/ixstore/ixstore/internal/oracle"
 	"github.com/ixstore/ixstore/internal/tuning"
@@ -52,7 +53,7 @@ type pageSet [codec.NumParts][][]byte
 // tamper changes the first segment behind the back of the checksums.
 func tamper(t *testing.T, st *store.Store, change func(l *codec.Layout, pages *pageSet)) {
 	t.Helper()
-	txn, err := st.Lock(t.Context(), false)
+	txn, err := backend.Of(st).Lock(t.Context(), false)
 	ok(t, err)
 	c := txn.Catalog()
 	l := codec.Layout{Settings: c.Settings, Segment: c.Segments[0]}
@@ -251,7 +252,7 @@ func TestVerifyFindsAMissingPiece(t *testing.T) {
 	f, _ := fixture(t, builder.Options{})
 	for _, lost := range []int{1, len(catalogOf(t, open(t, f.Path("s"))).Segments) - 1} {
 		st := cloneOf(t, f)
-		txn, err := st.Lock(t.Context(), false)
+		txn, err := backend.Of(st).Lock(t.Context(), false)
 		ok(t, err)
 		c := txn.Catalog()
 		c.Segments = slices.Delete(c.Segments, lost, lost+1)
@@ -306,10 +307,10 @@ func TestVerifyReportsTotalsAndProgress(t *testing.T) {
 		}
 		done, total, calls = d, all, calls+1
 	}}
-	reads := st.Cache().Stats().Reads
+	reads := st.CacheStats().Reads
 	report, err := builder.Verify(t.Context(), st, opts)
 	ok(t, err)
-	if reads = st.Cache().Stats().Reads - reads; report.Segments != len(catalogOf(t, st).Segments) ||
+	if reads = st.CacheStats().Reads - reads; report.Segments != len(catalogOf(t, st).Segments) ||
 		report.Documents != int64(len(docs)) || report.Pages != calls || reads < report.Pages || done != total {
 		t.Errorf("%+v after %d reads and %d calls, at %d of %d", report, reads, calls, done, total)
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -119,8 +120,8 @@ func (a *audit) spell(ctx context.Context, side bidi.Side) error {
 		sp.shift++
 	}
 	links, gap := make([]link, s.Rows>>sp.shift+1), uint64(1)<<sp.shift
-	a.store.Cache().Reserve(int64(len(links)) * linkBytes)
-	defer a.store.Cache().Reserve(-int64(len(links)) * linkBytes)
+	backend.Of(a.store).Cache().Reserve(int64(len(links)) * linkBytes)
+	defer backend.Of(a.store).Cache().Reserve(-int64(len(links)) * linkBytes)
 	err := a.inThreads(ctx, partOf(side), func(ctx context.Context, nextPage func() (uint64, bool)) error {
 		walks := sp.lanes(ctx, func(id uint64, l link) { links[id] = l })
 		for page, ok := nextPage(); ok; page, ok = nextPage() {

@@ -9,6 +9,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/internal/tuning"
 	"github.com/ixstore/ixstore/store"
@@ -21,7 +22,7 @@ import (
 // store keeps its last commit, and the writer must be closed.
 type Writer struct {
 	store  *store.Store
-	txn    *store.Txn
+	txn    backend.Txn
 	opts   Options
 	knobs  tuning.Knobs
 	budget budget
@@ -59,7 +60,7 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	if opts.Threads <= 0 {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
-	txn, err := st.Lock(ctx, opts.Wait)
+	txn, err := backend.Of(st).Lock(ctx, opts.Wait)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +70,7 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	}
 	w.changed = opts.Alphabet != 0 && txn.Catalog().Settings == codec.Settings{}
 	w.budget = newBudget(st.Memory(), w.catalog.Settings, w.knobs)
-	w.set = segment.OpenPrivate(txn, st.Cache(), w.catalog)
+	w.set = segment.OpenPrivate(txn, backend.Of(st).Cache(), w.catalog)
 	w.names.reset(w.catalog.NextDoc)
 	return w, nil
 }
@@ -107,7 +108,7 @@ func (w *Writer) open(segments ...codec.Segment) (*segment.Set, error) {
 	if err := w.makeReadable(); err != nil {
 		return nil, err
 	}
-	return segment.OpenPrivate(w.txn, w.store.Cache(), codec.Catalog{Settings: w.catalog.Settings, Segments: segments}), nil
+	return segment.OpenPrivate(w.txn, backend.Of(w.store).Cache(), codec.Catalog{Settings: w.catalog.Settings, Segments: segments}), nil
 }
 
 // Commit makes all changes since the last commit visible and durable, or none of

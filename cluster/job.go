@@ -9,6 +9,7 @@ import (
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -96,7 +97,7 @@ func copyStore(ctx context.Context, from, to string) error {
 
 func readCatalog(path string) (catalog codec.Catalog, err error) {
 	err = withStore(path, func(st *store.Store) error {
-		sn, err := st.Snapshot()
+		sn, err := backend.Of(st).Snapshot()
 		if err != nil {
 			return err
 		}

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/s3test"
 	"github.com/ixstore/ixstore/store"
 )
@@ -149,7 +150,7 @@ func TestKilledWorkerIsResumed(t *testing.T) {
 	// While the lock is held the job cannot end, so the kill never comes too late.
 	st, err := store.Open(j.Store, store.Options{Create: true})
 	must(t, err)
-	_, err = st.Lock(t.Context(), false)
+	_, err = backend.Of(st).Lock(t.Context(), false)
 	must(t, err)
 	must(t, cmd.Start())
 	lines := bufio.NewScanner(messages)

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/store"
 )
@@ -37,7 +38,7 @@ type Searcher struct {
 type view struct {
 	*segment.Set
 	searcher *Searcher
-	snapshot *store.Snapshot
+	snapshot backend.Snapshot
 	info     Info
 	rows     uint64
 	users    atomic.Int64
@@ -73,7 +74,7 @@ func (s *Searcher) advance() (*view, error) {
 	if s.open == nil {
 		return nil, store.ErrClosed
 	}
-	snapshot, err := s.store.Snapshot()
+	snapshot, err := backend.Of(s.store).Snapshot()
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +82,7 @@ func (s *Searcher) advance() (*view, error) {
 	if v := s.current.Load(); v != nil && v.info.Generation == catalog.Generation && !snapshot.Remote() {
 		return nil, snapshot.Close()
 	}
-	v := &view{Set: segment.OpenSnapshot(snapshot, s.store.Cache()), searcher: s, snapshot: snapshot, info: describe(catalog)}
+	v := &view{Set: segment.OpenSnapshot(snapshot, backend.Of(s.store).Cache()), searcher: s, snapshot: snapshot, info: describe(catalog)}
 	for _, seg := range catalog.Segments {
 		v.rows += seg.Rows
 	}

@@ -22,7 +22,7 @@ func (s *Store) Backup(ctx context.Context, dest string) error {
 }
 
 func (s *Store) backup(ctx context.Context, dest string) error {
-	sn, err := s.Snapshot()
+	sn, err := s.snapshot()
 	if err != nil {
 		return err
 	}
@@ -47,7 +47,7 @@ func (s *Store) backup(ctx context.Context, dest string) error {
 }
 
 // copyObjects stages the objects of a snapshot under their own IDs and tokens.
-func (t *Txn) copyObjects(ctx context.Context, from *Snapshot) error {
+func (t *txn) copyObjects(ctx context.Context, from *snapshot) error {
 	for _, o := range from.view.objects {
 		t.drafts[o.id] = &draft{token: o.token}
 		for part := range codec.NumParts {

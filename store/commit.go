@@ -13,11 +13,7 @@ import (
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
-// Commit makes c and the staged parts the state of the store, atomically and
-// durably. It sets the Generation and NextObject of c. Every object that c
-// does not list is dropped; a writer frees its disk space once no snapshot
-// needs it. No PageWriter may be open.
-func (t *Txn) Commit(c codec.Catalog) error {
+func (t *txn) Commit(c codec.Catalog) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	c = c.Clone()
@@ -25,7 +21,7 @@ func (t *Txn) Commit(c codec.Catalog) error {
 	return t.commit(c)
 }
 
-func (t *Txn) commit(c codec.Catalog) error {
+func (t *txn) commit(c codec.Catalog) error {
 	if err := t.idle(); err != nil {
 		return err
 	}
@@ -59,7 +55,7 @@ func (t *Txn) commit(c codec.Catalog) error {
 }
 
 // apply brings the writer's database to the new state. Nobody else sees it yet.
-func (t *Txn) apply(catalog []byte, listed []codec.ObjectID) error {
+func (t *txn) apply(catalog []byte, listed []codec.ObjectID) error {
 	unlisted := func(o object) bool {
 		_, ok := slices.BinarySearch(listed, o.id)
 		return !ok
@@ -90,7 +86,7 @@ func (t *Txn) apply(catalog []byte, listed []codec.ObjectID) error {
 }
 
 // persist makes the database durable, and describes it in r.
-func (t *Txn) persist(r *record) (err error) {
+func (t *txn) persist(r *record) (err error) {
 	r.objects = *t.objects.Load()
 	if r.files, err = t.db.files(); err != nil {
 		return err
@@ -114,7 +110,7 @@ func (t *Txn) persist(r *record) (err error) {
 }
 
 // publish is the commit point: r is renamed into place.
-func (t *Txn) publish(r *record) (name string, err error) {
+func (t *txn) publish(r *record) (name string, err error) {
 	fs, data := t.dir.fs, r.encode()
 	name = recordName(r.generation, data)
 	staged, file := t.dir.path(stagingDir, name), t.dir.path(commitsDir, name)

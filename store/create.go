@@ -53,7 +53,7 @@ func (d directory) checkVacant() error {
 // create makes a store: a copy of from, or an empty one if from is nil. The
 // draft marker comes first and is renamed last, so whatever an interruption
 // leaves is no store, and is known to be safe to clear.
-func (d directory) create(ctx context.Context, c caches, from *Snapshot) error {
+func (d directory) create(ctx context.Context, c caches, from *snapshot) error {
 	if err := d.checkVacant(); err != nil {
 		return err
 	}
@@ -131,7 +131,7 @@ func (d directory) makeDraft() error {
 }
 
 // fill makes the first commit.
-func (d directory) fill(ctx context.Context, c caches, from *Snapshot) error {
+func (d directory) fill(ctx context.Context, c caches, from *snapshot) error {
 	db, err := openDatabase(d, c, &record{}, false)
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ var (
 	ErrNotStore = errors.New("not a store")
 	// ErrLocked means that another writer holds the store.
 	ErrLocked = errors.New("store is locked by another writer")
-	// ErrClosed means that a Store, Snapshot, Txn or PageWriter was used after Close.
+	// ErrClosed means that a Store, or a reader or writer of it, was used after Close.
 	ErrClosed = errors.New("store is closed")
 	// ErrReadOnly means that a store cannot be written.
 	ErrReadOnly = errors.New("store is read-only")

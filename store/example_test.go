@@ -2,11 +2,12 @@ package store_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"os"
+	"path/filepath"
 
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -16,38 +17,25 @@ func check(err error) {
 	}
 }
 
-// A snapshot keeps its commit while a writer makes the next. Most programs
-// leave Lock and Snapshot to the packages builder and query.
-func Example() {
+// A backup is a store of its own.
+func ExampleStore_Backup() {
 	dir, err := os.MkdirTemp("", "example")
 	check(err)
 	defer func() { check(os.RemoveAll(dir)) }()
-	s, err := store.Open(dir, store.Options{Create: true})
+	s, err := store.Open(filepath.Join(dir, "genomes.ix"), store.Options{Create: true})
 	check(err)
 	defer func() { check(s.Close()) }()
-	before, err := s.Snapshot()
-	check(err)
 
-	txn, err := s.Lock(context.Background(), false)
-	check(err)
-	id := txn.NewObject()
-	w := txn.Stage(id, codec.PartText)
-	check(w.Append([]byte("mississippi")))
-	check(w.Close())
-	c := txn.Catalog()
-	c.Settings = codec.Settings{Alphabet: codec.Bytes, SampleRate: 32, PageBits: 15}
-	c.Segments = append(c.Segments, codec.Segment{ID: id, Rows: 12, Pieces: 1})
-	check(txn.Commit(c))
-	check(txn.Close())
+	dest := filepath.Join(dir, "backup.ix")
+	_, err = store.Open(dest, store.Options{})
+	fmt.Println(errors.Is(err, store.ErrNotFound))
 
-	after, err := s.Snapshot()
+	check(s.Backup(context.Background(), dest))
+	backup, err := store.Open(dest, store.Options{})
 	check(err)
-	fmt.Println(len(before.Catalog().Segments), len(after.Catalog().Segments))
-	check(after.Read(codec.Key{Object: id, Part: codec.PartText}, func(page []byte) error {
-		fmt.Printf("%s\n", page)
-		return nil
-	}))
+	defer func() { check(backup.Close()) }()
+	fmt.Println(filepath.Base(backup.Path()))
 	// Output:
-	// 0 1
-	// mississippi
+	// true
+	// backup.ix
 }

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/faultfs"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
@@ -27,9 +28,9 @@ func history(path string, ack func(codec.Catalog)) error {
 	}
 	defer s.Close()
 	ack(codec.Catalog{NextObject: 1})
-	for _, change := range []func(*store.Txn) error{
-		func(txn *store.Txn) error { return storetest.Commit(txn, 0, tiny, large) },
-		func(txn *store.Txn) error {
+	for _, change := range []func(backend.Txn) error{
+		func(txn backend.Txn) error { return storetest.Commit(txn, 0, tiny, large) },
+		func(txn backend.Txn) error {
 			if err := storetest.Commit(txn, 0, tiny); err != nil {
 				return err
 			}
@@ -41,7 +42,7 @@ func history(path string, ack func(codec.Catalog)) error {
 			return storetest.Commit(txn, 2, tiny)
 		},
 	} {
-		txn, err := s.Lock(context.Background(), false)
+		txn, err := backend.Of(s).Lock(context.Background(), false)
 		if err == nil {
 			err = change(txn)
 		}

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/faultfs"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
@@ -46,16 +47,16 @@ func memory(t testing.TB) *faultfs.FS {
 	return f
 }
 
-func lock(t testing.TB, s *store.Store) *store.Txn {
+func lock(t testing.TB, s *store.Store) backend.Txn {
 	t.Helper()
-	txn, err := s.Lock(t.Context(), false)
+	txn, err := backend.Of(s).Lock(t.Context(), false)
 	ok(t, err)
 	return txn
 }
 
-func snapshot(t testing.TB, s *store.Store) *store.Snapshot {
+func snapshot(t testing.TB, s *store.Store) backend.Snapshot {
 	t.Helper()
-	sn, err := s.Snapshot()
+	sn, err := backend.Of(s).Snapshot()
 	ok(t, err)
 	return sn
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -64,10 +65,21 @@ func TestURLWithoutItsPackage(t *testing.T) {
 	wantErr(t, open(t, memory(t).Path("s"), true).Backup(t.Context(), "gs://bucket"), errors.ErrUnsupported)
 }
 
+func TestCacheStats(t *testing.T) {
+	s := open(t, memory(t).Path("s"), true)
+	if rate := s.CacheStats().HitRate(); rate != 0 {
+		t.Errorf("the hit rate of no lookups is %v", rate)
+	}
+	backend.Of(s).Cache().Count(4, 1)
+	if got := s.CacheStats(); got != (store.CacheStats{Lookups: 4, Reads: 1, Capacity: 48 << 20}) || got.HitRate() != 0.75 {
+		t.Errorf("got %+v, with hit rate %v", got, got.HitRate())
+	}
+}
+
 func TestMemoryBudget(t *testing.T) {
 	path := memory(t).Path("s")
-	if s := open(t, path, true); s.Memory() != 64<<20 || s.Cache().Capacity() != 48<<20 || s.Path() != path {
-		t.Errorf("memory %d, cache %d, path %q", s.Memory(), s.Cache().Capacity(), s.Path())
+	if s := open(t, path, true); s.Memory() != 64<<20 || s.CacheStats().Capacity != 48<<20 || s.Path() != path {
+		t.Errorf("memory %d, cache %d, path %q", s.Memory(), s.CacheStats().Capacity, s.Path())
 	}
 	s, err := store.Open(path, store.Options{})
 	ok(t, err)
@@ -92,7 +104,7 @@ func TestReadOnlyFileSystem(t *testing.T) {
 	if err != nil || writes > 0 {
 		t.Fatalf("reading gave %v and tried %d writes", err, writes)
 	}
-	_, err = open(t, f.Path("s"), false).Lock(t.Context(), true)
+	_, err = backend.Of(open(t, f.Path("s"), false)).Lock(t.Context(), true)
 	wantErr(t, err, store.ErrReadOnly)
 	for _, name := range []string{"s", "new"} {
 		_, err = store.Open(f.Path(name), store.Options{Create: true})
@@ -111,7 +123,7 @@ func TestRacingCreators(t *testing.T) {
 					return err
 				}
 				defer s.Close()
-				txn, err := s.Lock(t.Context(), true)
+				txn, err := backend.Of(s).Lock(t.Context(), true)
 				if err != nil {
 					return err
 				}
@@ -155,7 +167,7 @@ func TestReplacedStoreIsRefused(t *testing.T) {
 	ok(t, snapshot(t, s).Close())
 	ok(t, os.RemoveAll(dir))
 	ok(t, storetest.Update(open(t, dir, true), 0, large))
-	if _, err := s.Snapshot(); err == nil || !strings.Contains(err.Error(), "replaced") {
+	if _, err := backend.Of(s).Snapshot(); err == nil || !strings.Contains(err.Error(), "replaced") {
 		t.Errorf("got %v", err)
 	}
 }

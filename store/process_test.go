@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -35,7 +36,7 @@ var roles = map[string]func(ctx context.Context, path string) error{
 			return err
 		}
 		defer s.Close()
-		sn, err := s.Snapshot()
+		sn, err := backend.Of(s).Snapshot()
 		if err != nil {
 			return err
 		}
@@ -49,7 +50,7 @@ var roles = map[string]func(ctx context.Context, path string) error{
 			return err
 		}
 		defer s.Close()
-		txn, err := s.Lock(ctx, false)
+		txn, err := backend.Of(s).Lock(ctx, false)
 		if err != nil {
 			return err
 		}
@@ -133,7 +134,7 @@ func TestKilledProcessesHoldNothing(t *testing.T) {
 	holder := start(t, "holder", dir)
 	ok(t, storetest.Update(s, 1, tiny))
 	writer := start(t, "writer", dir)
-	_, err := s.Lock(t.Context(), false)
+	_, err := backend.Of(s).Lock(t.Context(), false)
 	wantErr(t, err, store.ErrLocked)
 	if c, err := storetest.CheckPath(dir); err != nil || c.Generation != 2 {
 		t.Errorf("during an add: commit %d, %v", c.Generation, err)
@@ -141,7 +142,7 @@ func TestKilledProcessesHoldNothing(t *testing.T) {
 	holder.kill()
 	writer.kill()
 	before := diskBytes(t, s)
-	_, err = s.Lock(t.Context(), true)
+	_, err = backend.Of(s).Lock(t.Context(), true)
 	ok(t, err)
 	if after := diskBytes(t, s); before < 800<<10 || after > 8<<10 {
 		t.Errorf("%d bytes before Lock, and %d after", before, after)

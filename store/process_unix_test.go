@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -27,7 +28,7 @@ func init() {
 		shapes := make([]storetest.Shape, 200)
 		for range 2 {
 			err = errors.Join(err, storetest.Update(s, 0, shapes...))
-			sn, openErr := s.Snapshot()
+			sn, openErr := backend.Of(s).Snapshot()
 			if err = errors.Join(err, openErr); err != nil {
 				return err
 			}

@@ -24,7 +24,7 @@ type publisher struct {
 	uploads *errgroup.Group
 }
 
-func (r *remote) publish(sn *Snapshot) error {
+func (r *remote) publish(sn *snapshot) error {
 	// A damaged head is replaced; that is how a bucket is repaired.
 	old, version, err := r.head()
 	oldKnown := err == nil || errors.Is(err, ErrNotFound)
@@ -54,7 +54,7 @@ func (r *remote) publish(sn *Snapshot) error {
 	return nil
 }
 
-func (p *publisher) uploadAll(sn *Snapshot, old *head) (sizes []uint64, err error) {
+func (p *publisher) uploadAll(sn *snapshot, old *head) (sizes []uint64, err error) {
 	var ctx context.Context
 	p.uploads, ctx = errgroup.WithContext(p.ctx)
 	p.uploads.SetLimit(int(min(max(sn.store.memory/(8*chunkBytes), 1), 8)))
@@ -86,7 +86,7 @@ func (p *publisher) complete(t token, stream string, size uint64) bool {
 }
 
 // upload sends an object, and returns the size of its page stream.
-func (p *publisher) upload(ctx context.Context, sn *Snapshot, o object) (uint64, error) {
+func (p *publisher) upload(ctx context.Context, sn *snapshot, o object) (uint64, error) {
 	pages := &chunker{publisher: p, token: o.token, stream: pageStream}
 	index := &chunker{publisher: p, token: o.token, stream: indexStream}
 	var block []byte

@@ -26,23 +26,20 @@ type view struct {
 	users   int // guarded by Store.mu
 }
 
-// A Snapshot reads one commit, whatever is committed later. It is safe for
-// concurrent use. While it is open, the disk space of its objects is kept.
-type Snapshot struct {
+// A snapshot is a [backend.Snapshot]: one user of a view.
+type snapshot struct {
 	store *Store
 	view  *view
 	refs  refCount
 }
 
-// Snapshot returns the latest commit of any process. It reads the catalog and
-// no other page.
-func (s *Store) Snapshot() (*Snapshot, error) {
+func (s *Store) snapshot() (*snapshot, error) {
 	err := s.hold()
 	if err != nil {
 		return nil, err
 	}
 	defer s.caches.unref()
-	sn := &Snapshot{store: s}
+	sn := &snapshot{store: s}
 	if s.remote != nil {
 		sn.view, err = s.latestRemote()
 	} else {
@@ -88,7 +85,7 @@ func (s *Store) share(name string, open func(name string) (*view, error)) (*view
 const rememberedObjects = 4096
 
 // recognize refuses objects that have the ID of another that s has read. The
-// Cache goes by IDs, so it would mix the two if a different store, or a copy
+// cache goes by IDs, so it would mix the two if a different store, or a copy
 // that went its own way, were put in place of this one.
 func (s *Store) recognize(all objects) error {
 	s.mu.Lock()
@@ -101,7 +98,7 @@ func (s *Store) recognize(all objects) error {
 	if len(s.seen) > len(all)+rememberedObjects {
 		clear(s.seen)
 		for u := range s.users {
-			if sn, ok := u.(*Snapshot); ok {
+			if sn, ok := u.(*snapshot); ok {
 				s.remember(sn.view.objects)
 			}
 		}
@@ -167,17 +164,11 @@ func openCommit(d directory, caches caches, r *record, readOnly bool) (*database
 	return db, c, nil
 }
 
-// Catalog returns a copy of the catalog.
-func (sn *Snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
+func (sn *snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
 
-// Remote reports whether pages come over a network, so that it pays to read
-// many at once.
-func (sn *Snapshot) Remote() bool { return sn.store.remote != nil }
+func (sn *snapshot) Remote() bool { return sn.store.remote != nil }
 
-// Read calls use with a page, and returns its error. The page is valid only
-// during the call and must not be changed. A page that is missing or fails
-// its checksum gives [ErrCorrupt].
-func (sn *Snapshot) Read(key codec.Key, use func(page []byte) error) error {
+func (sn *snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	if !sn.refs.enter() {
 		return ErrClosed
 	}
@@ -188,9 +179,7 @@ func (sn *Snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	return sn.view.read(key, use)
 }
 
-// Scan calls use with each page of one part, in order, until use returns an
-// error. From a bucket it takes far fewer requests than Read would.
-func (sn *Snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error {
+func (sn *snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error {
 	if !sn.refs.enter() {
 		return ErrClosed
 	}
@@ -210,14 +199,13 @@ func (sn *Snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part
 	})
 }
 
-func (sn *Snapshot) leave() {
+func (sn *snapshot) leave() {
 	if sn.refs.leave() {
 		_ = sn.store.release(sn.view)
 	}
 }
 
-// Close releases the snapshot, once the reads under way have ended.
-func (sn *Snapshot) Close() error {
+func (sn *snapshot) Close() error {
 	sn.store.forget(sn)
 	if sn.refs.close() {
 		return sn.store.release(sn.view)

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 )
 
 const (
@@ -49,26 +50,23 @@ type stagedPart struct {
 	tables []string
 }
 
-// A PageWriter writes the pages of one part. Different PageWriters may be used
-// concurrently. A failed write also fails the next Flush or Commit.
-type PageWriter struct {
-	txn *Txn
+// A pageWriter is a [backend.PageWriter].
+type pageWriter struct {
+	txn *txn
 	id  codec.ObjectID
 	of  codec.Part
 
-	mu    sync.Mutex // for Txn.Close, which may come from any goroutine
+	mu    sync.Mutex // for txn.Close, which may come from any goroutine
 	part  stagedPart
 	table *tableWriter
 	err   error
 	done  bool
 }
 
-// Stage starts a part of an object from [Txn.NewObject]. Each part is staged
-// at most once. Errors surface in the PageWriter's methods.
-func (t *Txn) Stage(id codec.ObjectID, part codec.Part) *PageWriter {
+func (t *txn) Stage(id codec.ObjectID, part codec.Part) backend.PageWriter {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	w := &PageWriter{txn: t, id: id, of: part}
+	w := &pageWriter{txn: t, id: id, of: part}
 	switch d := t.drafts[id]; {
 	case t.err != nil:
 		w.err = t.err
@@ -84,9 +82,7 @@ func (t *Txn) Stage(id codec.ObjectID, part codec.Part) *PageWriter {
 	return w
 }
 
-// Append adds the next page, counting from 0. It copies the page, which may be
-// empty or as large as 1 GiB.
-func (w *PageWriter) Append(page []byte) error {
+func (w *pageWriter) Append(page []byte) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.err != nil || w.done {
@@ -108,12 +104,12 @@ func (w *PageWriter) Append(page []byte) error {
 	return w.err
 }
 
-func (w *PageWriter) key(page uint64) codec.Key {
+func (w *pageWriter) key(page uint64) codec.Key {
 	return codec.Key{Object: w.id, Part: w.of, Page: page}
 }
 
 // spill moves the pages in memory to a table.
-func (w *PageWriter) spill() error {
+func (w *pageWriter) spill() error {
 	small := w.part.small
 	w.part.small, w.part.bytes = nil, 0
 	for i, page := range small {
@@ -124,7 +120,7 @@ func (w *PageWriter) spill() error {
 	return nil
 }
 
-func (w *PageWriter) write(number uint64, page []byte) (err error) {
+func (w *pageWriter) write(number uint64, page []byte) (err error) {
 	if w.table == nil {
 		name := w.txn.stagedName()
 		if w.table, err = w.txn.db.createTable(name); err != nil {
@@ -138,7 +134,7 @@ func (w *PageWriter) write(number uint64, page []byte) (err error) {
 	return nil
 }
 
-func (w *PageWriter) endTable(cause error) error {
+func (w *pageWriter) endTable(cause error) error {
 	if table := w.table; table != nil {
 		w.table = nil
 		return table.finish(cause)
@@ -146,8 +142,7 @@ func (w *PageWriter) endTable(cause error) error {
 	return cause
 }
 
-// Close ends the part, which may have no pages.
-func (w *PageWriter) Close() error {
+func (w *pageWriter) Close() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.done {
@@ -171,7 +166,7 @@ func (w *PageWriter) Close() error {
 	return w.err
 }
 
-func (w *PageWriter) abandon() {
+func (w *pageWriter) abandon() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if !w.done {
@@ -179,14 +174,14 @@ func (w *PageWriter) abandon() {
 	}
 }
 
-func (t *Txn) stagedName() string {
+func (t *txn) stagedName() string {
 	return fmt.Sprintf("%s%06d.sst", stagedPrefix, t.lastStaged.Add(1))
 }
 
 // gather returns the tables of all closed parts, and the objects as they will
 // be once those are ingested. No table spans two objects, so dropping an
 // object drops whole files.
-func (t *Txn) gather() (tables []string, all objects, err error) {
+func (t *txn) gather() (tables []string, all objects, err error) {
 	all = slices.Clone(*t.objects.Load())
 	for _, id := range slices.Sorted(maps.Keys(t.drafts)) {
 		d := t.drafts[id]
@@ -221,7 +216,7 @@ type entry struct {
 	page []byte
 }
 
-func (t *Txn) writeTable(entries []entry) (name string, err error) {
+func (t *txn) writeTable(entries []entry) (name string, err error) {
 	name = t.stagedName()
 	table, err := t.db.createTable(name)
 	if err != nil {

@@ -14,7 +14,9 @@ import (
 	"github.com/pbnjay/memory"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bucket"
+	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
@@ -31,9 +33,10 @@ type Options struct {
 // A Store is a catalog and the immutable objects that it lists. It is safe
 // for concurrent use.
 type Store struct {
+	link
 	path   string
 	memory int64
-	cache  *Cache
+	cache  *pagecache.Cache
 	dir    directory
 	remote *remote // in place of dir
 	caches caches
@@ -65,7 +68,7 @@ func Open(path string, opts Options) (*Store, error) {
 		_ = s.Close()
 		return nil, err
 	}
-	s.cache = newCache(s.memory / 4 * 3)
+	s.cache, s.link = pagecache.New(s.memory/4*3), backend.LinkTo(inside{s})
 	return s, nil
 }
 
@@ -120,9 +123,6 @@ func (s *Store) Path() string { return s.path }
 // Memory returns the memory budget in bytes.
 func (s *Store) Memory() int64 { return s.memory }
 
-// Cache returns the cache of decoded pages that all readers of s share.
-func (s *Store) Cache() *Cache { return s.cache }
-
 // DiskBytes returns the size of the store's files, including those that only
 // a writer or an old snapshot needs. In a bucket it counts the latest backup.
 func (s *Store) DiskBytes() (int64, error) {
@@ -135,7 +135,7 @@ func (s *Store) DiskBytes() (int64, error) {
 	return s.dir.size(s.dir.root)
 }
 
-// Close closes the store, with any Snapshot or Txn that is still open.
+// Close closes the store, and ends any reading or writing of it.
 func (s *Store) Close() error {
 	s.mu.Lock()
 	if s.closed {

@@ -14,9 +14,8 @@ import (
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
-// A Txn is the one writer of a store. It can commit many times. After a failed
-// write it refuses all further changes: close it and lock the store again.
-type Txn struct {
+// A txn is a [backend.Txn].
+type txn struct {
 	store *Store    // nil while a store is being created
 	lock  io.Closer // likewise
 	dir   directory
@@ -35,14 +34,11 @@ type Txn struct {
 	catalog  codec.Catalog
 	next     codec.ObjectID
 	drafts   map[codec.ObjectID]*draft
-	writers  map[*PageWriter]struct{}
+	writers  map[*pageWriter]struct{}
 	manifest manifestCopy
 }
 
-// Lock makes the caller the store's one writer, among all processes and within
-// this one. If there is another, Lock returns [ErrLocked], or with wait set
-// waits until that ends or ctx does. It clears what a dead writer left behind.
-func (s *Store) Lock(ctx context.Context, wait bool) (*Txn, error) {
+func (s *Store) lock(ctx context.Context, wait bool) (*txn, error) {
 	if err := s.hold(); err != nil {
 		return nil, err
 	}
@@ -79,7 +75,7 @@ func (s *Store) Lock(ctx context.Context, wait bool) (*Txn, error) {
 }
 
 // resume opens the last commit for the holder of the lock.
-func resume(d directory, caches caches) (*Txn, error) {
+func resume(d directory, caches caches) (*txn, error) {
 	name, err := d.latest()
 	if err != nil {
 		return nil, err
@@ -106,26 +102,22 @@ func resume(d directory, caches caches) (*Txn, error) {
 	return newTxn(d, db, name, r, c), nil
 }
 
-func newTxn(d directory, db *database, name string, r *record, c codec.Catalog) *Txn {
-	t := &Txn{
+func newTxn(d directory, db *database, name string, r *record, c codec.Catalog) *txn {
+	t := &txn{
 		dir: d, db: db, name: name, record: r, catalog: c, next: max(c.NextObject, 1),
-		drafts: map[codec.ObjectID]*draft{}, writers: map[*PageWriter]struct{}{},
+		drafts: map[codec.ObjectID]*draft{}, writers: map[*pageWriter]struct{}{},
 	}
 	t.objects.Store(&r.objects)
 	return t
 }
 
-// Catalog returns a copy of the last commit's catalog.
-func (t *Txn) Catalog() codec.Catalog {
+func (t *txn) Catalog() codec.Catalog {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.catalog.Clone()
 }
 
-// NewObject returns an ID that no commit has used. It is good until the next
-// Commit. The IDs of objects that were never committed may be handed out again
-// by a later Txn.
-func (t *Txn) NewObject() codec.ObjectID {
+func (t *txn) NewObject() codec.ObjectID {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	id := t.next
@@ -135,7 +127,7 @@ func (t *Txn) NewObject() codec.ObjectID {
 }
 
 // fail records the first failure, and returns it.
-func (t *Txn) fail(err error) error {
+func (t *txn) fail(err error) error {
 	if t.err == nil {
 		t.err = err
 	}
@@ -143,16 +135,14 @@ func (t *Txn) fail(err error) error {
 }
 
 // idle checks that the transaction is sound and no part is half written.
-func (t *Txn) idle() error {
+func (t *txn) idle() error {
 	if t.err == nil && len(t.writers) > 0 {
 		return fmt.Errorf("%d page writers are still open", len(t.writers))
 	}
 	return t.err
 }
 
-// Flush makes every closed part readable by [Txn.Read]. Snapshots do not see
-// them. No PageWriter may be open.
-func (t *Txn) Flush() error {
+func (t *txn) Flush() error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if err := t.idle(); err != nil {
@@ -168,8 +158,7 @@ func (t *Txn) Flush() error {
 	return t.fail(err)
 }
 
-// Read is like [Snapshot.Read], over committed and flushed objects.
-func (t *Txn) Read(key codec.Key, use func(page []byte) error) error {
+func (t *txn) Read(key codec.Key, use func(page []byte) error) error {
 	if !t.refs.enter() {
 		return ErrClosed
 	}
@@ -184,8 +173,7 @@ func (t *Txn) Read(key codec.Key, use func(page []byte) error) error {
 	return t.db.read(key, use)
 }
 
-// Drop frees an object that was never committed. Its PageWriters must be closed.
-func (t *Txn) Drop(id codec.ObjectID) error {
+func (t *txn) Drop(id codec.ObjectID) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.err != nil {
@@ -214,7 +202,7 @@ func (t *Txn) Drop(id codec.ObjectID) error {
 }
 
 // discard forgets a draft, and frees its parts that are not flushed.
-func (t *Txn) discard(id codec.ObjectID) {
+func (t *txn) discard(id codec.ObjectID) {
 	for _, p := range t.drafts[id].parts {
 		t.smallBytes.Add(-int64(p.bytes))
 		for _, name := range p.tables {
@@ -225,7 +213,7 @@ func (t *Txn) discard(id codec.ObjectID) {
 }
 
 // excise takes objects out of the database, a run of neighbours at a time.
-func (t *Txn) excise(drop func(object) bool) error {
+func (t *txn) excise(drop func(object) bool) error {
 	all := *t.objects.Load()
 	kept := slices.DeleteFunc(slices.Clone(all), drop)
 	t.objects.Store(&kept)
@@ -244,8 +232,7 @@ func (t *Txn) excise(drop func(object) bool) error {
 	return nil
 }
 
-// Close discards whatever is not committed, and releases the lock.
-func (t *Txn) Close() error {
+func (t *txn) Close() error {
 	t.mu.Lock()
 	if t.closed {
 		t.mu.Unlock()

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -25,7 +26,7 @@ func TestModel(t *testing.T) {
 		s := open(t, memory(t).Path("s"), true)
 		txn := lock(t, s)
 		var committed, flushed, staged []codec.Segment
-		snapshots := map[*store.Snapshot][]codec.Segment{}
+		snapshots := map[backend.Snapshot][]codec.Segment{}
 		for range 150 {
 			switch rng.IntN(9) {
 			case 0, 1, 2:
@@ -155,17 +156,17 @@ func TestSecondWriter(t *testing.T) {
 	s := open(t, dir, true)
 	first := lock(t, s)
 	for _, other := range []*store.Store{s, open(t, dir, true)} {
-		_, err := other.Lock(t.Context(), false)
+		_, err := backend.Of(other).Lock(t.Context(), false)
 		wantErr(t, err, store.ErrLocked)
 		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
-		_, err = other.Lock(ctx, true)
+		_, err = backend.Of(other).Lock(ctx, true)
 		cancel()
 		wantErr(t, err, context.DeadlineExceeded)
 	}
-	var second *store.Txn
+	var second backend.Txn
 	var g errgroup.Group
 	g.Go(func() (err error) {
-		second, err = s.Lock(t.Context(), true)
+		second, err = backend.Of(s).Lock(t.Context(), true)
 		return err
 	})
 	ok(t, storetest.Commit(first, 0, tiny))
@@ -248,7 +249,7 @@ func TestCloseRacesWithReads(t *testing.T) {
 			func() error { return storetest.Check(sn, segments...) },
 			func() error { return storetest.Check(txn, segments...) },
 			func() error { _, err := storetest.Stage(txn, large); return err },
-			func() error { _, err := s.Snapshot(); return err },
+			func() error { _, err := backend.Of(s).Snapshot(); return err },
 		} {
 			g.Go(func() (err error) {
 				for err == nil {

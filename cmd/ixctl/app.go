@@ -144,7 +144,7 @@ func (a *app) search(path string, use func(*query.Searcher) error) error {
 		debug.SetMemoryLimit(min(st.Memory()+searchMemory, debug.SetMemoryLimit(-1)))
 		return a.withSearcher(st, func(s *query.Searcher) error {
 			err := use(s)
-			a.usage = &usage{s.Stats(), st.Cache().Stats()}
+			a.usage = &usage{s.Stats(), st.CacheStats()}
 			return err
 		})
 	})

@@ -65,7 +65,7 @@ func (c *statsCommand) run(ctx context.Context, st *store.Store, s *query.Search
 	if err != nil {
 		return err
 	}
-	cache := st.Cache().Stats()
+	cache := st.CacheStats()
 	c.number("documents", info.Documents)
 	c.number("symbols", info.Symbols)
 	c.number("deleted_symbols", info.DeletedSymbols)
@@ -87,7 +87,7 @@ func (c *statsCommand) run(ctx context.Context, st *store.Store, s *query.Search
 	} else {
 		parts("parts.")
 	}
-	c.number("cache_capacity", st.Cache().Capacity())
+	c.number("cache_capacity", cache.Capacity)
 	c.number("cache_bytes", cache.Bytes)
 	c.number("cache_lookups", cache.Lookups)
 	c.value("cache_hit_rate", ratio(cache.HitRate(), cache.Lookups > 0))

@@ -28,7 +28,10 @@ func under(path string, roots ...string) bool {
 
 // layers go from the bottom up. A package imports nothing from a layer above it,
 // or from another root of its own layer.
-var layers = [][]string{{"rankselect"}, {"codec"}, {"store"}, {"internal/segment"}, {"builder", "query"}, {"cmd", "examples", "bench"}}
+var layers = [][]string{
+	{"rankselect"}, {"codec"}, {"internal/pagecache"}, {"internal/backend"}, {"store", "internal/segment"},
+	{"builder", "query"}, {"cmd", "examples", "bench"},
+}
 
 func layerOf(path string) (layer int, root string) {
 	for layer, roots := range layers {

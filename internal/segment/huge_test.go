@@ -9,6 +9,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -102,7 +103,7 @@ func TestRowsAndOffsetsPast32Bits(t *testing.T) {
 	for _, lean := range []bool{false, true} {
 		settings := codec.Settings{Alphabet: codec.DNA, SampleRate: 32, PageBits: 16, NoText: lean, OneWay: lean}
 		source := huge{codec.Layout{Settings: settings, Segment: record}}
-		set := segment.OpenPrivate(source, newStore(t).Cache(), codec.Catalog{Settings: settings, Segments: []codec.Segment{record}})
+		set := segment.OpenPrivate(source, backend.Of(newStore(t)).Cache(), codec.Catalog{Settings: settings, Segments: []codec.Segment{record}})
 		ix, err := set.Segments[0].Index()
 		ok(t, err)
 

@@ -9,13 +9,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/store"
+	"github.com/ixstore/ixstore/internal/pagecache"
 )
 
 // pages is one part of a segment, decoded on demand.
-type pages[T store.Sized] struct {
+type pages[T pagecache.Sized] struct {
 	slots   []atomic.Pointer[T]
-	table   *store.Table[T]
+	table   *pagecache.Table[T]
 	segment *Segment
 	part    codec.Part
 	decode  func(b []byte, page uint64) (*T, error)
@@ -23,17 +23,17 @@ type pages[T store.Sized] struct {
 
 func (p *pages[T]) open(s *Segment, part codec.Part, decode func([]byte, uint64) (*T, error)) {
 	p.part, p.decode = part, decode
-	p.openTable(s, store.TableID{Object: s.Key(part, 0).Object, Name: part.String(), Pages: s.Pages(part)})
+	p.openTable(s, pagecache.TableID{Object: s.Key(part, 0).Object, Name: part.String(), Pages: s.Pages(part)})
 }
 
-func (p *pages[T]) openTable(s *Segment, id store.TableID) {
+func (p *pages[T]) openTable(s *Segment, id pagecache.TableID) {
 	if p.segment = s; id.Pages == 0 {
 		return
 	}
 	if !s.set.shared {
 		id.Object = 0
 	}
-	p.table = store.OpenTable[T](s.set.cache, id)
+	p.table = pagecache.OpenTable[T](s.set.cache, id)
 	p.slots = p.table.Slots()
 	s.closers = append(s.closers, p.table.Close)
 }

@@ -7,14 +7,10 @@ import (
 	"sync/atomic"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/mem"
-	"github.com/ixstore/ixstore/store"
+	"github.com/ixstore/ixstore/internal/pagecache"
 )
-
-// A Source hands out encoded pages: a snapshot, or a writer's transaction.
-type Source interface {
-	Read(key codec.Key, use func(page []byte) error) error
-}
 
 // A Set is the segments of one catalog, in document order. All its reading is
 // safe for concurrent use.
@@ -22,8 +18,8 @@ type Set struct {
 	Settings codec.Settings
 	Segments []*Segment
 
-	source Source
-	cache  *store.Cache
+	source backend.Reader
+	cache  *pagecache.Cache
 	shared bool // the pages are committed, so other sets may use them too
 	remote bool
 	// roomy says that all pages fit the share of the cache that no writer takes.
@@ -33,7 +29,7 @@ type Set struct {
 }
 
 // OpenSnapshot returns the segments of a snapshot. It reads no page.
-func OpenSnapshot(sn *store.Snapshot, cache *store.Cache) *Set {
+func OpenSnapshot(sn backend.Snapshot, cache *pagecache.Cache) *Set {
 	catalog := sn.Catalog()
 	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote()}
 	total := int64(0)
@@ -48,7 +44,7 @@ func OpenSnapshot(sn *store.Snapshot, cache *store.Cache) *Set {
 
 // OpenPrivate returns segments that need not be committed. Their pages leave
 // the cache when the set is closed.
-func OpenPrivate(source Source, cache *store.Cache, catalog codec.Catalog) *Set {
+func OpenPrivate(source backend.Reader, cache *pagecache.Cache, catalog codec.Catalog) *Set {
 	set := &Set{source: source, cache: cache}
 	set.Update(catalog)
 	return set
@@ -124,7 +120,7 @@ func newSegment(set *Set, record codec.Segment) *Segment {
 	s.directory.open(s, codec.PartDirectory, s.DecodeDirectory)
 	s.names.open(s, codec.PartNames, s.DecodeNames)
 	s.dead.open(s, codec.PartDead, s.DecodeDead)
-	s.words.openTable(s, store.TableID{Object: s.ID, Name: "words", Pages: maxWordLen + 1})
+	s.words.openTable(s, pagecache.TableID{Object: s.ID, Name: "words", Pages: maxWordLen + 1})
 	return s
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/faultfs"
 	"github.com/ixstore/ixstore/internal/oracle"
@@ -41,9 +42,9 @@ func stored(t *testing.T, st *store.Store, opts builder.Options, pageBits uint8,
 		ok(t, w.Add(t.Context(), builder.Document{Name: fmt.Sprint(i), Text: bytes.NewReader(text)}))
 	}
 	ok(t, errors.Join(w.Commit(t.Context()), w.Close()))
-	sn, err := st.Snapshot()
+	sn, err := backend.Of(st).Snapshot()
 	ok(t, err)
-	set := segment.OpenSnapshot(sn, st.Cache())
+	set := segment.OpenSnapshot(sn, backend.Of(st).Cache())
 	ix, err := set.Segments[0].Index()
 	ok(t, err)
 	return set, ix
@@ -153,9 +154,9 @@ func TestConcurrentReadersInATinyCache(t *testing.T) {
 	eachStored(t, 8, func(t *testing.T, seed uint64, st *store.Store, _ *segment.Set, _ *segment.Index, texts [][]byte) {
 		tiny, err := store.Open(st.Path(), store.Options{Memory: 3 << 10})
 		ok(t, err)
-		sn, err := tiny.Snapshot()
+		sn, err := backend.Of(tiny).Snapshot()
 		ok(t, err)
-		set := segment.OpenSnapshot(sn, tiny.Cache())
+		set := segment.OpenSnapshot(sn, backend.Of(tiny).Cache())
 		t.Cleanup(func() {
 			if s := set.Segments[0]; s.Pages(codec.PartBWT) > 8 && set.Reads(codec.PartBWT) < 3*int64(s.Pages(codec.PartBWT)) {
 				t.Errorf("only %d reads: the cache has evicted too little", set.Reads(codec.PartBWT))

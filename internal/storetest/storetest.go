@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -51,7 +52,7 @@ func (s Shape) Page(key codec.Key) []byte {
 }
 
 // Stage stages a new object, and returns its record for the catalog.
-func Stage(txn *store.Txn, s Shape) (codec.Segment, error) {
+func Stage(txn backend.Txn, s Shape) (codec.Segment, error) {
 	seg := codec.Segment{ID: txn.NewObject(), Rows: 1, Pieces: 1, BaseDoc: s.Seed}
 	seg.Bytes[0], seg.Bytes[1] = s.Pages, s.Size
 	for part := range codec.NumParts {
@@ -69,7 +70,7 @@ func Stage(txn *store.Txn, s Shape) (codec.Segment, error) {
 }
 
 // Commit drops the last drop segments, and adds one of each shape.
-func Commit(txn *store.Txn, drop int, shapes ...Shape) error {
+func Commit(txn backend.Txn, drop int, shapes ...Shape) error {
 	c := txn.Catalog()
 	c.Settings = codec.Settings{Alphabet: codec.Bytes, SampleRate: 32, PageBits: 12}
 	c.Segments = c.Segments[:max(len(c.Segments)-drop, 0)]
@@ -85,7 +86,7 @@ func Commit(txn *store.Txn, drop int, shapes ...Shape) error {
 
 // Update is Commit under a lock of its own.
 func Update(s *store.Store, drop int, shapes ...Shape) error {
-	txn, err := s.Lock(context.Background(), false)
+	txn, err := backend.Of(s).Lock(context.Background(), false)
 	if err != nil {
 		return err
 	}
@@ -98,13 +99,8 @@ type WrongError struct{ Key codec.Key }
 
 func (e WrongError) Error() string { return fmt.Sprintf("%v has the wrong bytes", e.Key) }
 
-// A Reader is a snapshot or a transaction.
-type Reader interface {
-	Read(codec.Key, func([]byte) error) error
-}
-
 // CheckPage reads one page of a segment.
-func CheckPage(r Reader, seg codec.Segment, part codec.Part, page uint64) error {
+func CheckPage(r backend.Reader, seg codec.Segment, part codec.Part, page uint64) error {
 	key := codec.Key{Object: seg.ID, Part: part, Page: page}
 	return r.Read(key, func(got []byte) error {
 		if !bytes.Equal(got, shapeOf(seg).Page(key)) {
@@ -115,7 +111,7 @@ func CheckPage(r Reader, seg codec.Segment, part codec.Part, page uint64) error 
 }
 
 // Check reads every page of the segments.
-func Check(r Reader, segments ...codec.Segment) error {
+func Check(r backend.Reader, segments ...codec.Segment) error {
 	for _, seg := range segments {
 		for part := range codec.NumParts {
 			for page := range shapeOf(seg).count(part) {
@@ -135,7 +131,7 @@ func CheckPath(path string) (codec.Catalog, error) {
 		return codec.Catalog{}, err
 	}
 	defer s.Close()
-	sn, err := s.Snapshot()
+	sn, err := backend.Of(s).Snapshot()
 	if err != nil {
 		return codec.Catalog{}, err
 	}

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/s3test"
 	"github.com/ixstore/ixstore/internal/storetest"
 	"github.com/ixstore/ixstore/store"
@@ -66,9 +67,9 @@ func openStore(t *testing.T, path string, create bool) *store.Store {
 	return s
 }
 
-func snapshot(t *testing.T, s *store.Store) *store.Snapshot {
+func snapshot(t *testing.T, s *store.Store) backend.Snapshot {
 	t.Helper()
-	sn, err := s.Snapshot()
+	sn, err := backend.Of(s).Snapshot()
 	ok(t, err)
 	return sn
 }
@@ -130,7 +131,7 @@ func TestReadByRanges(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	server, local, url := setUp(t)
-	_, err := openStore(t, url, false).Lock(t.Context(), true)
+	_, err := backend.Of(openStore(t, url, false)).Lock(t.Context(), true)
 	wantErr(t, err, store.ErrReadOnly)
 	for _, absent := range []string{server.URL("some"), server.URL(""), "s3://absent/prefix"} {
 		_, err = store.Open(absent, store.Options{})
@@ -185,7 +186,7 @@ func TestDivergedCopy(t *testing.T) {
 			t.Errorf("the shared object was sent again: %+v", traffic)
 		}
 		sameAs(t, url, catalog(t, s))
-		if _, err := reader.Snapshot(); (err != nil) != (seed == 1) {
+		if _, err := backend.Of(reader).Snapshot(); (err != nil) != (seed == 1) {
 			t.Errorf("a reader of the original got %v after backup %d", err, seed)
 		}
 	}

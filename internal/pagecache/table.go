@@ -1,4 +1,4 @@
-package store
+package pagecache
 
 import (
 	"sync/atomic"

@@ -1,4 +1,5 @@
-package store
+// Package pagecache keeps the decoded pages of a store in memory.
+package pagecache
 
 import (
 	"sync"
@@ -7,7 +8,7 @@ import (
 	"github.com/ixstore/ixstore/codec"
 )
 
-// A Cache holds decoded pages within a byte budget. Each [Store] has one, which
+// A Cache holds decoded pages within a byte budget. Each store has one, which
 // its searchers and its writer share through a [Table] for each part.
 //
 // A hit is one atomic load and writes nothing, not even a reference bit. The
@@ -43,30 +44,22 @@ type residentPage struct {
 // residentOverhead is about what the cache's own records of a page take.
 const residentOverhead = 96
 
-// CacheStats describes a [Cache] since its store was opened.
-type CacheStats struct {
-	Lookups int64 // pages that searches asked for
-	Reads   int64 // pages that had to be read from storage
-	Bytes   int64 // memory that the resident pages take
+// Stats describes a [Cache] since it was made.
+type Stats struct {
+	Lookups, Reads  int64 // as counted by [Cache.Count]
+	Bytes, Capacity int64 // what the pages take, and may take
 }
 
-// HitRate returns the share of lookups that needed no read.
-func (s CacheStats) HitRate() float64 {
-	if s.Lookups <= s.Reads {
-		return 0
-	}
-	return 1 - float64(s.Reads)/float64(s.Lookups)
-}
-
-func newCache(budget int64) *Cache {
+// New returns an empty cache with a budget in bytes.
+func New(budget int64) *Cache {
 	return &Cache{budget: budget, shared: map[TableID]*sharedTable{}}
 }
 
 // Stats returns the cache's counters.
-func (c *Cache) Stats() CacheStats {
+func (c *Cache) Stats() Stats {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return CacheStats{Lookups: c.lookups.Load(), Reads: c.reads.Load(), Bytes: c.used}
+	return Stats{Lookups: c.lookups.Load(), Reads: c.reads.Load(), Bytes: c.used, Capacity: c.capacity()}
 }
 
 // Count adds to the counters. Readers report in bulk, which keeps the counting

@@ -1,4 +1,4 @@
-package store_test
+package pagecache_test
 
 import (
 	"sync"
@@ -6,7 +6,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/store"
+	"github.com/ixstore/ixstore/internal/pagecache"
 )
 
 type cached struct {
@@ -17,15 +17,10 @@ type cached struct {
 func (c cached) Size() int { return c.size }
 
 // smallCache has room for about 70 pages of 1,000 bytes.
-func smallCache(t *testing.T) *store.Cache {
-	s, err := store.Open(memory(t).Path("s"), store.Options{Create: true, Memory: 100 << 10})
-	ok(t, err)
-	t.Cleanup(func() { ok(t, s.Close()) })
-	return s.Cache()
-}
+func smallCache() *pagecache.Cache { return pagecache.New(75 << 10) }
 
 // fetch gets a page as a reader does, and reports whether it had to be made.
-func fetch(t *testing.T, table *store.Table[cached], number uint64, size int) bool {
+func fetch(t *testing.T, table *pagecache.Table[cached], number uint64, size int) bool {
 	p := table.Find(number)
 	if p == nil {
 		table.Insert(number, &cached{number, size})
@@ -36,7 +31,7 @@ func fetch(t *testing.T, table *store.Table[cached], number uint64, size int) bo
 }
 
 // resident adds up the pages that a table really holds.
-func resident(table *store.Table[cached]) (bytes int64) {
+func resident(table *pagecache.Table[cached]) (bytes int64) {
 	for number := range table.Slots() {
 		if p := table.Find(uint64(number)); p != nil {
 			bytes += int64(p.size)
@@ -46,8 +41,8 @@ func resident(table *store.Table[cached]) (bytes int64) {
 }
 
 func TestCacheKeepsItsBudget(t *testing.T) {
-	c, r := smallCache(t), oracle.Rand(1)
-	table, full := store.OpenTable[cached](c, store.TableID{Pages: 300}), c.Capacity()
+	c, r := smallCache(), oracle.Rand(1)
+	table, full := pagecache.OpenTable[cached](c, pagecache.TableID{Pages: 300}), c.Capacity()
 	for _, reserve := range []int64{0, full / 2, full, -full / 2 * 3} {
 		c.Reserve(reserve)
 		for range 500 {
@@ -66,7 +61,7 @@ func TestCacheKeepsItsBudget(t *testing.T) {
 }
 
 func TestCacheKeepsHotPagesThroughAScan(t *testing.T) {
-	table, misses := store.OpenTable[cached](smallCache(t), store.TableID{Pages: 5000}), 0
+	table, misses := pagecache.OpenTable[cached](smallCache(), pagecache.TableID{Pages: 5000}), 0
 	for cold := uint64(10); cold < 5000; cold++ {
 		if fetch(t, table, cold, 1000); fetch(t, table, cold%10, 1000) {
 			misses++
@@ -78,19 +73,19 @@ func TestCacheKeepsHotPagesThroughAScan(t *testing.T) {
 }
 
 func TestCacheSharesTablesWhileTheirObjectLives(t *testing.T) {
-	c, id := smallCache(t), store.TableID{Object: 4, Name: "a", Pages: 2}
-	missing := func(id store.TableID) bool {
-		table := store.OpenTable[cached](c, id)
+	c, id := smallCache(), pagecache.TableID{Object: 4, Name: "a", Pages: 2}
+	missing := func(id pagecache.TableID) bool {
+		table := pagecache.OpenTable[cached](c, id)
 		defer table.Close()
 		return fetch(t, table, 1, 1000)
 	}
-	if !missing(id) || missing(id) || !missing(store.TableID{Object: 4, Name: "b", Pages: 2}) {
+	if !missing(id) || missing(id) || !missing(pagecache.TableID{Object: 4, Name: "b", Pages: 2}) {
 		t.Error("tables are not told apart by their IDs")
 	}
 	if c.Retain(codec.Catalog{Segments: []codec.Segment{{ID: 4}}}); missing(id) {
 		t.Error("a page of a live object is gone")
 	}
-	held := store.OpenTable[cached](c, id)
+	held := pagecache.OpenTable[cached](c, id)
 	if c.Retain(codec.Catalog{}); missing(id) {
 		t.Error("a page of an open table is gone")
 	}
@@ -101,14 +96,14 @@ func TestCacheSharesTablesWhileTheirObjectLives(t *testing.T) {
 }
 
 func TestCacheUnderConcurrentUse(t *testing.T) {
-	c := smallCache(t)
+	c := smallCache()
 	full := c.Capacity()
 	var readers sync.WaitGroup
 	for seed := range uint64(6) {
 		readers.Go(func() {
 			r := oracle.Rand(seed)
 			for range 40 {
-				table, reserve := store.OpenTable[cached](c, store.TableID{Object: codec.ObjectID(r.IntN(3)), Pages: 100}), r.Int64N(full/8)
+				table, reserve := pagecache.OpenTable[cached](c, pagecache.TableID{Object: codec.ObjectID(r.IntN(3)), Pages: 100}), r.Int64N(full/8)
 				c.Reserve(reserve)
 				for range 200 {
 					fetch(t, table, r.Uint64N(100), 1000)
@@ -123,7 +118,7 @@ func TestCacheUnderConcurrentUse(t *testing.T) {
 		})
 	}
 	readers.Wait()
-	if s := c.Stats(); s != (store.CacheStats{Lookups: 4 * 48000, Reads: 48000}) || s.HitRate() != 0.75 || c.Capacity() != full {
-		t.Errorf("in the end: %+v, with room for %d bytes", s, c.Capacity())
+	if s := c.Stats(); s != (pagecache.Stats{Lookups: 4 * 48000, Reads: 48000, Capacity: full}) {
+		t.Errorf("in the end: %+v", s)
 	}
 }

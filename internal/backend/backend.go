@@ -1,0 +1,85 @@
+// Package backend is the side of a store that only this module sees: its
+// snapshots, its writer and its cache. Package store implements it.
+package backend
+
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/pagecache"
+)
+
+// A Store is what [Of] finds behind a *store.Store. Closing that closes its
+// snapshots and its writer. It is safe for concurrent use.
+type Store interface {
+	// Snapshot returns the latest commit of any process. It reads the catalog
+	// and no other page.
+	Snapshot() (Snapshot, error)
+	// Lock makes the caller the one writer, among all processes and within this
+	// one. If there is another, Lock returns store.ErrLocked, or with wait set
+	// waits until that ends or ctx does. It clears what a dead writer left.
+	Lock(ctx context.Context, wait bool) (Txn, error)
+	// Cache returns the cache of decoded pages that all readers share.
+	Cache() *pagecache.Cache
+}
+
+// A Reader hands out encoded pages.
+type Reader interface {
+	// Read calls use with a page, and returns its error. The page must not be
+	// changed or kept: it may be C memory that is freed when use returns. A page
+	// that is missing or fails its checksum gives [codec.ErrCorrupt].
+	Read(key codec.Key, use func(page []byte) error) error
+}
+
+// A Snapshot reads one commit, whatever is committed later. It is safe for
+// concurrent use. While it is open, the disk space of its objects is kept.
+type Snapshot interface {
+	Reader
+	// Catalog returns a copy of the catalog.
+	Catalog() codec.Catalog
+	// Scan reads each page of one part, in order, until use returns an error.
+	// From a bucket it takes far fewer requests than Read would.
+	Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error
+	// Remote reports whether pages come over a network, so that it pays to read
+	// many at once.
+	Remote() bool
+	// Close releases the snapshot, once the reads under way have ended.
+	Close() error
+}
+
+// A Txn is the one writer of a store. It reads committed and flushed objects,
+// and can commit many times. After a failed write it refuses all further
+// changes: close it and lock the store again.
+type Txn interface {
+	Reader
+	// Catalog returns a copy of the last commit's catalog.
+	Catalog() codec.Catalog
+	// NewObject returns an ID that no commit has used. It is good until the next
+	// Commit. A later Txn may hand it out again if it was never committed.
+	NewObject() codec.ObjectID
+	// Stage starts a part of an object from NewObject. Each part is staged at
+	// most once. Errors surface in the PageWriter's methods.
+	Stage(id codec.ObjectID, part codec.Part) PageWriter
+	// Flush makes every closed part readable by Read. Snapshots do not see them.
+	// No PageWriter may be open.
+	Flush() error
+	// Drop frees an object that was never committed. Its PageWriters must be closed.
+	Drop(id codec.ObjectID) error
+	// Commit makes c and the staged parts the state of the store, atomically and
+	// durably. It sets the Generation and NextObject of c. Every object that c
+	// does not list is dropped; a writer frees its disk space once no snapshot
+	// needs it. No PageWriter may be open.
+	Commit(c codec.Catalog) error
+	// Close discards whatever is not committed, and releases the lock.
+	Close() error
+}
+
+// A PageWriter writes the pages of one part. Different PageWriters may be used
+// concurrently. A failed write also fails the next Flush or Commit.
+type PageWriter interface {
+	// Append adds the next page, counting from 0. It copies the page, which may
+	// be empty or as large as 1 GiB.
+	Append(page []byte) error
+	// Close ends the part, which may have no pages.
+	Close() error
+}

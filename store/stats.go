@@ -1,0 +1,21 @@
+package store
+
+// CacheStats describes the cache of decoded pages that all readers of a [Store]
+// share. The counts run from when the store was opened.
+type CacheStats struct {
+	Lookups  int64 // pages that searches asked for
+	Reads    int64 // pages that had to be read from storage
+	Bytes    int64 // memory that the resident pages take
+	Capacity int64 // memory that they may take now; a writer borrows from it
+}
+
+// CacheStats returns the state of the store's cache.
+func (s *Store) CacheStats() CacheStats { return CacheStats(s.cache.Stats()) }
+
+// HitRate returns the share of lookups that needed no read.
+func (s CacheStats) HitRate() float64 {
+	if s.Lookups <= s.Reads {
+		return 0
+	}
+	return 1 - float64(s.Reads)/float64(s.Lookups)
+}
