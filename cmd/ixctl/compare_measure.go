@@ -42,7 +42,7 @@ type answer struct {
 
 func (a *answer) add(hit classic.Hit) {
 	var key []byte
-	for _, n := range [...]int64{int64(hit.Text), hit.Start, hit.End, int64(hit.Mispairs)} {
+	for _, n := range [...]int64{int64(hit.Text), hit.Start, hit.End, int64(hit.Distance)} {
 		key = binary.AppendVarint(key, n)
 	}
 	a.hits++
@@ -141,7 +141,7 @@ func searchStored(ctx context.Context, s *query.Searcher, m *motif.Motif, via qu
 		if err != nil {
 			return err
 		}
-		found.add(classic.Hit{Text: text, Start: hit.Start, End: hit.End, Mispairs: hit.Distance, Structure: hit.Structure})
+		found.add(classic.Hit{Text: text, Start: hit.Start, End: hit.End, Distance: hit.Distance, Structure: hit.Structure})
 	}
 	return nil
 }

@@ -1,6 +1,10 @@
 package classic
 
-import "context"
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+)
 
 // A linked array is one half of the affix array of section 5.3.3.
 type linked struct {
@@ -39,9 +43,9 @@ func link(e, other *enhanced, otherInverse *packed) linked {
 
 // cross follows the link of a word with several rows. It returns the longest
 // word with those rows, reversed, in the other half.
-func (l linked) cross(word Interval) Interval {
+func (l linked) cross(word bidi.Interval) bidi.Interval {
 	home := l.home(rowsOf(word))
-	return Interval{Lo: uint64(l.links.at(home)), Width: word.Width, Aux: uint64(l.lcps.at(home))}
+	return bidi.Interval{Lo: uint64(l.links.at(home)), Width: word.Width, Aux: uint64(l.lcps.at(home))}
 }
 
 // affix steps left by crossing to the reversed half, stepping right there, and
@@ -55,7 +59,7 @@ type affix struct {
 
 // back turns the reversed half's interval for a word into the forward one for
 // the first length letters of that word.
-func (a *affix) back(reversed Interval, length uint64) Interval {
+func (a *affix) back(reversed bidi.Interval, length uint64) bidi.Interval {
 	var position int
 	if reversed.Width == 1 {
 		position = a.forward.mirror(a.backward.sa.at(int(reversed.Lo)), int(reversed.Aux))
@@ -63,20 +67,20 @@ func (a *affix) back(reversed Interval, length uint64) Interval {
 		longer := a.backward.cross(reversed)
 		position = a.forward.sa.at(int(longer.Lo)) + int(longer.Aux-reversed.Aux)
 	}
-	return Interval{Lo: uint64(a.inverse.at(position)), Width: reversed.Width, Aux: length}
+	return bidi.Interval{Lo: uint64(a.inverse.at(position)), Width: reversed.Width, Aux: length}
 }
 
 // single steps left from a word with one row, which has no link and needs none.
-func (a *affix) single(word Interval) (symbol, Interval) {
+func (a *affix) single(word bidi.Interval) (symbol, bidi.Interval) {
 	position := a.forward.sa.at(int(word.Lo))
 	c := a.forward.before(position)
 	if c == separator {
-		return c, Interval{}
+		return c, bidi.Interval{}
 	}
-	return c, Interval{Lo: uint64(a.inverse.at(position - 1)), Width: 1, Aux: word.Aux + 1}
+	return c, bidi.Interval{Lo: uint64(a.inverse.at(position - 1)), Width: 1, Aux: word.Aux + 1}
 }
 
-func (a *affix) extend(word Interval, c symbol) Interval {
+func (a *affix) extend(word bidi.Interval, c symbol) bidi.Interval {
 	if word.Width == 1 {
 		if found, extended := a.single(word); found == c {
 			return extended
@@ -84,10 +88,10 @@ func (a *affix) extend(word Interval, c symbol) Interval {
 	} else if reversed := a.backward.extend(a.forward.cross(word), c); reversed.Width > 0 {
 		return a.back(reversed, word.Aux+1)
 	}
-	return Interval{}
+	return bidi.Interval{}
 }
 
-func (a *affix) expand(word Interval, dst []Branch) []Branch {
+func (a *affix) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	if word.Width == 1 {
 		c, extended := a.single(word)
 		return a.forward.branch(dst, c, extended)
@@ -101,11 +105,11 @@ func (a *affix) expand(word Interval, dst []Branch) []Branch {
 
 // context returns how many letters all occurrences of a word share on its left
 // and on its right.
-func (a *affix) context(word Interval) (left, right int) {
+func (a *affix) context(word bidi.Interval) (left, right int) {
 	depth := a.forward.depth(rowsOf(word))
 	if word.Width == 1 {
-		_, offset := a.forward.Split(uint64(a.forward.sa.at(int(word.Lo))))
-		return int(offset), depth - int(word.Aux)
+		_, offset := a.forward.split(a.forward.sa.at(int(word.Lo)))
+		return offset, depth - int(word.Aux)
 	}
 	return a.backward.depth(rowsOf(a.forward.cross(word))) - depth, depth - int(word.Aux)
 }
@@ -113,10 +117,9 @@ func (a *affix) context(word Interval) (left, right int) {
 // An AffixArray is an enhanced suffix array of the texts and one of their
 // reverse, with links between their LCP intervals (section 5.3.3). It can be
 // walked as an affix tree (section 5.3.2), whose nodes are the words that
-// branch on some side or touch an end of a text. A node is an Interval whose
-// Aux is its length.
+// branch on some side or touch an end of a text. A node is a Cursor.
 type AffixArray struct {
-	*Index
+	core  *core
 	affix *affix
 }
 
@@ -142,36 +145,45 @@ func newAffixArray(ctx context.Context, s *source) (*AffixArray, error) {
 		return nil, err
 	}
 	a := &affix{link(forward, backward, reversedInverse), link(backward, forward, inverse), inverse}
-	ix := newIndex(s.layout, a, forward, s.sa, s.text,
+	ix := newCore(s.layout, a, forward, s.sa, s.text,
 		forward, backward, reversed.layout, a.forward.links, a.backward.links, inverse)
 	return &AffixArray{ix, a}, nil
 }
 
-func buildAffix(ctx context.Context, s *source) (*Index, error) {
+func buildAffix(ctx context.Context, s *source) (*core, error) {
 	a, err := newAffixArray(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	return a.Index, nil
+	return a.core, nil
 }
+
+// Size returns the bytes of memory that the index takes.
+func (a *AffixArray) Size() int64 { return a.core.bytes }
+
+// Cursor returns the root, which is the empty word.
+func (a *AffixArray) Cursor() Cursor { return a.core.cursor() }
 
 // Successors returns the nodes that the edges on one side of a word lead to:
 // its suffix successors on the Right, its prefix successors on the Left. Letter
 // is the first that an edge adds. The cost does not grow with the edges' length.
-func (a *AffixArray) Successors(side Side, word Interval) ([]Branch, error) {
-	edges, err := a.Expand(side, []Interval{word}, nil)
-	for i, edge := range edges {
-		switch left, right := a.affix.context(edge.Interval); {
+// A cursor of another index has no successors.
+func (a *AffixArray) Successors(side Side, word Cursor) []Extension {
+	if word.core != a.core {
+		return nil
+	}
+	edges := word.Extensions(side)
+	for i := range edges {
+		node := &edges[i].Cursor
+		switch left, right := a.affix.context(node.rows); {
 		case left == 0 || right == 0:
 		case side == Right:
-			edges[i].Aux += uint64(right)
+			node.length += right
 		default:
-			edges[i].Lo = uint64(a.affix.inverse.at(a.sa.at(int(edge.Lo)) - left))
-			edges[i].Aux += uint64(left)
+			node.rows.Lo = uint64(a.affix.inverse.at(a.core.sa.at(int(node.rows.Lo)) - left))
+			node.length += left
 		}
+		node.rows.Aux = uint64(node.length)
 	}
-	return edges, err
+	return edges
 }
-
-// Word returns the letters of a word, or nil if it does not occur.
-func (a *AffixArray) Word(word Interval) []byte { return a.affix.forward.spell(word) }

@@ -1,31 +1,10 @@
-package classic_test
+package classic
 
 import (
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/query/classic"
 )
-
-// A constructor builds one of the indexes that must conform.
-type constructor struct {
-	name  string
-	build func(t *testing.T, texts [][]byte) bidi.Index
-}
-
-func constructors() (all []constructor) {
-	for _, kind := range classic.Kinds() {
-		all = append(all, constructor{kind.String(), func(t *testing.T, texts [][]byte) bidi.Index {
-			ix, err := kind.Build(t.Context(), texts...)
-			if err != nil {
-				t.Fatal(err)
-			}
-			return ix
-		}})
-	}
-	return all
-}
 
 // corpora returns sets of texts: the awkward ones, then random ones.
 func corpora() [][][]byte {
@@ -51,10 +30,10 @@ func corpora() [][][]byte {
 }
 
 func TestConformance(t *testing.T) {
-	for _, c := range constructors() {
-		t.Run(c.name, func(t *testing.T) {
+	for _, kind := range Kinds() {
+		t.Run(kind.String(), func(t *testing.T) {
 			for seed, texts := range corpora() {
-				oracle.Conform(t, uint64(seed), c.build(t, texts), texts)
+				oracle.Conform(t, uint64(seed), build(t, kind, texts...).core, texts)
 			}
 		})
 	}

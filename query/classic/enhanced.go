@@ -3,6 +3,8 @@ package classic
 import (
 	"context"
 	"iter"
+
+	"github.com/ixstore/ixstore/internal/bidi"
 )
 
 // lcp returns, for each row, how many letters its suffix shares with that of
@@ -76,7 +78,7 @@ func (e *enhanced) next(lo, hi, depth int) (c symbol, end int) {
 	return c, search(lo+1, hi, func(row int) bool { return e.text.at(e.sa.at(row)+depth) != separator })
 }
 
-func (e *enhanced) extend(word Interval, c symbol) Interval {
+func (e *enhanced) extend(word bidi.Interval, c symbol) bidi.Interval {
 	for lo, hi := rowsOf(word); lo < hi; {
 		found, end := e.next(lo, hi, int(word.Aux))
 		if found == c {
@@ -84,10 +86,10 @@ func (e *enhanced) extend(word Interval, c symbol) Interval {
 		}
 		lo = end
 	}
-	return Interval{}
+	return bidi.Interval{}
 }
 
-func (e *enhanced) expand(word Interval, dst []Branch) []Branch {
+func (e *enhanced) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	for lo, hi := rowsOf(word); lo < hi; {
 		c, end := e.next(lo, hi, int(word.Aux))
 		dst = e.branch(dst, c, interval(lo, end, word.Aux+1))
@@ -96,24 +98,12 @@ func (e *enhanced) expand(word Interval, dst []Branch) []Branch {
 	return dst
 }
 
-func (e *enhanced) spell(word Interval) []byte {
-	if word.Width == 0 || !e.holds(word) {
-		return nil
-	}
-	p := e.sa.at(int(word.Lo))
-	letters := make([]byte, min(int(word.Aux), e.n-p))
-	for i := range letters {
-		letters[i] = e.letters[e.text.at(p+i)]
-	}
-	return letters
-}
-
 // An EnhancedSuffixArray can be walked as a suffix tree (sections 3.4 and
-// 5.3.1). A node is an Interval whose Aux is its depth in letters, the l of an
-// LCP interval; the leaves are the single rows. As an Index it steps left by
-// Occ, the pairing of section 5.1 that is linear in both directions.
+// 5.3.1). A node is a Cursor whose Len is its depth, the l of an LCP interval;
+// the leaves are the single rows. Its cursors step left by Occ, the pairing of
+// section 5.1 that is linear in both directions.
 type EnhancedSuffixArray struct {
-	*Index
+	core  *core
 	array *enhanced
 }
 
@@ -128,17 +118,23 @@ func NewEnhancedSuffixArray(ctx context.Context, texts ...[]byte) (*EnhancedSuff
 
 func newEnhancedSuffixArray(s *source) *EnhancedSuffixArray {
 	e, tree := newEnhanced(s, s.inverse()), newWaveletTree(s)
-	return &EnhancedSuffixArray{newIndex(s.layout, backwardByWavelet{s.layout, tree}, e, s.sa, s.text, e, tree), e}
+	return &EnhancedSuffixArray{newCore(s.layout, backwardByWavelet{s.layout, tree}, e, s.sa, s.text, e, tree), e}
 }
 
-func buildEnhanced(_ context.Context, s *source) (*Index, error) {
-	return newEnhancedSuffixArray(s).Index, nil
+func buildEnhanced(_ context.Context, s *source) (*core, error) {
+	return newEnhancedSuffixArray(s).core, nil
 }
+
+// Size returns the bytes of memory that the index takes.
+func (a *EnhancedSuffixArray) Size() int64 { return a.core.bytes }
+
+// Cursor returns the root, which is the empty word.
+func (a *EnhancedSuffixArray) Cursor() Cursor { return a.core.cursor() }
 
 // LCP returns how many letters the suffixes of row and of the row before it
 // share, or -1 if either is outside the index.
-func (a *EnhancedSuffixArray) LCP(row uint64) int {
-	if row == 0 || row >= uint64(a.n) {
+func (a *EnhancedSuffixArray) LCP(row int64) int {
+	if row <= 0 || row >= int64(a.core.n) {
 		return -1
 	}
 	return a.array.lcps.at(int(row))
@@ -146,22 +142,21 @@ func (a *EnhancedSuffixArray) LCP(row uint64) int {
 
 // Children returns in order the children of the node at or next below a word,
 // in constant time each; a leaf also looks up the end of its text. A leaf no
-// deeper than its parent is a text that ends there.
-func (a *EnhancedSuffixArray) Children(word Interval) iter.Seq[Interval] {
-	return func(yield func(Interval) bool) {
-		if word.Width < 2 || !a.holds(word) {
+// deeper than its parent is a text that ends there. A cursor of another index
+// has no children.
+func (a *EnhancedSuffixArray) Children(word Cursor) iter.Seq[Cursor] {
+	return func(yield func(Cursor) bool) {
+		if word.core != a.core || word.Count() < 2 {
 			return
 		}
-		lo, hi := rowsOf(word)
+		lo, hi := rowsOf(word.rows)
 		for depth := a.array.depth(lo, hi); lo < hi; {
 			end := a.array.cut(lo, hi, depth)
-			if !yield(interval(lo, end, uint64(a.array.depth(lo, end)))) {
+			length := a.array.depth(lo, end)
+			if !yield(Cursor{a.core, interval(lo, end, uint64(length)), length}) {
 				return
 			}
 			lo = end
 		}
 	}
 }
-
-// Word returns the letters of a word, or nil if it does not occur.
-func (a *EnhancedSuffixArray) Word(word Interval) []byte { return a.array.spell(word) }

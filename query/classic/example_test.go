@@ -34,12 +34,27 @@ func ExampleEnhancedSuffixArray_Children() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for child := range tree.Children(tree.Root()) {
-		fmt.Printf("%q %d\n", tree.Word(child), child.Width)
+	for child := range tree.Children(tree.Cursor()) {
+		fmt.Printf("%q %d\n", child.Word(), child.Count())
 	}
 	// Output:
 	// "" 1
 	// "ab" 2
 	// "b" 2
 	// "c" 1
+}
+
+func ExampleCursor() {
+	index, err := classic.CSAOcc.Build(context.Background(), []byte("mississippi"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, e := range index.Cursor().Extend(classic.Left, []byte("ssi")...).Extensions(classic.Right) {
+		for hit := range e.Cursor.Locate() {
+			fmt.Printf("%s %d %d\n", e.Cursor.Word(), hit.Start, hit.End)
+		}
+	}
+	// Output:
+	// ssip 5 9
+	// ssis 2 6
 }

@@ -1,5 +1,7 @@
 package classic
 
+import "github.com/ixstore/ixstore/internal/bidi"
+
 // forward steps right by binary search (section 3.3). The suffixes in a word's
 // interval are sorted by the symbol after the word.
 type forward struct {
@@ -18,13 +20,13 @@ func (f forward) from(lo, hi, depth int, c symbol) int {
 	return search(lo, hi, func(row int) bool { return f.symbolAt(row, depth) >= c })
 }
 
-func (f forward) extend(word Interval, c symbol) Interval {
+func (f forward) extend(word bidi.Interval, c symbol) bidi.Interval {
 	lo, hi := rowsOf(word)
 	lo = f.from(lo, hi, int(word.Aux), c)
 	return interval(lo, f.from(lo, hi, int(word.Aux), c+1), word.Aux+1)
 }
 
-func (f forward) expand(word Interval, dst []Branch) []Branch {
+func (f forward) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	for lo, hi := rowsOf(word); lo < hi; {
 		c := f.symbolAt(lo, int(word.Aux))
 		end := f.from(lo+1, hi, int(word.Aux), c+1)

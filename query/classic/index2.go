@@ -24,9 +24,9 @@ func (p inversePair) extract(dst []byte, from int) {
 }
 
 // buildSAInverse builds index 2. It searches as index 1 does, on computed values.
-func buildSAInverse(_ context.Context, s *source) (*Index, error) {
+func buildSAInverse(_ context.Context, s *source) (*core, error) {
 	pair := inversePair{s.layout, s.sa, s.inverse()}
 	left := backwardByPsi{s.layout, plainPsi{pair}}
 	right := forward{s.layout, pair.symbolAt}
-	return newIndex(s.layout, left, right, pair.sa, pair, pair.sa, pair.inverse), nil
+	return newCore(s.layout, left, right, pair.sa, pair, pair.sa, pair.inverse), nil
 }

@@ -1,6 +1,10 @@
 package classic
 
-import "context"
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+)
 
 // waveletRate is sparse because only reporting a hit reads the suffix array
 // (section 8.2).
@@ -10,16 +14,16 @@ const waveletRate = 100
 // the wavelet trees of the BWT of the text and of its reverse. In its
 // intervals, Aux is the first row of the reversed word in the reversed text.
 // Samples of the inverse suffix array give back the letters around a hit.
-func buildWavelet(ctx context.Context, s *source) (*Index, error) {
+func buildWavelet(ctx context.Context, s *source) (*core, error) {
 	reversed, err := s.reversed(ctx)
 	if err != nil {
 		return nil, err
 	}
-	left := waveletStepper{s.layout, newWaveletTree(s), Left}
-	right := waveletStepper{s.layout, newWaveletTree(reversed), Right}
+	left := waveletStepper{s.layout, newWaveletTree(s), bidi.Left}
+	right := waveletStepper{s.layout, newWaveletTree(reversed), bidi.Right}
 	sa := newSampledArray(s, waveletRate, left.tree.lf(s.layout), -1)
 	text := newSampledText(s, waveletRate, left.tree)
-	return newIndex(s.layout, left, right, sa, text, sa, text, left.tree, right.tree), nil
+	return newCore(s.layout, left, right, sa, text, sa, text, left.tree, right.tree), nil
 }
 
 // A waveletStepper takes a backward step in its own tree. In the other, the
@@ -27,26 +31,26 @@ func buildWavelet(ctx context.Context, s *source) (*Index, error) {
 type waveletStepper struct {
 	*layout
 	tree *waveletTree
-	side Side
+	side bidi.Side
 }
 
 // orient exchanges the two first rows for a right step, which is a left step
 // on the reversed word.
-func (w waveletStepper) orient(word Interval) Interval {
-	if w.side == Right {
+func (w waveletStepper) orient(word bidi.Interval) bidi.Interval {
+	if w.side == bidi.Right {
 		word.Lo, word.Aux = word.Aux, word.Lo
 	}
 	return word
 }
 
-func (w waveletStepper) extend(word Interval, c symbol) Interval {
+func (w waveletStepper) extend(word bidi.Interval, c symbol) bidi.Interval {
 	word = w.orient(word)
 	i, j := rowsOf(word)
 	i, j, smaller := w.tree.bounds(c, i, j)
 	return w.orient(interval(w.c[c]+i, w.c[c]+j, word.Aux+uint64(smaller)))
 }
 
-func (w waveletStepper) expand(word Interval, dst []Branch) []Branch {
+func (w waveletStepper) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	word = w.orient(word)
 	i, j := rowsOf(word)
 	w.tree.each(separator, i, j, func(c symbol, i, j int) {

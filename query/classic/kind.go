@@ -19,14 +19,14 @@ const (
 	CSAPsi                       // index 4
 	CSAOcc                       // index 5
 	Wavelet                      // index 6
-	Enhanced                     // the Index of an EnhancedSuffixArray
-	Affix                        // the Index of an AffixArray
+	Enhanced                     // an enhanced suffix array, with Occ
+	Affix                        // an affix array
 )
 
 var kinds = [...]struct {
 	name, title string
 	number      int
-	build       func(context.Context, *source) (*Index, error)
+	build       func(context.Context, *source) (*core, error)
 	// cost is what build allocates beyond its source.
 	cost func(c costs) float64
 }{
@@ -107,7 +107,11 @@ func (k Kind) Build(ctx context.Context, texts ...[]byte) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return kinds[k].build(ctx, s)
+	ix, err := kinds[k].build(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	return &Index{ix}, nil
 }
 
 // costs are the bytes a symbol that each part allocates.

@@ -1,11 +1,16 @@
 package classic
 
-import "context"
+import (
+	"context"
+	"iter"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+)
 
 // ManberMyers finds a pattern of m letters in O(m + log n) by binary search in
 // the suffix array (section 3.1).
 type ManberMyers struct {
-	*source
+	source *source
 	// Each row is the middle of just one pair of bounds. These hold how many
 	// letters it shares with the lower and with the upper bound of that pair.
 	withLower, withUpper *packed
@@ -39,39 +44,42 @@ func NewManberMyers(ctx context.Context, texts ...[]byte) (*ManberMyers, error) 
 }
 
 // Size returns the bytes of memory that the index takes.
-func (m *ManberMyers) Size() int64 { return sizeOf(m.layout, m.text, m.sa, m.withLower, m.withUpper) }
+func (m *ManberMyers) Size() int64 {
+	return sizeOf(m.source.layout, m.source.text, m.source.sa, m.withLower, m.withUpper)
+}
 
-// Positions is as for an Index.
-func (m *ManberMyers) Positions(rows []uint64) error { return positions(m.sa, m.n, rows) }
+// Count returns the number of hits of pattern.
+func (m *ManberMyers) Count(pattern []byte) (int64, error) { return count(pattern, m.find) }
 
-// Find returns the interval of pattern.
-func (m *ManberMyers) Find(pattern []byte) Interval {
-	return m.find(pattern, func(after bool) int {
+// Locate returns the hits of pattern, in the order of their rows.
+func (m *ManberMyers) Locate(pattern []byte) iter.Seq2[Hit, error] {
+	return m.source.locate(m.source.sa, pattern, m.find)
+}
+
+func (m *ManberMyers) find(pattern []byte) bidi.Interval {
+	return m.source.find(pattern, func(after bool) int {
 		row, _ := m.bound(pattern, after)
 		return row
 	})
 }
 
 // find makes the interval of pattern from a search for its two bounds.
-func (l *layout) find(pattern []byte, bound func(after bool) int) Interval {
-	if len(pattern) == 0 {
-		return interval(0, l.n, 0)
-	}
+func (l *layout) find(pattern []byte, bound func(after bool) int) bidi.Interval {
 	for _, letter := range pattern {
 		if l.symbols[letter] == separator {
-			return Interval{}
+			return bidi.Interval{}
 		}
 	}
 	if lo, hi := bound(false), bound(true); lo < hi {
 		return interval(lo, hi, uint64(len(pattern)))
 	}
-	return Interval{}
+	return bidi.Interval{}
 }
 
 // bound returns the first row of pattern, or the first after it, and the
 // number of letters that matched on the way.
 func (m *ManberMyers) bound(pattern []byte, after bool) (row, matches int) {
-	lower, upper := 0, m.n
+	lower, upper := 0, m.source.n
 	inLower, inUpper := 0, 0 // how much of pattern each bound starts with
 	for upper-lower > 1 {
 		middle := (lower + upper) / 2
@@ -84,13 +92,13 @@ func (m *ManberMyers) bound(pattern []byte, after bool) (row, matches int) {
 		// the bound's side; if for less long, on the other. Only a tie reads the text.
 		matched, isLower := min(known, shared), nearLower == (shared > known)
 		if shared == known {
-			p := m.sa.at(middle)
-			for matched < len(pattern) && m.text.at(p+matched) == m.symbols[pattern[matched]] {
+			p := m.source.sa.at(middle)
+			for matched < len(pattern) && m.source.text.at(p+matched) == m.source.symbols[pattern[matched]] {
 				matched++
 			}
 			matches += matched - known
 			if isLower = after; matched < len(pattern) {
-				isLower = m.text.at(p+matched) < m.symbols[pattern[matched]]
+				isLower = m.source.text.at(p+matched) < m.source.symbols[pattern[matched]]
 			}
 		}
 		if isLower {

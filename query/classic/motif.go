@@ -6,41 +6,34 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/hypal"
 	"github.com/ixstore/ixstore/query/motif"
 )
 
-// MaxHitBytes is the most memory that the hits of one motif may take, at 56
+// maxHitBytes is the most memory that the hits of one motif may take, at 56
 // bytes a hit and one for each of its letters.
-const MaxHitBytes = 256 << 20
+const maxHitBytes = 256 << 20
 
 const hitBytes = 56
 
-// ErrTooManyHits is the error for a motif whose hits pass MaxHitBytes.
-var ErrTooManyHits = fmt.Errorf("the motif's hits take over %d MiB: narrow it, or search a store, which streams them", MaxHitBytes>>20)
-
-// A Hit is a span of a text that folds as a motif asks.
-type Hit struct {
-	Text       int   // the number of the text
-	Start, End int64 // half-open offsets in it
-	Mispairs   int
-	Structure  string // dot-bracket
-}
+// ErrTooManyHits is the error for a motif whose hits take over 256 MiB.
+var ErrTooManyHits = fmt.Errorf("the motif's hits take over %d MiB: narrow it, or search a store, which streams them", maxHitBytes>>20)
 
 // Motif returns the hits of m on the forward strand, by text, start, end and
 // structure. It is the search that runs on a store, on one thread. The bases
 // are the upper-case letters A, C, G and T, so fold a text before indexing it.
 func (ix *Index) Motif(ctx context.Context, m *motif.Motif) ([]Hit, error) {
-	return ix.motif(ctx, (*hypal.Program)(m), MaxHitBytes)
+	return ix.core.motif(ctx, (*hypal.Program)(m), maxHitBytes)
 }
 
-func (ix *Index) motif(ctx context.Context, program *hypal.Program, budget int) ([]Hit, error) {
+func (ix *core) motif(ctx context.Context, program *hypal.Program, budget int) ([]Hit, error) {
 	var (
 		hits    []Hit
 		scanner hypal.Scanner
 		window  []byte
 	)
-	err := program.SearchIndex(ctx, ix, hypal.Shard{}, func(rows Interval, word hypal.Word) error {
+	err := program.SearchIndex(ctx, ix, hypal.Shard{}, func(rows bidi.Interval, word hypal.Word) error {
 		for row, end := rowsOf(rows); row < end; row++ {
 			position := ix.sa.at(row)
 			text := ix.textAt(position)
@@ -70,14 +63,4 @@ func (ix *Index) motif(ctx context.Context, program *hypal.Program, budget int) 
 			cmp.Compare(a.End, b.End), cmp.Compare(a.Structure, b.Structure))
 	})
 	return hits, nil
-}
-
-// read returns n letters of one text from a position on, in buf if they fit.
-func (ix *Index) read(buf []byte, from, n int) []byte {
-	buf = slices.Grow(buf[:0], n)[:n]
-	ix.text.extract(buf, from)
-	for i, c := range buf {
-		buf[i] = ix.letters[int(c)+1]
-	}
-	return buf
 }

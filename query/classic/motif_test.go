@@ -60,7 +60,7 @@ func TestMotifsAgainstNaiveSearch(t *testing.T) {
 
 func TestMotifStops(t *testing.T) {
 	ix, everywhere := build(t, Wavelet, uniform(1000, "ACGT")), parse(t, "NNN", motif.Options{})
-	if _, err := ix.motif(t.Context(), (*hypal.Program)(everywhere), 100*hitBytes); !errors.Is(err, ErrTooManyHits) {
+	if _, err := ix.core.motif(t.Context(), (*hypal.Program)(everywhere), 100*hitBytes); !errors.Is(err, ErrTooManyHits) {
 		t.Errorf("over budget: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

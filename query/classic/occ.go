@@ -1,6 +1,10 @@
 package classic
 
-import "github.com/ixstore/ixstore/rankselect"
+import (
+	"github.com/ixstore/ixstore/rankselect"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+)
 
 // A waveletTree is a balanced binary tree over the symbols of a BWT (section
 // 4.2.3). It is nil for a single symbol.
@@ -98,13 +102,13 @@ type backwardByWavelet struct {
 	tree *waveletTree
 }
 
-func (b backwardByWavelet) extend(word Interval, c symbol) Interval {
+func (b backwardByWavelet) extend(word bidi.Interval, c symbol) bidi.Interval {
 	i, j := rowsOf(word)
 	i, j, _ = b.tree.bounds(c, i, j)
 	return interval(b.c[c]+i, b.c[c]+j, word.Aux+1)
 }
 
-func (b backwardByWavelet) expand(word Interval, dst []Branch) []Branch {
+func (b backwardByWavelet) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	i, j := rowsOf(word)
 	b.tree.each(separator, i, j, func(c symbol, i, j int) {
 		dst = b.branch(dst, c, interval(b.c[c]+i, b.c[c]+j, word.Aux+1))
@@ -143,11 +147,11 @@ func (b backwardByIndicators) size() (bytes int64) {
 	return bytes
 }
 
-func (b backwardByIndicators) extend(word Interval, c symbol) Interval {
+func (b backwardByIndicators) extend(word bidi.Interval, c symbol) bidi.Interval {
 	i, j := rowsOf(word)
 	return interval(b.c[c]+b.marks[c].Rank1(i), b.c[c]+b.marks[c].Rank1(j), word.Aux+1)
 }
 
-func (b backwardByIndicators) expand(word Interval, dst []Branch) []Branch {
+func (b backwardByIndicators) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	return b.tryLetters(b.extend, word, dst)
 }

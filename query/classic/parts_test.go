@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/oracle"
 )
 
@@ -64,9 +65,9 @@ func TestMississippi(t *testing.T) {
 		t.Errorf("C = %v", s.c)
 	}
 	for _, kind := range Kinds() {
-		ix := build(t, kind, []byte("mississippi"))
-		i := ix.Find([]byte("i"))
-		if is, si := ix.extend(Right, i, 's'), ix.extend(Left, i, 's'); is.Lo != 3 || is.Width != 2 || si.Lo != 8 || si.Width != 2 {
+		ix := build(t, kind, []byte("mississippi")).core
+		i := ix.find([]byte("i"))
+		if is, si := ix.extend(bidi.Right, i, 's'), ix.extend(bidi.Left, i, 's'); is.Lo != 3 || is.Width != 2 || si.Lo != 8 || si.Width != 2 {
 			t.Errorf("%s: is = %v, si = %v", kind, is, si)
 		}
 	}
@@ -82,11 +83,11 @@ func TestWaveletExamples(t *testing.T) {
 	if i, j, smaller := tree.bounds(s.symbols['l'], 5, 11); i != 1 || j != 4 || smaller != 1 {
 		t.Errorf("bounds = %d, %d, %d", i, j, smaller)
 	}
-	ix := build(t, Wavelet, []byte(elanele))
-	l := ix.Find([]byte("l"))
-	el := ix.extend(Left, l, 'e')
-	got := []Interval{l, el, ix.extend(Right, el, 'e')}
-	if !slices.Equal(got, []Interval{interval(11, 15, 11), interval(6, 9, 12), interval(7, 9, 7)}) {
+	ix := build(t, Wavelet, []byte(elanele)).core
+	l := ix.find([]byte("l"))
+	el := ix.extend(bidi.Left, l, 'e')
+	got := []bidi.Interval{l, el, ix.extend(bidi.Right, el, 'e')}
+	if !slices.Equal(got, []bidi.Interval{interval(11, 15, 11), interval(6, 9, 12), interval(7, 9, 7)}) {
 		t.Errorf("l, el, ele = %v", got)
 	}
 }
@@ -153,7 +154,7 @@ func TestExtraction(t *testing.T) {
 	r := oracle.Rand(1)
 	texts := [][]byte{uniform(299, "ACGT"), nil, []byte(oracle.AllBytes()), uniform(1000, "AC")}
 	for _, kind := range Kinds() {
-		ix := build(t, kind, texts...)
+		ix := build(t, kind, texts...).core
 		for range 400 {
 			text := r.IntN(len(texts))
 			from := r.IntN(len(texts[text]) + 1)
@@ -209,16 +210,6 @@ func TestBadInput(t *testing.T) {
 	if _, err := Kind(99).Build(t.Context(), nil); err == nil {
 		t.Error("kind 99 is built")
 	}
-	ix := build(t, Wavelet, []byte("abc"))
-	if err := ix.Positions([]uint64{4}); !errors.Is(err, ErrRange) {
-		t.Errorf("row 4 of 4: %v", err)
-	}
-	if _, err := ix.Expand(Left, []Interval{{Lo: 3, Width: 2}}, nil); !errors.Is(err, ErrRange) {
-		t.Errorf("rows 3 and 4 of 4: %v", err)
-	}
-	if ix.Extend(Left, []Interval{ix.Root()}, nil) == nil || ix.Extend(2, nil, nil) == nil {
-		t.Error("a step without a letter or a side is taken")
-	}
 }
 
 func FuzzParseKind(f *testing.F) {
@@ -255,12 +246,12 @@ func BenchmarkSteps(b *testing.B) {
 	text := uniform(1<<20, "ACGT")
 	for _, kind := range Kinds() {
 		b.Run(kind.String(), func(b *testing.B) {
-			ix, middle := build(b, kind, text), 0
+			ix, middle := build(b, kind, text).core, 0
 			for b.Loop() {
 				middle = 16 + (middle+7919)%(len(text)-32)
 				word := ix.Root()
 				for i := range 16 {
-					word = ix.extend(Left, ix.extend(Right, word, text[middle+i]), text[middle-1-i])
+					word = ix.extend(bidi.Left, ix.extend(bidi.Right, word, text[middle+i]), text[middle-1-i])
 				}
 				if word.Width == 0 {
 					b.Fatal("a word of the text is not found")

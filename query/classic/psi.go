@@ -1,5 +1,7 @@
 package classic
 
+import "github.com/ixstore/ixstore/internal/bidi"
+
 // A psiFunction maps the row of a suffix to the row of the suffix that is one
 // symbol shorter (definition 5). It rises within the rows of each letter.
 type psiFunction interface {
@@ -40,12 +42,12 @@ type backwardByPsi struct {
 	psi psiFunction
 }
 
-func (b backwardByPsi) extend(word Interval, c symbol) Interval {
+func (b backwardByPsi) extend(word bidi.Interval, c symbol) bidi.Interval {
 	i, j := rowsOf(word)
 	lo := b.psi.from(b.c[c], b.c[c+1], c, i)
 	return interval(lo, b.psi.from(lo, min(lo+j-i, b.c[c+1]), c, j), word.Aux+1)
 }
 
-func (b backwardByPsi) expand(word Interval, dst []Branch) []Branch {
+func (b backwardByPsi) expand(word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	return b.tryLetters(b.extend, word, dst)
 }

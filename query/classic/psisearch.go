@@ -1,6 +1,10 @@
 package classic
 
-import "context"
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+)
 
 // PsiSearch finds a pattern of m letters in O(m log n) with only the C-array
 // and a compressed Psi (section 3.2). It has no suffix array, so it counts
@@ -22,8 +26,10 @@ func NewPsiSearch(ctx context.Context, texts ...[]byte) (*PsiSearch, error) {
 // Size returns the bytes of memory that the index takes.
 func (p *PsiSearch) Size() int64 { return sizeOf(p.layout, p.psi) }
 
-// Find returns the interval of pattern.
-func (p *PsiSearch) Find(pattern []byte) Interval {
+// Count returns the number of hits of pattern.
+func (p *PsiSearch) Count(pattern []byte) (int64, error) { return count(pattern, p.find) }
+
+func (p *PsiSearch) find(pattern []byte) bidi.Interval {
 	return p.layout.find(pattern, func(after bool) int {
 		return search(0, p.layout.n, func(row int) bool {
 			order := p.compare(row, pattern)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/sais"
 )
 
@@ -49,32 +50,24 @@ func (l *layout) textAt(position int) int {
 	return text - 1
 }
 
-// Split turns a position in the joined texts into the number of a text and an
-// offset in it. A position past the end gives -1, 0.
-func (l *layout) Split(position uint64) (text int, offset int64) {
-	if position >= uint64(l.n) {
-		return -1, 0
-	}
-	text = l.textAt(int(position))
-	return text, int64(position) - int64(l.starts[text])
-}
-
-func (l *layout) holds(w Interval) bool {
-	n := uint64(l.n)
-	return w.Lo <= n && w.Width <= n-w.Lo && w.Aux <= n
+// split turns a position in the joined texts into the number of a text and an
+// offset in it.
+func (l *layout) split(position int) (text, offset int) {
+	text = l.textAt(position)
+	return text, position - int(l.starts[text])
 }
 
 // branch appends the extension by c, if c is a letter and the extension occurs.
-func (l *layout) branch(dst []Branch, c symbol, extended Interval) []Branch {
+func (l *layout) branch(dst []bidi.Branch, c symbol, extended bidi.Interval) []bidi.Branch {
 	if c == separator || extended.Width == 0 {
 		return dst
 	}
-	return append(dst, Branch{Interval: extended, Letter: l.letters[c]})
+	return append(dst, bidi.Branch{Interval: extended, Letter: l.letters[c]})
 }
 
 // tryLetters expands a word for a stepper that cannot list the letters beside
 // it: it tries one after another until all occurrences are accounted for.
-func (l *layout) tryLetters(extend func(Interval, symbol) Interval, word Interval, dst []Branch) []Branch {
+func (l *layout) tryLetters(extend func(bidi.Interval, symbol) bidi.Interval, word bidi.Interval, dst []bidi.Branch) []bidi.Branch {
 	for c, rest := separator+1, word.Width; c < l.sigma() && rest > 0; c++ {
 		extended := extend(word, c)
 		dst = l.branch(dst, c, extended)

@@ -5,14 +5,15 @@ import (
 	"strings"
 )
 
-// An Algorithm is a way to find exact patterns. All give the same matches.
+// An Algorithm is a way to find exact patterns. All give the same hits.
 // All but AhoCorasick read the text once for each distinct pattern.
 type Algorithm uint8
 
 // The algorithms. Those called linear take time in proportion to the text,
 // whatever it holds; the others may take the pattern's length times as long.
 const (
-	// Auto takes whichever linear algorithm measures fastest.
+	// Auto takes whichever linear algorithm measures fastest on the first text
+	// of 32 KiB or more.
 	Auto Algorithm = iota
 	// AhoCorasick finds all patterns in one pass. It is linear.
 	AhoCorasick

@@ -13,8 +13,8 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for match := range matcher.All([]byte("GTATATAC")) {
-		fmt.Printf("%d %s\n", match.Start, patterns[match.Pattern])
+	for hit := range matcher.All([]byte("GTATATAC")) {
+		fmt.Printf("%d %s\n", hit.Start, patterns[hit.Pattern])
 	}
 	// Output:
 	// 1 TATA

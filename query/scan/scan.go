@@ -1,8 +1,8 @@
 // Package scan finds exact patterns in a text that has no index.
 //
-// Compile prepares some patterns once. The Matcher then lists or counts their
-// matches in any number of texts, in memory or from a stream. Overlapping
-// matches all count, and so do patterns that repeat or lie inside others.
+// Compile prepares some patterns once. The Matcher then lists their
+// hits in any number of texts, in memory or from a stream. Overlapping
+// hits all count, and so do patterns that repeat or lie inside others.
 //
 // # Memory
 //
@@ -11,7 +11,7 @@
 // 64 MiB. The other algorithms add at most 2 KiB a pattern and 12 bytes a
 // pattern byte. A call works on one block of text at a time, of 64 KiB or the
 // length of the longest pattern, and needs a few words for each byte of it
-// however many matches there are.
+// however many hits there are.
 package scan
 
 import (
@@ -41,8 +41,8 @@ var (
 
 const blockSize = 64 << 10
 
-// A Match is an occurrence of a pattern.
-type Match struct {
+// A Hit is an occurrence of a pattern.
+type Hit struct {
 	Pattern int   // the index of the pattern given to Compile
 	Start   int64 // the offset of its first byte in the text
 }
@@ -125,33 +125,14 @@ func (m *Matcher) compile(algorithm Algorithm) *choice {
 	return &choice{algorithm, finders}
 }
 
-// Algorithm returns the algorithm in use, never Auto. Under Auto it may change
-// once, at the first text of 32 KiB or more.
-func (m *Matcher) Algorithm() Algorithm { return m.chosen.Load().algorithm }
-
-// All returns the matches in text, by start and then by pattern.
-func (m *Matcher) All(text []byte) iter.Seq[Match] {
-	return func(yield func(Match) bool) { m.emit(text, len(text), 0, yield) }
+// All returns the hits in text, by start and then by pattern.
+func (m *Matcher) All(text []byte) iter.Seq[Hit] {
+	return func(yield func(Hit) bool) { m.emit(text, len(text), 0, yield) }
 }
 
-// Count adds the number of matches of pattern i in text to counts[i], so that
-// calls on several texts sum up. counts must have a place for every pattern.
-func (m *Matcher) Count(text []byte, counts []int64) {
-	m.blocks(text, len(text), func(_ int, sites []site, _ *scratch) bool {
-		for _, at := range sites {
-			for word := at.word; word != none; word = m.prefix[word] {
-				for _, pattern := range m.patternsOf(word) {
-					counts[pattern]++
-				}
-			}
-		}
-		return true
-	})
-}
-
-// emit yields the matches that start before limit, moved by offset. It reports
+// emit yields the hits that start before limit, moved by offset. It reports
 // whether yield wants more.
-func (m *Matcher) emit(text []byte, limit int, offset int64, yield func(Match) bool) bool {
+func (m *Matcher) emit(text []byte, limit int, offset int64, yield func(Hit) bool) bool {
 	return m.blocks(text, limit, func(base int, sites []site, s *scratch) bool {
 		for _, at := range sites {
 			patterns := m.patternsOf(at.word)
@@ -164,7 +145,7 @@ func (m *Matcher) emit(text []byte, limit int, offset int64, yield func(Match) b
 				s.patterns = patterns
 			}
 			for _, pattern := range patterns {
-				if !yield(Match{int(pattern), offset + int64(base) + int64(at.start)}) {
+				if !yield(Hit{int(pattern), offset + int64(base) + int64(at.start)}) {
 					return false
 				}
 			}

@@ -14,11 +14,11 @@ import (
 	"testing/iotest"
 )
 
-func naive(patterns [][]byte, text []byte) (matches []Match) {
+func naive(patterns [][]byte, text []byte) (matches []Hit) {
 	for start := range text {
 		for i, p := range patterns {
 			if bytes.HasPrefix(text[start:], p) {
-				matches = append(matches, Match{i, int64(start)})
+				matches = append(matches, Hit{i, int64(start)})
 			}
 		}
 	}
@@ -36,8 +36,8 @@ func compile(t testing.TB, patterns [][]byte, algorithm Algorithm) *Matcher {
 	return m
 }
 
-func read(ctx context.Context, m *Matcher, r io.Reader) (matches []Match, last error) {
-	for match, err := range m.Reader(ctx, r) {
+func read(ctx context.Context, m *Matcher, r io.Reader) (matches []Hit, last error) {
+	for match, err := range m.Stream(ctx, r) {
 		if last = err; err == nil {
 			matches = append(matches, match)
 		}
@@ -50,10 +50,6 @@ func read(ctx context.Context, m *Matcher, r io.Reader) (matches []Match, last e
 func agree(t *testing.T, patterns [][]byte, text []byte, block int) {
 	t.Helper()
 	want := naive(patterns, text)
-	wantCounts := make([]int64, len(patterns))
-	for _, match := range want {
-		wantCounts[match.Pattern]++
-	}
 	matchers := map[string]*Matcher{}
 	for _, algorithm := range Algorithms() {
 		matchers[algorithm.String()] = compile(t, patterns, algorithm)
@@ -72,16 +68,12 @@ func agree(t *testing.T, patterns [][]byte, text []byte, block int) {
 		if !slices.Equal(slices.Collect(m.All(text)), want) {
 			fail("All")
 		}
-		counts := make([]int64, len(patterns))
-		if m.Count(text, counts); !slices.Equal(counts, wantCounts) {
-			fail("Count")
-		}
 		r := iotest.DataErrReader(bytes.NewReader(text))
 		if block%2 == 1 {
 			r = iotest.OneByteReader(bytes.NewReader(text))
 		}
 		if got, err := read(t.Context(), m, r); err != nil || !slices.Equal(got, want) {
-			fail("Reader")
+			fail("Stream")
 		}
 	}
 }
@@ -158,7 +150,7 @@ func TestManyPatterns(t *testing.T) {
 	}
 	next := 0
 	for match := range m.All(text) {
-		if match != (Match{next, int64(next)}) {
+		if match != (Hit{next, int64(next)}) {
 			t.Fatalf("match %d is %v", next, match)
 		}
 		next++
@@ -185,8 +177,8 @@ func TestConcurrentCallsDuringTheRace(t *testing.T) {
 	text := randomText(rand.New(rand.NewPCG(7, 8)), 3*minRaceText, 1<<30, 4)
 	patterns := [][]byte{text[100:106], text[5000:5020]}
 	m, want := compile(t, patterns, Auto), naive(patterns, text)
-	if m.Count(text[:100], make([]int64, 2)); !m.open.Load() {
-		t.Error("a small text started the race")
+	if hits := slices.Collect(m.All(text[:100])); !m.open.Load() {
+		t.Errorf("a small text, with %d hits, started the race", len(hits))
 	}
 	var group sync.WaitGroup
 	for range 4 {
@@ -197,8 +189,8 @@ func TestConcurrentCallsDuringTheRace(t *testing.T) {
 		})
 	}
 	group.Wait()
-	if m.open.Load() || m.Algorithm() == Auto {
-		t.Errorf("no choice made: %s", m.Algorithm())
+	if m.open.Load() || m.chosen.Load().algorithm == Auto {
+		t.Errorf("no choice made: %s", m.chosen.Load().algorithm)
 	}
 }
 
@@ -206,11 +198,11 @@ type stalled struct{}
 
 func (stalled) Read([]byte) (int, error) { return 0, nil }
 
-func TestReaderErrors(t *testing.T) {
+func TestStreamErrors(t *testing.T) {
 	m := compile(t, split("ab abcdef"), Auto)
 	broken := errors.New("broken")
 	got, err := read(t.Context(), m, io.MultiReader(strings.NewReader("xab"), iotest.ErrReader(broken)))
-	if !errors.Is(err, broken) || !slices.Equal(got, []Match{{0, 1}}) {
+	if !errors.Is(err, broken) || !slices.Equal(got, []Hit{{0, 1}}) {
 		t.Errorf("failing reader: %v, %v", got, err)
 	}
 	if _, err := read(t.Context(), m, stalled{}); !errors.Is(err, io.ErrNoProgress) {
@@ -219,7 +211,7 @@ func TestReaderErrors(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	matches := 0
-	for _, err = range m.Reader(ctx, strings.NewReader(strings.Repeat("ab", 1<<20))) {
+	for _, err = range m.Stream(ctx, strings.NewReader(strings.Repeat("ab", 1<<20))) {
 		if matches++; matches == 50_000 {
 			cancel()
 		}
@@ -232,8 +224,8 @@ func TestReaderErrors(t *testing.T) {
 func TestStopEarly(t *testing.T) {
 	m, text := compile(t, split("a a"), Auto), bytes.Repeat([]byte("a"), 3*blockSize)
 	calls := 0
-	m.All(text)(func(Match) bool { calls++; return false })
-	m.Reader(t.Context(), bytes.NewReader(text))(func(Match, error) bool { calls++; return false })
+	m.All(text)(func(Hit) bool { calls++; return false })
+	m.Stream(t.Context(), bytes.NewReader(text))(func(Hit, error) bool { calls++; return false })
 	if calls != 2 {
 		t.Errorf("%d calls of yield, want 2", calls)
 	}
@@ -276,7 +268,7 @@ func FuzzMatcher(f *testing.F) {
 	})
 }
 
-func BenchmarkCount(b *testing.B) {
+func BenchmarkAll(b *testing.B) {
 	for _, sigma := range []int{4, 64} {
 		text := randomText(rand.New(rand.NewPCG(9, 9)), 4<<20, 1<<30, sigma)
 		for _, shape := range []struct{ count, length int }{{1, 6}, {1, 32}, {8, 20}, {100_000, 20}} {
@@ -289,11 +281,11 @@ func BenchmarkCount(b *testing.B) {
 					continue
 				}
 				b.Run(fmt.Sprintf("sigma%d/%dx%d/%s", sigma, shape.count, shape.length, algorithm), func(b *testing.B) {
-					m, counts := compile(b, patterns, algorithm), make([]int64, shape.count)
+					m := compile(b, patterns, algorithm)
 					b.SetBytes(int64(len(text)))
 					b.ReportAllocs()
 					for b.Loop() {
-						m.Count(text, counts)
+						m.All(text)(func(Hit) bool { return true })
 					}
 				})
 			}
@@ -309,10 +301,10 @@ func BenchmarkPeriodic(b *testing.B) {
 			b.Run(fmt.Sprintf("%d/%s", length, algorithm), func(b *testing.B) {
 				nearMiss := slices.Clone(text[:length])
 				nearMiss[length-20] = '!'
-				m, counts := compile(b, [][]byte{text[:length], nearMiss}, algorithm), make([]int64, 2)
+				m := compile(b, [][]byte{text[:length], nearMiss}, algorithm)
 				b.SetBytes(int64(len(text)))
 				for b.Loop() {
-					m.Count(text, counts)
+					m.All(text)(func(Hit) bool { return true })
 				}
 			})
 		}

@@ -9,19 +9,19 @@ import (
 // maxEmptyReads is how often in a row a reader may return nothing at all.
 const maxEmptyReads = 100
 
-// Reader returns the matches in the bytes of r, in the order of All, without
-// waiting for the end of r. If r fails, the matches in what it gave come first,
+// Stream returns the hits in the bytes of r, in the order of All, without
+// waiting for the end of r. If r fails, the hits in what it gave come first,
 // then the error. The context is checked between reads and every few thousand
-// matches; it does not interrupt a read.
-func (m *Matcher) Reader(ctx context.Context, r io.Reader) iter.Seq2[Match, error] {
-	return func(yield func(Match, error) bool) {
-		matches := 0
-		pass := func(match Match) bool {
-			if matches++; matches%4096 == 0 && ctx.Err() != nil {
-				yield(Match{}, ctx.Err())
+// hits; it does not interrupt a read.
+func (m *Matcher) Stream(ctx context.Context, r io.Reader) iter.Seq2[Hit, error] {
+	return func(yield func(Hit, error) bool) {
+		hits := 0
+		pass := func(hit Hit) bool {
+			if hits++; hits%4096 == 0 && ctx.Err() != nil {
+				yield(Hit{}, ctx.Err())
 				return false
 			}
-			return yield(match, nil)
+			return yield(hit, nil)
 		}
 		// The last overlap bytes may start a match that is not yet whole.
 		overlap := max(m.longest-1, 0)
@@ -29,7 +29,7 @@ func (m *Matcher) Reader(ctx context.Context, r io.Reader) iter.Seq2[Match, erro
 		offset := int64(0)
 		for empty := 0; ; {
 			if err := ctx.Err(); err != nil {
-				yield(Match{}, err)
+				yield(Hit{}, err)
 				return
 			}
 			n, err := r.Read(buf[len(buf):cap(buf)])
@@ -41,7 +41,7 @@ func (m *Matcher) Reader(ctx context.Context, r io.Reader) iter.Seq2[Match, erro
 			}
 			if err != nil {
 				if m.emit(buf, len(buf), offset, pass) && err != io.EOF {
-					yield(Match{}, err)
+					yield(Hit{}, err)
 				}
 				return
 			}
