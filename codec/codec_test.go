@@ -303,5 +303,20 @@ func TestDead(t *testing.T) {
 			t.Fatalf("%d dead rows: %v", want.Rows.GetCardinality(), err)
 		}
 		refusesOtherLengths(t, b, func(b []byte) error { _, err := l.DecodeDead(b, page); return err })
+
+		// The page owns its memory, and counts half-open ranges in every kind of container.
+		got, err := l.DecodeDead(b, page)
+		ok(t, err)
+		clear(b)
+		rows := want.Rows.ToArray()
+		for range 50 {
+			lo := r.Uint64N(per)
+			hi := min(lo+r.Uint64N(1<<r.IntN(22)), per)
+			first, _ := slices.BinarySearch(rows, uint32(lo))
+			end, _ := slices.BinarySearch(rows, uint32(hi))
+			if n := got.Rows.CardinalityInRange(lo, hi); n != uint64(end-first) {
+				t.Fatalf("[%d,%d) has %d dead rows, not %d", lo, hi, n, end-first)
+			}
+		}
 	})
 }

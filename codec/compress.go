@@ -10,7 +10,8 @@ import (
 const maxExpanded = 32 << 20
 
 // The pools hold coders for one call at a time, so that their memory follows
-// the number of threads at work and not the number of processors.
+// the number of threads at work and not the number of processors. A coder that
+// has no stream starts no goroutine, so it needs no Close.
 var encoders, decoders sync.Pool
 
 func compress(dst, src []byte) ([]byte, error) {
@@ -27,7 +28,8 @@ func compress(dst, src []byte) ([]byte, error) {
 	return e.EncodeAll(src, dst), nil
 }
 
-// expand decompresses src. The hint is the size that it is likely to have.
+// expand decompresses src, and takes no frame or several as readily as one, so
+// callers check what they get. The hint is the likely size of the result.
 func expand(src []byte, hint int) ([]byte, error) {
 	d, ok := decoders.Get().(*zstd.Decoder)
 	if !ok {

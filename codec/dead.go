@@ -8,7 +8,7 @@ import (
 )
 
 // Dead is a page of the rows that no longer count: those of deleted pieces, and
-// those that start in an overlap.
+// those that start in an overlap. Any number of goroutines may read it.
 type Dead struct {
 	Before uint64          // the dead rows in earlier pages
 	Rows   *roaring.Bitmap // counted from the start of the page
@@ -32,6 +32,7 @@ func (l Layout) DecodeDead(b []byte, page uint64) (*Dead, error) {
 	const what = "dead rows"
 	r := reader{b: b}
 	d := &Dead{Before: r.atMost(page * l.PageItems(PartDead)), Rows: roaring.New()}
+	// ReadFrom copies, unlike FromBuffer, but trusts the order and counts that it reads.
 	n, err := d.Rows.ReadFrom(bytes.NewReader(r.b))
 	if r.take(int(n)); err == nil {
 		err = d.Rows.Validate()

@@ -3,12 +3,14 @@ package codec
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"reflect"
 
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
 
-// record lists what is stored as msgpack.
+// record lists what is stored as msgpack. The order of the fields is part of the format.
 type record interface {
 	*Catalog | *Header | *pieceColumns
 }
@@ -21,42 +23,121 @@ func appendRecord[R record](dst []byte, r R) ([]byte, error) {
 	return buf.Bytes(), err
 }
 
+// decodeRecord takes only the shape that appendRecord writes. The library's
+// Unmarshal would cut a number down to its field, take an array or nil for a map,
+// pass over unknown and missing keys and trailing bytes, and allocate whatever
+// length is declared.
 func decodeRecord[R record](b []byte, r R) error {
-	// The decoder allocates an array's declared length before it reads the
-	// elements. Skipping proves that they are there.
+	// The decoder reads no further than it must from an io.ByteScanner.
 	in := bytes.NewReader(b)
-	if err := skip(msgpack.NewDecoder(in), maxNesting); err != nil {
+	if err := (recordDecoder{msgpack.NewDecoder(in), in}).value(reflect.ValueOf(r).Elem()); err != nil {
 		return err
 	}
 	if in.Len() > 0 {
 		return errors.New("bytes follow the record")
 	}
-	return msgpack.Unmarshal(b, r)
+	return nil
 }
 
-// maxNesting keeps the decoder, which recurses, from running out of stack.
-const maxNesting = 8
+var (
+	errRecordType   = errors.New("a value has the wrong type or is out of range")
+	errRecordLength = errors.New("a value has the wrong length")
+)
 
-// skip passes over one value that nests at most depth deep.
-func skip(d *msgpack.Decoder, depth int) error {
+// A recordDecoder follows the Go type, so its input cannot make it recurse.
+type recordDecoder struct {
+	*msgpack.Decoder
+	in *bytes.Reader
+}
+
+func (d recordDecoder) value(v reflect.Value) error {
 	c, err := d.PeekCode()
-	var n int
-	switch {
-	case err != nil:
-	case depth == 0:
-		err = errors.New("the record nests too deeply")
-	case msgpcode.IsFixedArray(c) || c == msgpcode.Array16 || c == msgpcode.Array32:
-		n, err = d.DecodeArrayLen()
-	case msgpcode.IsFixedMap(c) || c == msgpcode.Map16 || c == msgpcode.Map32:
-		n, err = d.DecodeMapLen()
-		n *= 2
-	case msgpcode.IsExt(c):
-		err = errors.New("the record has an extension type")
-	default:
-		err = d.Skip()
+	if err != nil {
+		return err
 	}
-	for ; err == nil && n > 0; n-- {
-		err = skip(d, depth-1)
+	switch kind := v.Kind(); {
+	case v.CanUint() && (c <= msgpcode.PosFixedNumHigh || c >= msgpcode.Uint8 && c <= msgpcode.Uint64):
+		n, err := d.DecodeUint64()
+		if v.OverflowUint(n) {
+			return errRecordType
+		}
+		v.SetUint(n)
+		return err
+	case kind == reflect.Bool && (c == msgpcode.False || c == msgpcode.True):
+		v.SetBool(c == msgpcode.True)
+		return d.Skip()
+	case kind == reflect.Struct && (msgpcode.IsFixedMap(c) || c == msgpcode.Map16 || c == msgpcode.Map32):
+		return d.fields(v)
+	case kind == reflect.Slice && c == msgpcode.Nil:
+		return d.Skip()
+	case kind == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8:
+		b, err := d.bytes()
+		v.SetBytes(b)
+		return err
+	case kind == reflect.Slice || kind == reflect.Array:
+		return d.elements(v)
 	}
-	return err
+	return errRecordType
+}
+
+// bytes reads a string or a binary value.
+func (d recordDecoder) bytes() ([]byte, error) {
+	n, err := d.DecodeBytesLen()
+	if err != nil {
+		return nil, err
+	}
+	if n < 0 || n > d.in.Len() {
+		return nil, errRecordLength
+	}
+	b := make([]byte, n)
+	return b, d.ReadFull(b)
+}
+
+// fields reads a map that has the keys of a struct, in their order.
+func (d recordDecoder) fields(v reflect.Value) error {
+	n, err := d.DecodeMapLen()
+	if err != nil {
+		return err
+	}
+	if n != v.NumField() {
+		return fmt.Errorf("a record has %d keys, not %d", n, v.NumField())
+	}
+	for i := range n {
+		want := v.Type().Field(i).Tag.Get("msgpack")
+		key, err := d.bytes()
+		if err == nil && string(key) != want {
+			err = fmt.Errorf("the key %.40q is in its place", key)
+		}
+		if err == nil {
+			err = d.value(v.Field(i))
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", want, err)
+		}
+	}
+	return nil
+}
+
+func (d recordDecoder) elements(v reflect.Value) error {
+	n, err := d.DecodeArrayLen()
+	if err != nil {
+		return err
+	}
+	if v.Kind() == reflect.Array && n != v.Len() {
+		return errRecordLength
+	}
+	// A longer slice grows only as its elements arrive.
+	const trusted = 512
+	for i := range n {
+		if i == v.Len() {
+			if i == v.Cap() {
+				v.Grow(min(n-i, trusted))
+			}
+			v.SetLen(i + 1)
+		}
+		if err := d.value(v.Index(i)); err != nil {
+			return err
+		}
+	}
+	return nil
 }

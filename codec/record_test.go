@@ -1,0 +1,54 @@
+package codec_test
+
+import (
+	"errors"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+// Each of these changes leaves a record that msgpack's own decoder takes.
+func TestRecordsAreReadStrictly(t *testing.T) {
+	intact := string(encoded(codec.EncodeCatalog(codec.Catalog{
+		Generation: 7, Settings: fuzzed.Settings, NextObject: 3, Segments: []codec.Segment{fuzzed.Segment},
+	})))
+	change := func(from, to string) string {
+		if !strings.Contains(intact, from) {
+			t.Fatalf("the catalog has no %q", from)
+		}
+		return strings.Replace(intact, from, to, 1)
+	}
+	for name, b := range map[string]string{
+		"overflow of 8 bits":   change("page_bits\x08", "page_bits\xcd\x01\x08"),
+		"overflow of 32 bits":  change("sample\x08", "sample\xcf\x00\x00\x00\x01\x00\x00\x00\x08"),
+		"a negative number":    change("generation\x07", "generation\xff"),
+		"a wide negative":      change("generation\x07", "generation\xd0\x80"),
+		"nil for a number":     change("generation\x07", "generation\xc0"),
+		"nil for a flag":       change("one_way\xc2", "one_way\xc0"),
+		"nil for the record":   "\x01\xc0",
+		"an array for the map": "\x01\x90",
+		"an unknown key":       change("segments", "segmentz"),
+		"a repeated key":       change("\xa7one_way", "\xa7no_text"),
+		"a missing key":        change("\x85\xaageneration\x07", "\x84"),
+		"a short array":        change("\xa5bytes\x9c\x00", "\xa5bytes\x9b"),
+	} {
+		if c, err := codec.DecodeCatalog([]byte(b)); !errors.Is(err, codec.ErrCorrupt) {
+			t.Errorf("%s gives %+v, %v", name, c, err)
+		}
+	}
+}
+
+func TestRecordsTakeMemoryInProportion(t *testing.T) {
+	empty := string(encoded(codec.EncodeCatalog(codec.Catalog{})))
+	// A million segments of one byte each.
+	b := []byte(strings.TrimSuffix(empty, "\xc0") + "\xdd\x00\x10\x00\x00" + strings.Repeat("\x80", 1<<20))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := codec.DecodeCatalog(b)
+	runtime.ReadMemStats(&after)
+	if used := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, codec.ErrCorrupt) || used > 16*uint64(len(b)) {
+		t.Errorf("%d bytes take %d, and give %v", len(b), used, err)
+	}
+}
