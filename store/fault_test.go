@@ -111,6 +111,9 @@ func TestFailureAtEveryWrite(t *testing.T) {
 		if f.Err != nil && !errors.Is(f.Err, faultfs.ErrInjected) {
 			t.Errorf("%s: the error hides its cause: %v", f.Label, f.Err)
 		}
+		if left := f.FS.OpenFiles(); left != "" {
+			t.Errorf("%s leaves %s", f.Label, left)
+		}
 		// A commit that failed is not there, unless its error says so.
 		if c, _ := storetest.CheckPath(f.FS.Path("s")); acked > 0 && int(c.Generation) == acked && !strings.Contains(f.Err.Error(), "it is visible") {
 			t.Errorf("%s: a commit took effect, and gave %v", f.Label, f.Err)
@@ -144,6 +147,9 @@ func TestFailureAtEveryRead(t *testing.T) {
 		f.OnRead(nil)
 		if err != nil && (!errors.Is(err, syscall.EIO) || errors.Is(err, store.ErrCorrupt)) {
 			t.Errorf("%s gave %v", label, err)
+		}
+		if left := f.OpenFiles(); left != "" {
+			t.Errorf("%s leaves %s", label, left)
 		}
 		checkRecovery(t, label, f.Path("s"), states, acked)
 		f.Close()

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/ixstore/ixstore/internal/storefs"
@@ -22,7 +23,8 @@ type overlay struct {
 	*vfs.MemFS
 	dir     directory
 	tables  []string // those of the commit that it was opened at
-	linkErr error    // of the last Link
+	reading sstable.ReaderOptions
+	linkErr error // of the last Link
 }
 
 // overlayRoot is the database's directory within an overlay.
@@ -42,10 +44,14 @@ func (o *overlay) onDisk(name string) string {
 }
 
 func (o *overlay) Open(name string, opts ...vfs.OpenOption) (vfs.File, error) {
-	if isTable(name) {
-		return o.dir.fs.Open(o.onDisk(name), opts...)
+	if !isTable(name) {
+		return o.MemFS.Open(name, opts...)
 	}
-	return o.MemFS.Open(name, opts...)
+	f, err := o.dir.fs.Open(o.onDisk(name), opts...)
+	if err != nil {
+		return nil, err
+	}
+	return checkTable(f, o.reading)
 }
 
 func (o *overlay) Stat(name string) (vfs.FileInfo, error) {

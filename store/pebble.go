@@ -73,8 +73,9 @@ func guard(call func() error) (err error) {
 	return call()
 }
 
-// pebbleOptions leave Pebble no work in the background: every change is an
-// ingest or an excise of whole tables.
+// pebbleOptions leave Pebble no flush or compaction in the background, where guard
+// could not catch a Fatalf: every change is an ingest or an excise of whole tables.
+// Without a listener for DataCorruption, damage would be a Fatalf too.
 func pebbleOptions(o *overlay, c caches, readOnly bool) *pebble.Options {
 	opts := &pebble.Options{
 		FS:                          o,
@@ -129,6 +130,7 @@ func openDatabase(d directory, c caches, r *record, readOnly bool) (*database, e
 		}
 	}
 	opts := pebbleOptions(o, c, readOnly)
+	o.reading = opts.MakeReaderOptions()
 	db := &database{overlay: o, tables: opts.MakeWriterOptions(0, pebbleFormat.MaxTableFormat())}
 	err := guard(func() (err error) {
 		db.DB, err = pebble.Open(overlayRoot, opts)
@@ -161,6 +163,8 @@ func (db *database) read(key codec.Key, use func([]byte) error) error {
 	var page []byte
 	var closer io.Closer
 	err := guard(func() (err error) {
+		// Get drops the error of a value that lies outside its key's block. None
+		// does: that takes blob files, or two versions of a key in one table.
 		page, closer, err = db.Get(key.Append(make([]byte, 0, codec.KeyLen)))
 		return err
 	})

@@ -24,9 +24,10 @@ func (db *database) createTable(name string) (*tableWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Writing back early keeps the final sync short.
-	f = vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 16 << 20})
-	out := &tableFile{f: f, buf: bufio.NewWriterSize(f, 64<<10)}
+	// Writing back early keeps the final sync short. Only writes go through the
+	// wrapper: its Close syncs first, and leaves the file open if that fails.
+	early := vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 16 << 20})
+	out := &tableFile{f: f, buf: bufio.NewWriterSize(early, 64<<10)}
 	return &tableWriter{w: sstable.NewWriter(out, db.tables), out: out}, nil
 }
 
@@ -46,7 +47,7 @@ func (t *tableWriter) finish(cause error) error {
 		err = t.out.buf.Flush()
 	}
 	if err == nil {
-		err = t.out.f.Sync()
+		err = t.out.f.SyncData()
 	}
 	return cmp.Or(err, t.out.f.Close())
 }

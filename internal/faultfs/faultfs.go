@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+	"github.com/cockroachdb/pebble/v2/vfs/vfstest"
 
 	"github.com/ixstore/ixstore/internal/storefs"
 )
@@ -22,9 +24,10 @@ var ErrInjected error = syscall.ENOSPC
 // An FS is a file system in memory. Its faults strike at writes, which are all
 // operations but reads: creating, writing, syncing, renaming, removing, locking.
 type FS struct {
-	mem     *vfs.MemFS
-	root    string
-	unmount func()
+	mem      *vfs.MemFS
+	root     string
+	unmount  func()
+	listOpen func(io.Writer)
 
 	mu      sync.Mutex
 	onRead  func(op string) error
@@ -37,7 +40,9 @@ func New() *FS { return mount(vfs.NewCrashableMem()) }
 
 func mount(mem *vfs.MemFS) *FS {
 	f := &FS{mem: mem, locks: map[string]int{}}
-	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(mem, errorfs.InjectorFunc(f.inject)), f})
+	var tracked vfs.FS
+	tracked, f.listOpen = vfstest.WithOpenFileTracking(mem)
+	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(tracked, errorfs.InjectorFunc(f.inject)), f})
 	return f
 }
 
@@ -46,6 +51,14 @@ func (f *FS) Close() { f.unmount() }
 
 // Path returns the path of name, for store.Open or Store.Backup.
 func (f *FS) Path(name string) string { return f.root + "/" + name }
+
+// OpenFiles says where each file that is still open was opened. It is empty if
+// there is none.
+func (f *FS) OpenFiles() string {
+	var list strings.Builder
+	f.listOpen(&list)
+	return list.String()
+}
 
 // Clone returns a copy of f in which everything is synced and nothing locked.
 func (f *FS) Clone() *FS { return mount(copyOf(f.mem)) }
@@ -102,6 +115,7 @@ type Crash struct {
 // EachCrash calls run once, which works on f and calls ack after each commit
 // that succeeds. It then calls check with the outcomes of a crash before each
 // write and after the last: with all, some and none of the unsynced data lost.
+// Losing some undoes every unsynced removal, and picks the rest anew in each run.
 func (f *FS) EachCrash(run func(ack func()), check func(Crash)) {
 	type state struct {
 		mem   *vfs.MemFS
