@@ -45,6 +45,7 @@ type osFS struct{ vfs.FS }
 func (osFS) TryLock(name string, mode LockMode) (io.Closer, error) {
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	flag := [...]int{Shared: os.O_RDONLY, Exclusive: os.O_RDWR, ExclusiveCreate: os.O_RDWR | os.O_CREATE}[mode]
+	// SetFlag replaces the default, which would create a missing file.
 	l := flock.New(name, flock.SetFlag(flag), flock.SetPermissions(0o666))
 	try := l.TryLock
 	if mode == Shared {
@@ -52,11 +53,19 @@ func (osFS) TryLock(name string, mode LockMode) (io.Closer, error) {
 	}
 	switch ok, err := try(); {
 	case err != nil:
-		return nil, err
+		return nil, naming(name, err)
 	case !ok:
 		return nil, ErrHeld
 	}
 	return l, nil
+}
+
+// naming adds the file to an error. Package flock names it only if opening fails.
+func naming(name string, err error) error {
+	if _, named := errors.AsType[*os.PathError](err); named {
+		return err
+	}
+	return &os.PathError{Op: "lock", Path: name, Err: err}
 }
 
 // RemoveUnlocked removes a file unless it is locked. So whoever holds a lock
@@ -105,7 +114,7 @@ func WriteFile(fs vfs.FS, name string, data []byte) error {
 	return errors.Join(err, f.Close())
 }
 
-// SyncDir makes the entries of a directory durable.
+// SyncDir makes the entries of a directory durable. On Windows it does nothing.
 func SyncDir(fs FS, name string) error {
 	d, err := fs.OpenDir(name)
 	if err != nil {
