@@ -10,8 +10,8 @@ import (
 
 // Options configure a [Writer]. The zero value works.
 type Options struct {
-	// The next four are fixed when a store gets its first document. Later
-	// writers leave them zero or repeat them.
+	// The next four are fixed by the first commit that has a document, or whose
+	// writer names an Alphabet. Later writers leave them zero or repeat them.
 
 	// Alphabet is [codec.Bytes] by default.
 	Alphabet codec.Alphabet

@@ -36,17 +36,18 @@ func newAdd(a *app) *cobra.Command {
 The format, compression and alphabet are told by content.
 
 One add is one atomic commit, unless --commit-every is given. A document that is
-already stored with the same content is skipped, so an add can be run again.`,
+already stored with the same content is skipped, so an add can be run again.
+If it fails before its first commit, it leaves no new store behind.`,
 		Example: `  ixctl add genomes.ix yeast.fa.gz
   ixctl add code.ix src --include '*.go' --memory 256MiB
   tail -f app.log | ixctl add logs.ix - --format lines --commit-every 10s`,
 		Args: atLeast("STORE", "INPUT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			// A mistyped input must not leave a new store behind.
+			// A mistyped input or flag stops the add before it touches the store.
 			if _, err := a.openInputs(args[1:], c.read); err != nil {
 				return err
 			}
-			return a.withStore(args[0], true, func(st *store.Store) error { return c.run(cmd.Context(), st, args[1:]) })
+			return a.withNewStore(cmd.Context(), args[0], func(st *store.Store) error { return c.run(cmd.Context(), st, args[1:]) })
 		},
 	}
 	readerFlags(cmd, &c.read)
@@ -100,11 +101,11 @@ func (c *addCommand) run(ctx context.Context, st *store.Store, inputs []string) 
 		summary = w.Summary()
 		return err
 	}
-	err = c.withWriter(ctx, st, c.write, write)
+	err = c.withNewWriter(ctx, st, c.write, write)
 	if !locked && c.read.Alphabet == 0 && errors.Is(err, builder.ErrSettings) {
 		// Another writer has fixed the alphabet meanwhile, and it outranks our guess.
 		c.write.Alphabet = 0
-		err = c.withWriter(ctx, st, c.write, write)
+		err = c.withNewWriter(ctx, st, c.write, write)
 	}
 	bars.stop()
 	if err != nil {
@@ -152,7 +153,11 @@ func (c *addCommand) copy(ctx context.Context, w *builder.Writer, r *corpus.Read
 		return err
 	}
 	if r.Summary().Records == 0 && c.read.Alphabet == 0 {
-		return nil // A commit would fix the alphabet on no evidence.
+		// A commit would fix the alphabet on no evidence.
+		if c.write.SampleRate != 0 || c.write.NoText || c.write.OneWay {
+			c.note("warning: with no document and no --alphabet the store's settings stay open; give --sample, --no-text and --one-way again")
+		}
+		return nil
 	}
 	return w.Commit(ctx)
 }

@@ -14,9 +14,10 @@ func newBackup(a *app) *cobra.Command {
 
 DEST is a directory that is missing or empty, or an s3:// URL. To a bucket only what
 is new is uploaded, with the usual AWS settings, and every command that only reads
-takes the URL as its STORE.`,
-		Example: `  ixctl backup genomes.ix /mnt/backup/genomes.ix
-  ixctl backup genomes.ix s3://corpus/genomes`,
+takes the URL as its STORE. To restore a backup, back it up to a directory.`,
+		Example: `  ixctl backup genomes.ix backups/genomes.ix
+  ixctl backup genomes.ix s3://corpus/genomes
+  ixctl backup s3://corpus/genomes restored.ix`,
 		Args: exactly("STORE", "DEST"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withStore(args[0], false, func(st *store.Store) error {

@@ -13,8 +13,9 @@ func TestBucket(t *testing.T) {
 	url := server.URL("genes")
 	w.ixctl("add", "s", "genes.fa")
 	w.ixctl("backup", "s", url)
-	w.ixctl("import", "restored", url)
-	for _, store := range []string{url, "restored"} {
+	w.ixctl("backup", url, "restored")
+	w.ixctl("import", "imported", url, "--create")
+	for _, store := range []string{url, "restored", "imported"} {
 		w.ixctl("verify", store, "--deep")
 		w.equal(store, w.ixctl("locate", store, "GAATTC"), "alpha\t2\t8\tGAATTC\t0\t+\nbeta\t10\t16\tGAATTC\t0\t+\n")
 	}

@@ -57,7 +57,7 @@ beforehand, and left out.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args) },
 	}
 	f := cmd.Flags()
-	f.StringArrayVarP(&c.source.args, "motif", "e", nil, "search for `MOTIF` (repeatable)")
+	f.StringArrayVarP(&c.source.args, "pattern", "e", nil, "search for `MOTIF` (repeatable)")
 	c.source.fileFlag(cmd, "motifs")
 	foldingFlags(cmd, &c.folding)
 	names := []string{"all"}

@@ -1,6 +1,10 @@
 package main
 
 import (
+	"context"
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
@@ -11,41 +15,61 @@ import (
 // read once, so a cache would not help.
 const importMemory = 8 << 20
 
+type importCommand struct {
+	*app
+	write  builder.Options
+	prefix string
+	create bool
+}
+
 func newImport(a *app) *cobra.Command {
-	var opts builder.Options
-	var prefix string
+	c := &importCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "import STORE OTHER...",
 		Short: "Take over the documents of other stores, without sorting again",
-		Long: `Copy the segments of other stores in one commit, and create STORE if need be. Names
-follow the rules of add. The stores must have the same alphabet, sample rate,
---no-text and --one-way. An OTHER may be an s3:// URL, which restores a backup.`,
-		Example: `  ixctl import all.ix shard1.ix shard2.ix
-  ixctl import genomes.ix s3://corpus/genomes`,
+		Long: `Copy the segments of other stores into STORE, in one commit. Names follow the rules
+of add. The stores must have the same alphabet, sample rate, --no-text and
+--one-way. An OTHER may be an s3:// URL.`,
+		Example: `  ixctl import all.ix shard1.ix shard2.ix --create
+  ixctl import all.ix s3://corpus/genomes --prefix genomes/`,
 		Args: atLeast("STORE", "OTHER"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			// A mistyped source must not leave a new store behind.
-			if err := eachStore(args[1:], func(*store.Store) error { return nil }); err != nil {
-				return err
-			}
-			return a.withStore(args[0], true, func(st *store.Store) error {
-				return a.withWriter(ctx, st, opts, func(w *builder.Writer) error {
-					err := eachStore(args[1:], func(other *store.Store) error { return w.Import(ctx, other, prefix) })
-					if err == nil {
-						err = w.Commit(ctx)
-					}
-					if err != nil {
-						return err
-					}
-					return a.sayWritten(st, w.Summary())
-				})
-			})
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1:]) },
 	}
-	namingFlags(cmd, &opts, &prefix)
-	waitFlag(cmd, &opts)
+	cmd.Flags().BoolVar(&c.create, "create", false, "create STORE if there is none")
+	namingFlags(cmd, &c.write, &c.prefix)
+	waitFlag(cmd, &c.write)
 	return cmd
+}
+
+func (c *importCommand) run(ctx context.Context, path string, others []string) error {
+	// A mistyped source fails at once, and not after those before it are copied.
+	if err := eachStore(others, func(*store.Store) error { return nil }); err != nil {
+		return err
+	}
+	if c.create {
+		return c.withNewStore(ctx, path, func(st *store.Store) error {
+			return c.withNewWriter(ctx, st, c.write, func(w *builder.Writer) error { return c.copy(ctx, st, w, others) })
+		})
+	}
+	opened := false
+	err := c.withStore(path, false, func(st *store.Store) error {
+		opened = true
+		return c.withWriter(ctx, st, c.write, func(w *builder.Writer) error { return c.copy(ctx, st, w, others) })
+	})
+	if !opened && errors.Is(err, store.ErrNotFound) {
+		return fmt.Errorf("%w\nUse --create to import into a new store", err)
+	}
+	return err
+}
+
+func (c *importCommand) copy(ctx context.Context, st *store.Store, w *builder.Writer, others []string) error {
+	if err := eachStore(others, func(other *store.Store) error { return w.Import(ctx, other, c.prefix) }); err != nil {
+		return err
+	}
+	if err := w.Commit(ctx); err != nil {
+		return err
+	}
+	return c.sayWritten(st, w.Summary())
 }
 
 // eachStore opens stores one at a time.

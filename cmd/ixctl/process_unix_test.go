@@ -121,6 +121,19 @@ func TestWaitingWriterTakesTheAlphabetOfTheFirst(t *testing.T) {
 	second.ends(exitSuccess)
 }
 
+func TestWaitingWriterOutlivesADiscardedStore(t *testing.T) {
+	w := newWorkspace(t)
+	first := w.start("add", "s", "-", "--format", "jsonl", "--alphabet", "bytes", "--skip-bad")
+	first.send("{\"text\": \"some words\"}\nbroken\n")
+	first.await("warning") // so it has the lock, and has committed nothing
+	second := w.start("add", "s", "genes.fa", "--wait")
+	second.await("waiting")
+	w.check(first.cmd.Process.Signal(os.Interrupt))
+	first.ends(exitFailure)
+	second.ends(exitSuccess)
+	w.equal("documents", w.ixctl("ls", "s"), "alpha\t41\nbeta\t31\n")
+}
+
 func TestBlockedAndClosedStreams(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("long.fa", ">a\n"+strings.Repeat("A", 300_000))

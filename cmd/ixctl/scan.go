@@ -61,8 +61,7 @@ start. With --motif the patterns are motifs, and the rows are those of that comm
 	c.limit.flag(cmd, "hits for each pattern")
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
-	exclusive(cmd, "motif", "mismatches", "edits", "regex")
-	exclusive(cmd, "motif", "algorithm")
+	exclusive(cmd, "motif", "algorithm", "mismatches", "edits", "regex")
 	return cmd
 }
 
