@@ -48,7 +48,9 @@ func (r *remote) publish(sn *snapshot) error {
 	if err := r.switchTo(h.encode(), version); err != nil {
 		return err
 	}
-	if oldKnown {
+	// An ETag stands for content. Writing the same head again does not make an
+	// overlapping backup fail, so the chunks that it has sent must stay.
+	if oldKnown && !bytes.Equal(h.encode(), old.encode()) {
 		p.prune(h, old)
 	}
 	return nil

@@ -166,8 +166,9 @@ func TestUploadsOnlyWhatIsNew(t *testing.T) {
 		t.Errorf("a new snapshot has %+v", got)
 	}
 
+	ok(t, storetest.Update(local, 0, tiny))
 	ok(t, local.Backup(t.Context(), url))
-	if _, err := os.Stat(foreign); err != nil || len(chunks(t, server)) != 5 {
+	if _, err := os.Stat(foreign); err != nil || len(chunks(t, server)) != 7 {
 		t.Errorf("after pruning: %v, %v", chunks(t, server), err)
 	}
 	wantErr(t, storetest.Check(old, old.Catalog().Segments[1]), store.ErrCorrupt)
@@ -244,6 +245,53 @@ func TestRacingBackups(t *testing.T) {
 	server.Inject(nil)
 	wantErr(t, g.Wait(), store.ErrLocked)
 	sameAs(t, url, catalog(t, other))
+}
+
+func TestUnchangedBackupSparesAnotherOnesChunks(t *testing.T) {
+	server, local, url := setUp(t, tiny)
+	stale := t.TempDir()
+	ok(t, local.Backup(t.Context(), stale))
+	unchanged := openStore(t, stale, false)
+	ok(t, storetest.Update(local, 0, tiny))
+	held, release := server.Hold(func(r *http.Request) bool {
+		return r.Method == http.MethodPut && strings.HasSuffix(r.URL.Path, "IXSTORE")
+	})
+	var g errgroup.Group
+	g.Go(func() error { return local.Backup(t.Context(), url) })
+	<-held
+	err := unchanged.Backup(t.Context(), url)
+	release()
+	ok(t, errors.Join(err, g.Wait()))
+	sameAs(t, url, catalog(t, local))
+}
+
+func TestHeadDeletedDuringBackup(t *testing.T) {
+	server, local, url := setUp(t, tiny)
+	ok(t, storetest.Update(local, 0, tiny))
+	server.Inject(func(r *http.Request) s3test.Fault {
+		if r.Method == http.MethodPut {
+			_ = os.Remove(filepath.Join(server.Dir, "some/prefix/IXSTORE"))
+		}
+		return s3test.None
+	})
+	wantErr(t, local.Backup(t.Context(), url), store.ErrLocked)
+}
+
+func TestOddPrefixes(t *testing.T) {
+	server, local, _ := setUp(t, tiny)
+	url := server.URL("a b+c%2F&<é>?#=")
+	ok(t, local.Backup(t.Context(), url))
+	server.Traffic()
+	ok(t, local.Backup(t.Context(), url))
+	if traffic := server.Traffic(); traffic.Requests != 3 {
+		t.Errorf("the listing missed chunks: %+v", traffic)
+	}
+	sameAs(t, url, catalog(t, local))
+	for _, prefix := range []string{"a\x01", "\xff"} {
+		if err := local.Backup(t.Context(), server.URL(prefix)); err == nil || !strings.Contains(err.Error(), "must be UTF-8") {
+			t.Errorf("%q: got %v", prefix, err)
+		}
+	}
 }
 
 func TestPassingFaultsAreRetried(t *testing.T) {
