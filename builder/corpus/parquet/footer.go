@@ -37,7 +37,7 @@ func checkFooter(src io.ReaderAt, size, limit int64) error {
 	length := int64(binary.LittleEndian.Uint32(tail[:]))
 	switch {
 	case string(tail[4:]) == "PARE":
-		return fmt.Errorf("reading encrypted Parquet is an %w", errors.ErrUnsupported)
+		return unsupported("that is encrypted")
 	case string(tail[4:]) != "PAR1":
 		return fmt.Errorf("the footer is missing: %w", io.ErrUnexpectedEOF)
 	case length > size-12:
@@ -75,6 +75,31 @@ func checkFooter(src io.ReaderAt, size, limit int64) error {
 	}
 	if m.bytes > limit {
 		return tooLarge
+	}
+	return checkFeatures(&file)
+}
+
+func unsupported(which string) error {
+	return fmt.Errorf("reading Parquet %s is an %w", which, errors.ErrUnsupported)
+}
+
+// checkFeatures refuses the sound files that the library would take for damaged,
+// or misread.
+func checkFeatures(file *format.FileMetaData) error {
+	for _, group := range file.RowGroups {
+		first := file.RowGroups[0].Columns
+		for i := range group.Columns {
+			switch chunk := &group.Columns[i]; {
+			case chunk.CryptoMetadata.Value != nil:
+				return unsupported("that is encrypted")
+			case chunk.FilePath != "":
+				return unsupported(fmt.Sprintf("with columns in another file (%.200q)", chunk.FilePath))
+			case chunk.MetaData.Codec == format.LZO:
+				return unsupported("that is compressed with LZO")
+			case i < len(first) && chunk.MetaData.Codec != first[i].MetaData.Codec:
+				return unsupported("whose row groups differ in compression")
+			}
+		}
 	}
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/big"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
@@ -15,50 +14,6 @@ import (
 
 	"github.com/ixstore/ixstore/builder/corpus/internal/table"
 )
-
-// A node is a field of the schema.
-type node struct {
-	name       string
-	children   []*node
-	first, end int // its leaves
-	// A value whose definition level is lower stands for this field's absence;
-	// one with this repetition level starts the field's next element.
-	definition, repetition int
-	repeated               bool
-	wrapper                bool // a level of a list or map that only its child shows of
-	logical                format.LogicalTypeValue
-}
-
-func newNode(c *parquet.Column, leaves *int) *node {
-	n := &node{
-		name: c.Name(), first: *leaves,
-		definition: c.MaxDefinitionLevel(), repetition: c.MaxRepetitionLevel(), repeated: c.Repeated(),
-	}
-	if t := c.Type().LogicalType(); t != nil {
-		n.logical = t.Value
-	}
-	if c.Leaf() {
-		*leaves++
-	}
-	for _, child := range c.Columns() {
-		n.children = append(n.children, newNode(child, leaves))
-	}
-	n.end = *leaves
-	if len(n.children) == 1 && n.children[0].repeated {
-		inner := n.children[0]
-		switch n.logical.(type) {
-		case *format.ListType, *format.MapType:
-			n.wrapper = true
-		default:
-			n.wrapper = inner.name == "list" || inner.name == "key_value"
-		}
-		// Old writers put a list's element directly at the repeated level.
-		if n.wrapper && len(inner.children) == 1 && inner.name != "array" && !strings.HasSuffix(inner.name, "_tuple") {
-			inner.wrapper = true
-		}
-	}
-	return n
-}
 
 // An assembler puts the values of a row's leaves together again, as JSON.
 type assembler struct {
@@ -70,7 +25,8 @@ type assembler struct {
 func (a *assembler) cell(n *node) table.Cell {
 	if len(n.children) == 0 && n.first < n.end && !n.repeated {
 		v := a.values[n.first][0]
-		if _, decimal := n.logical.(*format.DecimalType); !v.IsNull() && v.Kind() == parquet.ByteArray && !decimal {
+		_, decimal := n.logical.(*format.DecimalType)
+		if v.Kind() == parquet.ByteArray && !decimal || v.Kind() == parquet.FixedLenByteArray && n.logical == nil && !n.interval {
 			return table.Cell{Data: v.ByteArray(), IsString: true}
 		}
 	}
@@ -114,7 +70,7 @@ func (a *assembler) element(n *node) {
 	case n.wrapper:
 		a.field(n.children[0])
 	case len(n.children) == 0:
-		a.out = a.appendValue(a.out, a.values[n.first][0], n.logical)
+		a.out = a.appendValue(a.out, a.values[n.first][0], n)
 		a.values[n.first] = a.values[n.first][1:]
 	default:
 		sign := byte('{')
@@ -133,7 +89,8 @@ const (
 	maxScale    = 1000
 )
 
-func (a *assembler) appendValue(dst []byte, v parquet.Value, logical format.LogicalTypeValue) []byte {
+func (a *assembler) appendValue(dst []byte, v parquet.Value, field *node) []byte {
+	logical := field.logical
 	switch kind := v.Kind(); {
 	case v.IsNull():
 		return append(dst, "null"...)
@@ -156,7 +113,12 @@ func (a *assembler) appendValue(dst []byte, v parquet.Value, logical format.Logi
 		return appendTime(dst, time.Unix((day-julianEpoch)*secondsADay, nanoseconds), time.RFC3339Nano)
 	}
 	b := v.ByteArray()
+	if word := binary.LittleEndian.Uint32; field.interval && len(b) == 12 {
+		return fmt.Appendf(dst, `{"months":%d,"days":%d,"milliseconds":%d}`, word(b), word(b[4:]), word(b[8:]))
+	}
 	switch t := logical.(type) {
+	case *format.Float16Type:
+		return appendFloat(dst, float16(binary.LittleEndian.Uint16(b)), 32)
 	case *format.DecimalType:
 		n := new(big.Int).SetBytes(b)
 		if len(b) > 0 && b[0] >= 0x80 {
@@ -179,16 +141,38 @@ func appendInteger(dst []byte, n int64, logical format.LogicalTypeValue) []byte 
 		return appendDecimal(dst, big.NewInt(n), t)
 	case *format.DateType:
 		return appendTime(dst, time.Unix(n*secondsADay, 0), time.DateOnly)
+	case *format.TimeType:
+		return appendTicks(dst, n, t.Unit, "15:04:05.999999999", t.IsAdjustedToUTC)
 	case *format.TimestampType:
-		layout := time.RFC3339Nano
-		if !t.IsAdjustedToUTC {
-			layout = strings.TrimSuffix(layout, "Z07:00")
-		}
-		unit := int64(t.Unit.Value.Duration())
-		perSecond := int64(time.Second) / unit
-		return appendTime(dst, time.Unix(n/perSecond, n%perSecond*unit), layout)
+		return appendTicks(dst, n, t.Unit, "2006-01-02T15:04:05.999999999", t.IsAdjustedToUTC)
 	}
 	return strconv.AppendInt(dst, n, 10)
+}
+
+// appendTicks writes the time that is n units after the epoch.
+func appendTicks(dst []byte, n int64, unit format.TimeUnit, layout string, utc bool) []byte {
+	if unit.Value == nil { // the format may gain units
+		return strconv.AppendInt(dst, n, 10)
+	}
+	if utc {
+		layout += "Z07:00"
+	}
+	tick := int64(unit.Value.Duration())
+	perSecond := int64(time.Second) / tick
+	return appendTime(dst, time.Unix(n/perSecond, n%perSecond*tick), layout)
+}
+
+// float16 decodes a sign, 5 bits of exponent and 10 of fraction.
+func float16(bits uint16) float64 {
+	sign, fraction := 1-2*float64(bits>>15), float64(bits&0x3ff)
+	switch exponent := int(bits >> 10 & 0x1f); exponent {
+	case 0:
+		return sign * math.Ldexp(fraction, -24)
+	case 0x1f:
+		return math.NaN() // or infinity, which JSON lacks too
+	default:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	}
 }
 
 func appendDecimal(dst []byte, n *big.Int, t *format.DecimalType) []byte {

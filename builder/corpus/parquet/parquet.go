@@ -50,11 +50,11 @@ func open(src io.ReaderAt, size, limit int64, quote table.Quoter) (_ table.Reade
 		return nil, err
 	}
 	r := &reader{file: file, limit: limit, json: assembler{quote: quote}}
-	leaves := 0
+	fields := schema{elements: file.Metadata().Schema[1:]} // after the root
 	for _, column := range file.Root().Columns() {
-		r.fields = append(r.fields, newNode(column, &leaves))
+		r.fields = append(r.fields, fields.node(column))
 	}
-	r.cells, r.json.values = make([]table.Cell, len(r.fields)), make([][]parquet.Value, leaves)
+	r.cells, r.json.values = make([]table.Cell, len(r.fields)), make([][]parquet.Value, fields.leaves)
 	return r, nil
 }
 
