@@ -4,36 +4,48 @@ import (
 	"archive/tar"
 	"archive/zip"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"path"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/klauspost/compress/flate"
+	"golang.org/x/text/encoding/charmap"
 )
 
 const tarBlock = 512
 
+// The types of GNU tar's own members.
+const (
+	tarListing   = 'D' // a directory, with the names in it as its data
+	tarContinued = 'M' // the rest of a file from the volume before
+	tarLabel     = 'V'
+)
+
 // archiveOf names the kind of archive that starts with head.
 func archiveOf(head []byte) string {
-	if hasAt(head, 0, "PK\x03\x04") || hasAt(head, 0, "PK\x05\x06") {
+	// A zip file that was to be split, and proved small enough, has a mark first.
+	if hasAt(head, 0, "PK\x03\x04") || hasAt(head, 0, "PK\x05\x06") || hasAt(head, 0, "PK00PK\x03\x04") || hasAt(head, 0, "PK\x07\x08PK\x03\x04") {
 		return "zip"
 	}
-	// Old tar files have no signature, but all have a checksum.
+	// Old tar files have no signature, but all have a checksum, some of signed bytes.
 	if len(head) < tarBlock || bytes.IndexByte(head[:tarBlock], 0) < 0 {
 		return ""
 	}
-	want, err := strconv.ParseUint(string(bytes.Trim(head[148:156], " \x00")), 8, 32)
-	sum := uint64(8 * ' ')
+	want, err := strconv.ParseInt(string(bytes.Trim(head[148:156], " \x00")), 8, 32)
+	sum, signed := int64(8*' '), int64(8*' ')
 	for i, c := range head[:tarBlock] {
 		if i < 148 || i >= 156 {
-			sum += uint64(c)
+			sum, signed = sum+int64(c), signed+int64(int8(c))
 		}
 	}
-	if err == nil && sum == want || hasAt(head, 257, "ustar\x0000") || hasAt(head, 257, "ustar  \x00") {
+	if err == nil && (sum == want || signed == want) || hasAt(head, 257, "ustar\x0000") || hasAt(head, 257, "ustar  \x00") {
 		return "tar"
 	}
 	return ""
@@ -49,7 +61,7 @@ func namedAsArchive(name string) bool {
 
 // member returns the file at a path in archive f, and whether to read it.
 func (s *session) member(f file, name string, mode fs.FileMode) (file, bool, error) {
-	if err := s.ctx.Err(); err != nil || mode.IsDir() {
+	if err := s.ctx.Err(); err != nil || mode.IsDir() || strings.HasSuffix(name, "/") {
 		return file{}, false, err
 	}
 	if name = path.Clean("/" + name)[1:]; name == "" {
@@ -112,8 +124,14 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 			return damaged(f.source, "tar", err)
 		}
 		end = b.offset()
-		if h.Typeflag == tar.TypeXGlobalHeader || h.Typeflag == 'V' { // or a volume label
+		switch h.Typeflag {
+		case tar.TypeXGlobalHeader:
 			continue
+		case tarLabel, tarListing:
+			end += h.Size
+			continue
+		case tarContinued:
+			return inFile(f.source, unsupported("a later volume of a tar file"))
 		}
 		m, wanted, err := s.member(f, h.Name, h.FileInfo().Mode())
 		switch {
@@ -156,7 +174,8 @@ func (s *session) readZip(f file, r io.ReaderAt, size int64) error {
 		return inflater
 	})
 	for _, entry := range archive.File {
-		m, wanted, err := s.member(f, strings.ReplaceAll(entry.Name, `\`, "/"), entry.Mode())
+		// What zip reads from a pipe or a device has that mode, and data all the same.
+		m, wanted, err := s.member(f, strings.ReplaceAll(zipName(entry), `\`, "/"), entry.Mode()&(fs.ModeDir|fs.ModeSymlink))
 		if wanted {
 			err = s.readZipMember(m, entry)
 		}
@@ -165,6 +184,20 @@ func (s *session) readZip(f file, r io.ReaderAt, size int64) error {
 		}
 	}
 	return nil
+}
+
+// zipName returns a member's name in UTF-8. Without the flag for that, a name is
+// in code page 437, though many programs write UTF-8 and leave the flag out.
+func zipName(entry *zip.File) string {
+	// Info-ZIP's Unicode path: version 1 | CRC-32 of the name that it stands for | UTF-8
+	if p := subfield(entry.Extra, "up"); len(p) > 5 && p[0] == 1 && binary.LittleEndian.Uint32(p[1:]) == crc32.ChecksumIEEE([]byte(entry.Name)) {
+		return string(p[5:])
+	}
+	if utf8.ValidString(entry.Name) {
+		return entry.Name
+	}
+	name, _ := charmap.CodePage437.NewDecoder().String(entry.Name) // it defines every byte
+	return name
 }
 
 func (s *session) readZipMember(m file, entry *zip.File) error {

@@ -11,8 +11,8 @@ import (
 
 // Regions yields the rows of a BED file, or of standard input for "-". It passes
 // over track, browser and comment lines and a row of column names, and undoes
-// the escapes \t, \n, \r, \\ and \xHH in names and labels. An error is the last
-// thing yielded.
+// the escapes \t, \n, \r, \\ and \xHH in names. An error is the last thing
+// yielded.
 func Regions(ctx context.Context, path string, opts Options) iter.Seq2[Region, error] {
 	return func(yield func(Region, error) bool) {
 		opts := opts
@@ -39,17 +39,13 @@ func (s *session) readBED(b *buffer, yield func(Region, error) bool) error {
 			return err
 		}
 		trimmed := tidy(line)
-		if len(trimmed) == 0 {
+		if len(trimmed) == 0 || trimmed[0] == '#' {
 			continue
 		}
-		columns := bedColumns(bytes.TrimPrefix(line, []byte(utf8BOM)))
-		region, err := parseRegion(columns)
-		// A document may be called "track" or "#1", so a row with tabs counts
-		// if it is valid. A '#' with no strand after it is a row commented out.
+		region, columns, err := parseRow(bytes.TrimPrefix(line, []byte(utf8BOM)))
+		// A document may be called "track", so a row counts if it is valid.
 		word, _, _ := bytes.Cut(columns[0], []byte(" "))
 		switch {
-		case trimmed[0] == '#' && (err != nil || len(columns) < 6):
-			continue
 		case err != nil && (string(word) == "track" || string(word) == "browser"):
 			continue
 		case err != nil && first && len(columns) >= 3 && bytes.HasSuffix(bytes.ToLower(columns[1]), []byte("start")):
@@ -70,13 +66,23 @@ func (s *session) readBED(b *buffer, yield func(Region, error) bool) error {
 	}
 }
 
-// bedColumns returns the first six columns and the rest. Spaces separate only
-// in a line without tabs, since names may contain them.
-func bedColumns(line []byte) [][]byte {
-	if bytes.IndexByte(trimSpace(line), '\t') >= 0 {
-		return bytes.SplitN(line, []byte("\t"), 7)
+// parseRow also returns the first six columns and the rest. In BED any run of
+// spaces and tabs separates them, but a file of single tabs may have spaces in a
+// column, so that reading comes first.
+func parseRow(line []byte) (Region, [][]byte, error) {
+	columns := bytes.SplitN(line, []byte("\t"), 7)
+	region, err := parseRegion(columns)
+	if err == nil {
+		return region, columns, nil
 	}
-	var columns [][]byte
+	words := bedWords(line)
+	if loose, looseErr := parseRegion(words); looseErr == nil || len(columns) < 3 {
+		return loose, words, looseErr
+	}
+	return region, columns, err
+}
+
+func bedWords(line []byte) (columns [][]byte) {
 	for column := range bytes.FieldsFuncSeq(line, func(r rune) bool { return r == ' ' || r == '\t' }) {
 		if columns = append(columns, column); len(columns) == 7 {
 			break
@@ -87,7 +93,7 @@ func bedColumns(line []byte) [][]byte {
 
 func parseRegion(columns [][]byte) (r Region, err error) {
 	if len(columns) < 3 || len(columns[0]) == 0 {
-		return r, errors.New("a BED row needs a name, a start and an end, separated by tabs")
+		return r, errors.New("a BED row needs a name, a start and an end")
 	}
 	for i, to := range [...]*int64{&r.Start, &r.End} {
 		if *to, err = strconv.ParseInt(string(trimSpace(columns[i+1])), 10, 64); err != nil || *to < 0 {
@@ -98,9 +104,6 @@ func parseRegion(columns [][]byte) (r Region, err error) {
 		return r, fmt.Errorf("the end %d is before the start %d", r.End, r.Start)
 	}
 	r.Name = unescape(columns[0])
-	if len(columns) > 3 {
-		r.Label = unescape(columns[3])
-	}
 	if len(columns) > 5 {
 		switch string(trimSpace(columns[5])) {
 		case "-":

@@ -4,11 +4,11 @@ import (
 	"bufio"
 	"bytes"
 	"compress/bzip2"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
@@ -21,7 +21,8 @@ func hasAt(p []byte, at int, s string) bool {
 // compressionOf names the compression whose signature starts head.
 func compressionOf(head []byte) string {
 	switch {
-	case hasAt(head, 0, "\x1f\x8b\x08\x04") && hasAt(head, 12, "BC"):
+	case hasAt(head, 0, "\x1f\x8b\x08\x04") && len(head) > 12 &&
+		isBGZF(head[12:min(len(head), 12+int(binary.LittleEndian.Uint16(head[10:])))]):
 		return "bgzip"
 	case hasAt(head, 0, "\x1f\x8b\x08"):
 		return "gzip"
@@ -35,11 +36,27 @@ func compressionOf(head []byte) string {
 	return ""
 }
 
+// subfield returns the data of the first subfield with a tag. The extra fields
+// of gzip and zip are both lists of: tag (2 bytes) | length (2 bytes) | data.
+func subfield(extra []byte, tag string) []byte {
+	for len(extra) >= 4 {
+		end := 4 + int(binary.LittleEndian.Uint16(extra[2:]))
+		if end > len(extra) {
+			break
+		}
+		if hasAt(extra, 0, tag) {
+			return extra[4:end]
+		}
+		extra = extra[end:]
+	}
+	return nil
+}
+
 // unpackers keeps a set of decompressors for each depth of nesting, because
 // making one costs more than reading a small file.
 type unpackers [maxNesting + 1]struct {
 	in   *bufio.Reader
-	gzip gzip.Reader
+	gzip gzipMembers
 	zstd *zstd.Decoder
 }
 
@@ -63,7 +80,8 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	var err error
 	switch kind {
 	case "gzip", "bgzip":
-		src = &gzipMembers{in: u.in, z: &u.gzip}
+		u.gzip.reset(u.in)
+		src = &u.gzip
 	case "bzip2":
 		src = bzip2.NewReader(u.in)
 	case "xz":
@@ -81,6 +99,8 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 		_, wide := errors.AsType[*lzma.ErrDictSize](err)
 		if wide || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 			err = fmt.Errorf("the %s window is %w of %d bytes; raise --memory, or decompress the file first", kind, ErrLimit, s.maxWindow())
+		} else if errors.Is(err, zstd.ErrUnknownDictionary) {
+			err = unsupported("zstd with a dictionary")
 		} else if b.r == b.w && b.end() != nil {
 			err = b.err // not every decompressor passes it on
 		}
@@ -98,62 +118,13 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 	}))
 }
 
-var errNoEndMark = errors.New("its end mark is missing, so it may be truncated; if it is known to be whole, pipe it through gzip -dc")
-
-// gzipMembers reads joined gzip files. Unlike gzip.Reader alone, it allows
-// zeros between them, as tapes and tar leave, and knows how bgzip must end.
-type gzipMembers struct {
-	in     *bufio.Reader
-	z      *gzip.Reader
-	inside bool
-	cut    bool // the last member was a bgzip block with data, not the empty end mark
-}
-
-func (g *gzipMembers) Read(p []byte) (int, error) {
-	for {
-		if !g.inside {
-			if err := g.nextMember(); err != nil {
-				return 0, err
-			}
-		}
-		n, err := g.z.Read(p)
-		if n > 0 {
-			g.cut = hasAt(g.z.Extra, 0, "BC\x02\x00")
-		}
-		if atEnd(err) {
-			g.inside, err = false, nil
-		}
-		if n > 0 || err != nil {
-			return n, err
-		}
-	}
-}
-
-func (g *gzipMembers) nextMember() error {
-	c, err := g.in.ReadByte()
-	for err == nil && c == 0 {
-		c, err = g.in.ReadByte()
-	}
-	if atEnd(err) && g.cut {
-		return errNoEndMark
-	}
-	if err != nil {
-		return err
-	}
-	_ = g.in.UnreadByte() // cannot fail after ReadByte
-	if err := g.z.Reset(g.in); errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
-	} else if err != nil {
-		return err
-	}
-	g.z.Multistream(false)
-	g.inside, g.cut = true, false
-	return nil
-}
-
 // openXZ checks for the footer's signature at the end, because xz.Reader takes
 // a file that is cut between two blocks for a whole one.
 func (s *session) openXZ(in *bufio.Reader, b *buffer) (io.Reader, error) {
+	// After the stream's header, the first block's has its size and its number of filters.
+	if head := b.unread(); len(head) > 13 && head[12] != 0 && head[13]&3 != 0 {
+		return nil, unsupported("xz with a filter besides LZMA2")
+	}
 	var last byte
 	var tail [2]byte // the last bytes before any padding
 	in.Reset(readerFunc(func(p []byte) (int, error) {

@@ -109,10 +109,8 @@ type Summary struct {
 	// Letters is "DNA", "RNA", "protein" or "bytes", or empty if the alphabet
 	// was neither given nor asked for.
 	Letters string
-	// BadRecords counts the broken records that SkipBad passed over.
-	BadRecords int64
-	// Skipped counts everything left out, broken records included, by reason:
-	// "symbolic link", "excluded", "broken record" and so on.
+	// Skipped counts what was left out, by reason: "broken record" for what
+	// SkipBad passed over, "symbolic link", "excluded" and so on.
 	Skipped map[string]int64
 }
 
@@ -129,7 +127,6 @@ type Pattern struct {
 type Region struct {
 	Name       string
 	Start, End int64
-	Label      string // the fourth column
-	Reverse    bool   // the sixth column is "-"
+	Reverse    bool // the sixth column is "-"
 	Line       int64
 }

@@ -80,6 +80,9 @@ func (s *session) doubt(data []byte) string {
 			return p.name + " is not unpacked, so the file is read as it is"
 		}
 	}
+	if namedAsArchive(s.file.name) {
+		return "this does not start like an archive, so it is read as it is; unpack a split or self-extracting one first"
+	}
 	j := jsonScanner{p: tidy(data)}
 	switch i := j.space(0); {
 	case j.at(i) == '>' && isAlphanumeric(j.at(i+1)):

@@ -104,6 +104,11 @@ func TestLettersThatFitOnlyAtFirst(t *testing.T) {
 	readString(Options{}, long+"\r\n").want(t, record{"stdin", "", long})
 	wantError(t, readString(Options{Format: Raw, Alphabet: codec.DNA}, "ACGT\n").err, `letter '\n'`)
 	wantError(t, readString(Options{}, ">a\n"+someDNA+"J\n").err, `record "a": letter 'J'`, "--alphabet protein")
+	for _, format := range []Format{Text, Lines, JSONL} {
+		prose := map[bool]string{false: "The end", true: `{"text":"The end"}`}[format == JSONL]
+		err := readString(Options{Format: format, Alphabet: codec.DNA}, prose).err
+		wantError(t, err, "letter 'e' at offset 2 is not in the dna alphabet; such text needs --alphabet bytes")
+	}
 }
 
 func TestSurprisesAreReported(t *testing.T) {

@@ -52,20 +52,28 @@ func findEncoding(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("unknown encoding %q: want a name such as utf-8, utf-16le, latin1, windows-1251 or shift_jis", name)
 }
 
+// markedEncoding returns the wide encoding whose byte-order mark starts head, or nil.
+func markedEncoding(head []byte) encoding.Encoding {
+	switch {
+	case hasAt(head, 0, "\xff\xfe\x00\x00"):
+		return utf32LE
+	case hasAt(head, 0, "\x00\x00\xfe\xff"):
+		return utf32BE
+	case hasAt(head, 0, "\xff\xfe"):
+		return utf16LE
+	case hasAt(head, 0, "\xfe\xff"):
+		return utf16BE
+	}
+	return nil
+}
+
 // wideEncoding recognises UTF-16 and UTF-32: by a byte-order mark, or by the
 // zeros beside Latin letters. Either way head must decode to clean text, which
 // binary data does not.
 func wideEncoding(head []byte) encoding.Encoding {
-	var e encoding.Encoding
+	e := markedEncoding(head)
 	switch {
-	case hasAt(head, 0, "\xff\xfe\x00\x00"):
-		e = utf32LE
-	case hasAt(head, 0, "\x00\x00\xfe\xff"):
-		e = utf32BE
-	case hasAt(head, 0, "\xff\xfe"):
-		e = utf16LE
-	case hasAt(head, 0, "\xfe\xff"):
-		e = utf16BE
+	case e != nil:
 	case len(head) < 16 || bytes.IndexByte(head, 0) < 0:
 		return nil
 	default:
@@ -104,6 +112,9 @@ func (s *session) decode(b *buffer) *buffer {
 	if e == nil && !hasAt(head, 0, utf8BOM) {
 		e = s.encoding
 		wide := e == utf16LE || e == utf16BE || e == utf32LE || e == utf32BE
+		if marked := markedEncoding(head); wide && marked != nil {
+			e = marked // "utf-16" leaves the byte order to the mark
+		}
 		if !wide && s.file.found() && bytes.IndexByte(head, 0) >= 0 {
 			return nil // a binary file among the texts
 		}

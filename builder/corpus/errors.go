@@ -90,6 +90,11 @@ func damaged(source, kind string, err error) error {
 	return &fileError{source, err}
 }
 
+// unsupported is the cause for a container that is sound, but cannot be read here.
+func unsupported(what string) error {
+	return fmt.Errorf("reading %s is an %w; unpack the file first", what, errors.ErrUnsupported)
+}
+
 // quoteByte shows a letter in a message.
 func quoteByte(c byte) string {
 	if c >= 0x80 {

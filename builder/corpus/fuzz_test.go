@@ -77,7 +77,7 @@ func (h *harness) check(t *testing.T, opts Options, data string) result {
 		t.Fatalf("not skipped: %v", lax.err)
 	}
 	if n := len(strict.records); lax.err == nil && (len(lax.records) < n || !slices.Equal(lax.records[:n], strict.records) ||
-		(lax.summary.BadRecords > 0) != (strict.err != nil) || lax.summary.Records != int64(len(lax.records))) {
+		(lax.summary.Skipped["broken record"] > 0) != (strict.err != nil) || lax.summary.Records != int64(len(lax.records))) {
 		t.Fatalf("with SkipBad %q, %+v\nwithout %q, %v", lax.records, lax.summary, strict.records, strict.err)
 	}
 	return strict
@@ -255,7 +255,7 @@ func FuzzBED(f *testing.F) {
 		for _, c := range []byte(s) {
 			if i := strings.IndexByte("\t\n\r\\", c); i >= 0 {
 				out += `\` + `tnr\`[i:i+1]
-			} else if c < ' ' || c >= 0x7f {
+			} else if c < ' ' || c >= 0x7f || c == '#' {
 				out += fmt.Sprintf(`\x%02x`, c)
 			} else {
 				out += string(c)
@@ -282,7 +282,7 @@ func FuzzBED(f *testing.F) {
 		if name == "" || len(name)+len(data) > 4096 {
 			return
 		}
-		want := Region{name, int64(start), int64(start) + 5, data, start%2 == 1, 1}
+		want := Region{name, int64(start), int64(start) + 5, start%2 == 1, 1}
 		row := fmt.Sprintf("%s\t%d\t%d\t%s\t0\t%c\n", escape(name), want.Start, want.End, escape(data), "+-"[start%2])
 		if got, err := regions(row); plain(row) && (err != nil || !slices.Equal(got, []Region{want})) {
 			t.Fatalf("%q gives %+v, %v", row, got, err)

@@ -56,10 +56,10 @@ func TestRegions(t *testing.T) {
 	}
 	got, err := regions("browser position chr1:1-9\r\ntrack name=x\n# note\nchrom\tstart\tend\n\n" +
 		"chr1\t0\t5\n" + "chr2 3  3 x 0 -\n" + "a b\\t\\x00\\\\\\q\t1\t2\tp\\n\t0\t+\textra\n" +
-		"#chr1\t0\t5\n" + "track\t1\t2\n" + "#1\t1\t2\t\t0\t-")
+		"#chr1\t0\t5\n" + "track\t1\t2\n" + "#chr1\t1\t2\tx\t0\t-\n" + "\\x231\t1\t2\t\t0\t-\n" + "chr3\t\t1 \t2 x\t0\t\t-\n" + "chr4 1\t2")
 	want := []Region{
-		{"chr1", 0, 5, "", false, 6}, {"chr2", 3, 3, "x", true, 7}, {"a b\t\x00\\\\q", 1, 2, "p\n", false, 8},
-		{"track", 1, 2, "", false, 10}, {"#1", 1, 2, "", true, 11},
+		{"chr1", 0, 5, false, 6}, {"chr2", 3, 3, true, 7}, {"a b\t\x00\\\\q", 1, 2, false, 8},
+		{"track", 1, 2, false, 10}, {"#1", 1, 2, true, 12}, {"chr3", 1, 2, true, 13}, {"chr4", 1, 2, false, 14},
 	}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %+v, %v\nwant %+v", got, err, want)

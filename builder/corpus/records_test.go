@@ -148,7 +148,7 @@ func TestBrokenRecords(t *testing.T) {
 			opts.SkipBad = true
 			got := readString(opts, content)
 			got.want(t, record{"a", "", "ACGT"}, record{"bb", "", "ACGT"}, record{"c", "", "ACGT"})
-			if got.summary.BadRecords != 1 || got.summary.Records != 3 || len(got.warnings) != 1 {
+			if got.summary.Skipped["broken record"] != 1 || got.summary.Records != 3 || len(got.warnings) != 1 {
 				t.Errorf("summary %+v, warnings %q", got.summary, got.warnings)
 			}
 		})

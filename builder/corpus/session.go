@@ -136,7 +136,6 @@ func (s *session) tolerate(err error) error {
 	if _, broken := errors.AsType[*RecordError](err); !broken {
 		return err
 	}
-	s.summary.BadRecords++
 	s.skip("broken record")
 	if s.opts.Warn != nil {
 		s.opts.Warn(err)
@@ -189,11 +188,12 @@ func (s *session) name(id []byte, line int64) (string, error) {
 
 // misfit is the error for a letter outside the alphabet.
 func (s *session) misfit(line int64, name string, c byte, offset int64) error {
-	fix := "such text needs a store made with --alphabet bytes"
-	if _, protein := codec.Protein.Fold(c); protein {
-		fix = "such text needs a store made with --alphabet protein or bytes"
+	fix := "such text needs --alphabet bytes"
+	// Every Latin letter is an amino acid, so only the format tells a protein from prose.
+	if _, protein := codec.Protein.Fold(c); protein && (s.format == FASTA || s.format == FASTQ) {
+		fix = "amino acids need --alphabet protein, and other text --alphabet bytes"
 	} else if c == '\n' || c == '\r' {
-		fix = "use --format lines for one sequence a line, or put a >NAME line above a wrapped one; other " + fix[len("such "):]
+		fix = "use --format lines for one sequence a line, or put a >NAME line above a wrapped one; other text needs --alphabet bytes"
 	}
 	origin := ""
 	if s.detected {
