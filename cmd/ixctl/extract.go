@@ -197,7 +197,8 @@ func (c *extractCommand) wrap(text []byte) {
 // fastaHeader gives a whole document its description back, and names a region as
 // bedtools getfasta -s does.
 func fastaHeader(doc query.Document, r region) []byte {
-	line := rows.AppendEscaped([]byte{'>'}, doc.Name)
+	// In FASTA a space would end the name.
+	line := bytes.ReplaceAll(rows.AppendEscaped([]byte{'>'}, doc.Name), []byte(" "), []byte(`\x20`))
 	var metadata struct {
 		Description string `json:"description"`
 	}

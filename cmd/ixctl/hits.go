@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"strings"
 
+	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -15,7 +17,11 @@ func strandSign(reverse bool) string {
 
 // bed starts a row with the six columns of BED.
 func (a *app) bed(b *batch, hit *query.Hit) {
-	a.out.String("document", hit.Document)
+	if rest, comment := strings.CutPrefix(hit.Document, "#"); comment && !a.out.JSON {
+		a.out.Verbatim(rows.AppendEscaped([]byte(`\x23`), rest)) // BED would take the row for a comment
+	} else {
+		a.out.String("document", hit.Document)
+	}
 	a.out.Int("start", hit.Start)
 	a.out.Int("end", hit.End)
 	b.label(a.out, "pattern", hit.Pattern)

@@ -3,8 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
+	"iter"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 	"github.com/ixstore/ixstore/codec"
@@ -18,6 +21,7 @@ const (
 	samSecondary = 0x100
 	samNoQuality = 255
 	samMaxName   = 254
+	samMaxLength = 1<<31 - 1
 )
 
 // samHeld is how many of a read's hits wait while the best of them, which becomes
@@ -55,7 +59,7 @@ func (c *locateCommand) listSAM(ctx context.Context, s *query.Searcher) error {
 		return usagef("--output sam needs a store of DNA, and this one's alphabet is %s", alphabet)
 	}
 	w := &samWriter{out: c.out, searcher: s, match: c.match}
-	if err := w.header(ctx); err != nil {
+	if err := samHeader(c.out, s.Documents(ctx), c.warn); err != nil {
 		return err
 	}
 	return c.eachBatch(ctx, &c.patterns, codec.DNA, func(b *batch) error {
@@ -75,26 +79,56 @@ func (c *locateCommand) listSAM(ctx context.Context, s *query.Searcher) error {
 	})
 }
 
-func (w *samWriter) header(ctx context.Context) error {
-	fmt.Fprint(w.out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n")
-	for doc, err := range w.searcher.Documents(ctx) {
-		if err == nil && doc.Len > 0 { // SAM has no empty references
-			_, err = fmt.Fprintf(w.out, "@SQ\tSN:%s\tLN:%d\n", appendReference(nil, doc.Name), doc.Len)
-		}
+func samHeader(out io.Writer, docs iter.Seq2[query.Document, error], warn func(error)) error {
+	fmt.Fprint(out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n")
+	var renamed, long bool
+	for doc, err := range docs {
 		if err != nil {
 			return err
 		}
+		if doc.Len == 0 {
+			continue // SAM has no empty references
+		}
+		name := appendReference(nil, doc.Name)
+		if !renamed && string(name) != doc.Name {
+			renamed = true
+			warn(fmt.Errorf("some names are escaped for SAM, such as %.200q as %.200q", doc.Name, name))
+		}
+		if !long && doc.Len > samMaxLength {
+			long = true
+			warn(fmt.Errorf("%.200q is longer than the %d letters that SAM allows, so other programs may refuse the output", doc.Name, samMaxLength))
+		}
+		if _, err := fmt.Fprintf(out, "@SQ\tSN:%s\tLN:%d\n", name, doc.Len); err != nil {
+			return err
+		}
 	}
-	_, err := fmt.Fprintf(w.out, "@PG\tID:ixctl\tPN:ixctl\tVN:%s\n", versionText())
+	_, err := fmt.Fprintf(out, "@PG\tID:ixctl\tPN:ixctl\tVN:%s\n", versionText())
 	return err
 }
 
-// appendReference also escapes a leading * or =, which have a meaning of their own.
-func appendReference(dst []byte, name string) []byte {
-	if name[0] == '*' || name[0] == '=' {
-		dst, name = fmt.Appendf(dst, `\x%02x`, name[0]), name[1:]
+// samForbidden marks the bytes that section 1.2.1 keeps out of a reference's name.
+var samForbidden = func() (t [256]bool) {
+	for c := range t {
+		t[c] = c < '!' || c > '~' || strings.ContainsRune("\\,\"`'()[]{}<>", rune(c))
 	}
-	return rows.AppendEscaped(dst, name)
+	return t
+}()
+
+// appendReference writes %HH for a byte that SAM forbids, as the backslash is one
+// of those. So that names stay distinct, it does the same for a % that would pass
+// for such an escape.
+func appendReference(dst []byte, name string) []byte {
+	const hex = "0123456789ABCDEF"
+	for i := range len(name) {
+		c := name[i]
+		if samForbidden[c] || i == 0 && (c == '*' || c == '=') ||
+			c == '%' && i+2 < len(name) && strings.Trim(name[i+1:i+3], hex) == "" {
+			dst = append(dst, '%', hex[c>>4], hex[c&15])
+		} else {
+			dst = append(dst, c)
+		}
+	}
+	return dst
 }
 
 // advance finishes all reads before the given one.
