@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/segment"
 )
 
 // Options configure a [Writer]. The zero value works.
@@ -41,8 +42,9 @@ var (
 	// ErrExists is wrapped by the error about a name that is already stored
 	// with other content.
 	ErrExists = errors.New("a document of that name is stored with other content")
-	// ErrNotFound is wrapped by the error about deleting an unknown name.
-	ErrNotFound = errors.New("no such document")
+	// ErrNotFound is wrapped by the error about deleting an unknown name. It is
+	// the same error as query.ErrNotFound.
+	ErrNotFound = segment.ErrNoDocument
 	// ErrAlphabet is wrapped by the error about a letter outside the alphabet.
 	ErrAlphabet = errors.New("outside the store's alphabet")
 	// ErrSettings is wrapped by the error about options that are invalid or

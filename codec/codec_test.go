@@ -64,10 +64,9 @@ func TestKeysSortAsTheyCount(t *testing.T) {
 	var last []byte
 	for _, key := range keys {
 		b := key.Append(nil)
-		if got, err := codec.DecodeKey(b); got != key || err != nil || bytes.Compare(last, b) >= 0 {
-			t.Errorf("%v becomes %x, and then %v, %v", key, b, got, err)
+		if len(b) != codec.KeyLen || bytes.Compare(last, b) >= 0 {
+			t.Errorf("%v becomes %x, after %x", key, b, last)
 		}
-		refusesOtherLengths(t, b, func(b []byte) error { _, err := codec.DecodeKey(b); return err })
 		last = b
 	}
 }

@@ -40,16 +40,6 @@ func encoded(b []byte, err error) []byte {
 	return b
 }
 
-func FuzzKey(f *testing.F) {
-	fuzz(f, func(t testing.TB, b []byte) error {
-		key, err := codec.DecodeKey(b)
-		if err == nil && !bytes.Equal(key.Append(nil), b) {
-			t.Fatalf("%x becomes %v", b, key)
-		}
-		return err
-	}, fuzzed.Key(codec.PartDead, 7).Append(nil))
-}
-
 func FuzzCatalog(f *testing.F) {
 	fuzz(f, func(t testing.TB, b []byte) error {
 		c, err := codec.DecodeCatalog(b)

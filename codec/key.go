@@ -67,11 +67,3 @@ func (k Key) Append(dst []byte) []byte {
 func (k Key) String() string {
 	return fmt.Sprintf("object %d, %s page %d", k.Object, k.Part, k.Page)
 }
-
-// DecodeKey is the inverse of [Key.Append].
-func DecodeKey(b []byte) (Key, error) {
-	if len(b) != KeyLen || Part(b[8]) >= NumParts {
-		return Key{}, corrupt("key", fmt.Sprintf("%x is malformed", b))
-	}
-	return Key{ObjectID(binary.BigEndian.Uint64(b)), Part(b[8]), binary.BigEndian.Uint64(b[9:])}, nil
-}

@@ -3,12 +3,14 @@ package query
 import (
 	"errors"
 	"fmt"
+
+	"github.com/ixstore/ixstore/internal/segment"
 )
 
 // Errors to test for with errors.Is. Those of package store pass through too.
 var (
 	// ErrNotFound means that no document has a name.
-	ErrNotFound = errors.New("no such document")
+	ErrNotFound = segment.ErrNoDocument
 	// ErrRange means that a range does not lie in its document.
 	ErrRange = errors.New("range is outside the document")
 	// ErrPattern means that a pattern is empty, too long or malformed.

@@ -72,7 +72,7 @@ func ExampleCursor() {
 func ExampleScanner() {
 	s, err := query.NewScanner(codec.Bytes, [][]byte{[]byte("color")}, query.Match{Edits: 1, IgnoreCase: true})
 	must(err)
-	for hit, err := range s.Hits(context.Background(), "note", strings.NewReader("Colour, or color?")) {
+	for hit, err := range s.Locate(context.Background(), "note", strings.NewReader("Colour, or color?")) {
 		must(err)
 		fmt.Println(hit.Start, hit.End, hit.Distance)
 	}

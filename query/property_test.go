@@ -68,7 +68,7 @@ func checkLimit(t *testing.T, what string, got, all []query.Hit, counts []int64,
 
 func (f *fixture) scanned(t *testing.T, s *query.Scanner) (all []query.Hit) {
 	for _, d := range f.docs {
-		for _, h := range collect(t, s.Hits(t.Context(), d.name, bytes.NewReader(d.added))) {
+		for _, h := range collect(t, s.Locate(t.Context(), d.name, bytes.NewReader(d.added))) {
 			h.DocumentID = d.id
 			all = append(all, h)
 		}

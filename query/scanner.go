@@ -83,9 +83,9 @@ func newScanner(a codec.Alphabet, patterns int, m Match, matcher matcher) *Scann
 	return s
 }
 
-// Hits yields the hits in one document, by start. Their DocumentID is 0. For regular
+// Locate yields the hits in one document, by start. Their DocumentID is 0. For regular
 // expressions, a text of over 8 MiB goes through a temporary file.
-func (s *Scanner) Hits(ctx context.Context, name string, text io.Reader) iter.Seq2[Hit, error] {
+func (s *Scanner) Locate(ctx context.Context, name string, text io.Reader) iter.Seq2[Hit, error] {
 	return iterate(func(emit func(Hit) error) error {
 		limited := func(h Hit) error {
 			if s.seen[h.Pattern]++; s.limit > 0 && s.seen[h.Pattern] > s.limit {

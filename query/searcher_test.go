@@ -168,7 +168,7 @@ func TestScannerSpoolsLongTextForRegex(t *testing.T) {
 	s, err := query.NewScanner(codec.Bytes, [][]byte{[]byte("ab+"), []byte("b$")}, query.Match{Regex: true})
 	check(t, err)
 	text := strings.NewReader("ab" + strings.Repeat("-", gap) + "abb")
-	if got := spans(collect(t, s.Hits(t.Context(), "", text))); got != "[0,2)0 [9437186,9437189)0 [9437188,9437189)0" {
+	if got := spans(collect(t, s.Locate(t.Context(), "", text))); got != "[0,2)0 [9437186,9437189)0 [9437188,9437189)0" {
 		t.Errorf("got %s", got)
 	}
 }

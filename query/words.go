@@ -229,7 +229,7 @@ func (m *wordMatcher) matchExactly(w *window, emit func(Hit) error) (err error) 
 			return fmt.Errorf("%w: %w", ErrOptions, err)
 		}
 	}
-	for found := range m.compiled.All(w.letters[w.from:]) {
+	for found := range m.compiled.Locate(w.letters[w.from:]) {
 		start, probe := w.from+int(found.Start), m.from+found.Pattern
 		if start >= w.to {
 			break

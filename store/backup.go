@@ -2,7 +2,9 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bucket"
@@ -38,6 +40,9 @@ func (s *Store) backup(ctx context.Context, dest string) error {
 	d, err := locate(dest)
 	if err != nil {
 		return err
+	}
+	if rest, err := filepath.Rel(s.dir.root, d.root); d.fs == s.dir.fs && err == nil && rest != "." && filepath.IsLocal(rest) {
+		return errors.New("it lies inside the store, and would be lost with it")
 	}
 	if err := s.hold(); err != nil {
 		return err

@@ -18,7 +18,8 @@ func (a *app) withNewStore(ctx context.Context, path string, use func(*store.Sto
 	made := missingDirs(path)
 	return a.withStore(path, true, func(st *store.Store) error {
 		err := use(st)
-		if err != nil && len(made) > 0 {
+		// Windows cannot rename a store while its lock is held, so the empty store stays there.
+		if err != nil && len(made) > 0 && runtime.GOOS != "windows" {
 			if left := a.discard(context.WithoutCancel(ctx), st, made); left != nil {
 				a.note("warning: cannot remove the empty store %s: %v", path, left)
 			}
@@ -54,10 +55,6 @@ func (a *app) discard(ctx context.Context, st *store.Store, made []string) error
 	trash, err := os.MkdirTemp(filepath.Dir(made[0]), ".ixctl-")
 	if err != nil {
 		return err
-	}
-	if runtime.GOOS == "windows" {
-		// Windows renames no directory with an open file, another writer's lock included.
-		_ = w.Close()
 	}
 	// One rename under the lock, so that no writer finds half a store.
 	err = os.Rename(made[0], filepath.Join(trash, "store"))

@@ -131,7 +131,7 @@ func (c *scanCommand) pass(ctx context.Context, b *batch, scanner *query.Scanner
 			c.recent = tail{src: doc.Text, buf: c.recent.buf[:0]}
 			doc.Text = &c.recent
 		}
-		err = c.limit.eachHit(scanner.Hits(ctx, doc.Name, doc.Text), func(hit *query.Hit) error {
+		err = c.limit.eachHit(scanner.Locate(ctx, doc.Name, doc.Text), func(hit *query.Hit) error {
 			if !c.motif {
 				c.bed(b, hit)
 			} else if sequence, err := c.recent.letters(hit); err != nil {

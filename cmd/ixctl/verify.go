@@ -25,6 +25,9 @@ The status is then 1.`,
   ixctl verify genomes.ix --repair`,
 		Args: exactly("STORE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if opts.Wait && !repair {
+				return usagef("--wait needs --repair, for checking alone waits for nobody")
+			}
 			return a.withStore(args[0], false, func(st *store.Store) error {
 				if repair {
 					return a.repair(cmd.Context(), st, opts)

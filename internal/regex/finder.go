@@ -95,7 +95,7 @@ func (f *Finder) scan() {
 	for at := int64(0); at < f.size && f.live(); at = max(at+f.block, f.pos) {
 		// A search moves the window, so the candidates are listed first.
 		f.candidates = f.candidates[:0]
-		for m := range f.re.filter.All(f.view(at, at+f.block+MaxFactorLen)) {
+		for m := range f.re.filter.Locate(f.view(at, at+f.block+MaxFactorLen)) {
 			if n, start := len(f.candidates), at+m.Start; m.Start >= f.block {
 				break
 			} else if n > 0 && start < f.candidates[n-1].To+joinGap {

@@ -2,12 +2,16 @@ package segment
 
 import (
 	"context"
+	"errors"
 	"io"
 	"iter"
 	"math"
 
 	"github.com/ixstore/ixstore/codec"
 )
+
+// ErrNoDocument is the ErrNotFound of both the writer and the searcher.
+var ErrNoDocument = errors.New("no such document")
 
 // Named yields the first piece of each live document with the given name,
 // newest first. A committed catalog has at most one.

@@ -56,8 +56,22 @@ func (osFS) TryLock(name string, mode LockMode) (io.Closer, error) {
 		return nil, naming(name, err)
 	case !ok:
 		return nil, ErrHeld
+	case mode == ExclusiveCreate && !stillNamed(l):
+		_ = l.Close()
+		return nil, ErrHeld
 	}
 	return l, nil
+}
+
+// stillNamed reports whether a lock's path leads to the file that it has locked.
+// The last holder may have moved that away between our opening and locking it.
+func stillNamed(l *flock.Flock) bool {
+	locked, err := l.Stat()
+	if err != nil {
+		return false
+	}
+	named, err := os.Stat(l.Path())
+	return err == nil && os.SameFile(locked, named)
 }
 
 // naming adds the file to an error. Package flock names it only if opening fails.

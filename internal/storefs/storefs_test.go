@@ -4,9 +4,12 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/gofrs/flock"
 )
 
 func TestLocksConflictWithinAProcess(t *testing.T) {
@@ -45,5 +48,27 @@ func TestLockErrorsNameTheFileOnce(t *testing.T) {
 		if err := naming("writer.lock", cause); strings.Count(err.Error(), "writer.lock") != 1 || !errors.Is(err, errors.ErrUnsupported) {
 			t.Errorf("%v becomes %v", cause, err)
 		}
+	}
+}
+
+func TestALockThatWasMovedAwayDoesNotCount(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows moves no open file")
+	}
+	name := filepath.Join(t.TempDir(), "lock")
+	held, err := OS.TryLock(name, ExclusiveCreate)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer held.Close()
+	l := held.(*flock.Flock)
+	if !stillNamed(l) {
+		t.Error("a lock in its place does not count")
+	}
+	if err := os.Rename(name, name+".old"); err != nil || stillNamed(l) {
+		t.Errorf("a lock that was moved counts, or %v", err)
+	}
+	if err := os.WriteFile(name, nil, 0o666); err != nil || stillNamed(l) {
+		t.Errorf("a lock that was replaced counts, or %v", err)
 	}
 }

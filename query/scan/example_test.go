@@ -13,7 +13,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for hit := range matcher.All([]byte("GTATATAC")) {
+	for hit := range matcher.Locate([]byte("GTATATAC")) {
 		fmt.Printf("%d %s\n", hit.Start, patterns[hit.Pattern])
 	}
 	// Output:

@@ -28,7 +28,7 @@ func TestFailureLinks(t *testing.T) {
 			t.Errorf("the link of %q is not %q", from, to)
 		}
 	}
-	if got := slices.Collect(compile(t, split("aal aas aus sau"), AhoCorasick).All([]byte("aaus"))); !slices.Equal(got, []Hit{{2, 1}}) {
+	if got := slices.Collect(compile(t, split("aal aas aus sau"), AhoCorasick).Locate([]byte("aaus"))); !slices.Equal(got, []Hit{{2, 1}}) {
 		t.Errorf("aaus: %v", got)
 	}
 }

@@ -125,8 +125,8 @@ func (m *Matcher) compile(algorithm Algorithm) *choice {
 	return &choice{algorithm, finders}
 }
 
-// All returns the hits in text, by start and then by pattern.
-func (m *Matcher) All(text []byte) iter.Seq[Hit] {
+// Locate returns the hits in text, by start and then by pattern.
+func (m *Matcher) Locate(text []byte) iter.Seq[Hit] {
 	return func(yield func(Hit) bool) { m.emit(text, len(text), 0, yield) }
 }
 

@@ -65,8 +65,8 @@ func agree(t *testing.T, patterns [][]byte, text []byte, block int) {
 			t.Helper()
 			t.Fatalf("%s: %s differs from a naive scan: block %d, %.200q in %.400q", name, call, block, patterns, text)
 		}
-		if !slices.Equal(slices.Collect(m.All(text)), want) {
-			fail("All")
+		if !slices.Equal(slices.Collect(m.Locate(text)), want) {
+			fail("Locate")
 		}
 		r := iotest.DataErrReader(bytes.NewReader(text))
 		if block%2 == 1 {
@@ -149,7 +149,7 @@ func TestManyPatterns(t *testing.T) {
 		t.Errorf("%d table entries for %d of %d states", len(a.table), a.rows, len(a.label))
 	}
 	next := 0
-	for match := range m.All(text) {
+	for match := range m.Locate(text) {
 		if match != (Hit{next, int64(next)}) {
 			t.Fatalf("match %d is %v", next, match)
 		}
@@ -177,13 +177,13 @@ func TestConcurrentCallsDuringTheRace(t *testing.T) {
 	text := randomText(rand.New(rand.NewPCG(7, 8)), 3*minRaceText, 1<<30, 4)
 	patterns := [][]byte{text[100:106], text[5000:5020]}
 	m, want := compile(t, patterns, Auto), naive(patterns, text)
-	if hits := slices.Collect(m.All(text[:100])); !m.open.Load() {
+	if hits := slices.Collect(m.Locate(text[:100])); !m.open.Load() {
 		t.Errorf("a small text, with %d hits, started the race", len(hits))
 	}
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {
-			if !slices.Equal(slices.Collect(m.All(text)), want) {
+			if !slices.Equal(slices.Collect(m.Locate(text)), want) {
 				t.Error("matches differ from a naive scan")
 			}
 		})
@@ -224,7 +224,7 @@ func TestStreamErrors(t *testing.T) {
 func TestStopEarly(t *testing.T) {
 	m, text := compile(t, split("a a"), Auto), bytes.Repeat([]byte("a"), 3*blockSize)
 	calls := 0
-	m.All(text)(func(Hit) bool { calls++; return false })
+	m.Locate(text)(func(Hit) bool { calls++; return false })
 	m.Stream(t.Context(), bytes.NewReader(text))(func(Hit, error) bool { calls++; return false })
 	if calls != 2 {
 		t.Errorf("%d calls of yield, want 2", calls)
@@ -285,7 +285,7 @@ func BenchmarkAll(b *testing.B) {
 					b.SetBytes(int64(len(text)))
 					b.ReportAllocs()
 					for b.Loop() {
-						m.All(text)(func(Hit) bool { return true })
+						m.Locate(text)(func(Hit) bool { return true })
 					}
 				})
 			}
@@ -304,7 +304,7 @@ func BenchmarkPeriodic(b *testing.B) {
 				m := compile(b, [][]byte{text[:length], nearMiss}, algorithm)
 				b.SetBytes(int64(len(text)))
 				for b.Loop() {
-					m.All(text)(func(Hit) bool { return true })
+					m.Locate(text)(func(Hit) bool { return true })
 				}
 			})
 		}

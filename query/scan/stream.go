@@ -9,7 +9,7 @@ import (
 // maxEmptyReads is how often in a row a reader may return nothing at all.
 const maxEmptyReads = 100
 
-// Stream returns the hits in the bytes of r, in the order of All, without
+// Stream returns the hits in the bytes of r, in the order of Locate, without
 // waiting for the end of r. If r fails, the hits in what it gave come first,
 // then the error. The context is checked between reads and every few thousand
 // hits; it does not interrupt a read.
