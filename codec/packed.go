@@ -3,9 +3,9 @@ package codec
 import "encoding/binary"
 
 // packed is an array of numbers of up to 57 bits each, least significant bit
-// first, with eight bytes of slack so that each is read with one load.
+// first. It has a word of slack, so that any number can be read from two.
 type packed struct {
-	b     []byte
+	words []uint64
 	width uint
 }
 
@@ -26,20 +26,33 @@ func appendPacked(dst []byte, values []uint64, width uint) []byte {
 	return dst
 }
 
-// packed reads n numbers, none of which may exceed limit.
-func (r *reader) packed(n int, width uint, limit uint64) packed {
+// packed reads n numbers, none of which may exceed limit, into words from memory.
+func (r *reader) packed(n int, width uint, limit uint64, memory func(words int) []uint64) packed {
 	size := (n*int(width) + 7) / 8
-	p := packed{make([]byte, size+8), width}
-	copy(p.b, r.take(size))
+	p := packed{memory(size/8 + 2), width}
+	readWords(p.words, r.take(size))
+	highest := uint64(0)
 	for i := range n {
-		if p.at(i) > limit {
-			r.bad = true
-		}
+		highest = max(highest, p.at(i))
 	}
+	r.bad = r.bad || highest > limit
 	return p
 }
 
 func (p packed) at(i int) uint64 {
 	bit := uint(i) * p.width
-	return binary.LittleEndian.Uint64(p.b[bit/8:]) >> (bit % 8) & (1<<(p.width&63) - 1)
+	w := p.words[bit/64:][:2]
+	return (w[0]>>(bit&63) | w[1]<<1<<(^bit&63)) & (1<<(p.width&63) - 1)
+}
+
+// readWords reads little-endian words, of which the last may be cut short.
+func readWords(words []uint64, b []byte) {
+	for i := range words[:len(b)/8] {
+		words[i] = binary.LittleEndian.Uint64(b[8*i:])
+	}
+	if rest := b[len(b)&^7:]; len(rest) > 0 {
+		var last [8]byte
+		copy(last[:], rest)
+		words[len(b)/8] = binary.LittleEndian.Uint64(last[:])
+	}
 }

@@ -12,7 +12,7 @@ import (
 type Samples struct {
 	// Marks has a bit set for each sampled row of the page. It is read-only.
 	Marks     []uint64
-	ranks     []uint16 // the marks before each word
+	ranks     []uint64 // the marks before each word, in 16-bit fields
 	positions packed
 }
 
@@ -41,31 +41,45 @@ func (l Layout) DecodeSamples(b []byte, page uint64) (*Samples, error) {
 	r := reader{b: b}
 	n := r.upTo(rows)
 	s := &Samples{Marks: l.words((rows + 63) / 64)}
-	for i, next := 0, 0; i < n; i++ {
-		row := next + r.upTo(rows-1-next)
-		if r.bad {
-			break
-		}
-		s.Marks[row>>6] |= 1 << (row & 63)
-		next = row + 1
-	}
-	s.positions = r.packed(n, l.rowBits(), l.Rows-1)
-	s.ranks = make([]uint16, len(s.Marks))
-	for w := 1; w < len(s.Marks); w++ {
-		s.ranks[w] = s.ranks[w-1] + uint16(bits.OnesCount64(s.Marks[w-1]))
+	r.marks(s.Marks, n, rows)
+	s.positions = r.packed(n, l.rowBits(), l.Rows-1, l.words)
+	s.ranks = l.words((len(s.Marks) + 3) / 4)
+	before := uint64(0)
+	for w, marks := range s.Marks {
+		s.ranks[w/4] |= before << (w % 4 * 16)
+		before += uint64(bits.OnesCount64(marks))
 	}
 	return s, r.finish("samples")
 }
 
+// marks reads n gaps, and sets the bits that they lead to among some rows.
+func (r *reader) marks(words []uint64, n, rows int) {
+	b, row := r.b, -1
+	for ; n > 0 && len(b) > 0; n-- {
+		if b[0] < 0x80 {
+			row, b = row+1+int(b[0]), b[1:]
+		} else {
+			r.b = b
+			row += 1 + r.upTo(rows)
+			b = r.b
+		}
+		if row >= rows {
+			break
+		}
+		words[row>>6] |= 1 << (row & 63)
+	}
+	r.b, r.bad = b, r.bad || n > 0
+}
+
 // Size returns the bytes of memory that s takes.
-func (s Samples) Size() int { return 10*len(s.Marks) + len(s.positions.b)*9/8 + 128 }
+func (s Samples) Size() int { return 10*len(s.Marks) + 9*len(s.positions.words) + 128 }
 
 // Marked reports whether a row of the page is sampled.
 func (s *Samples) Marked(row uint64) bool { return s.Marks[row>>6]>>(row&63)&1 != 0 }
 
 // Rank returns how many rows of the page before the given one are marked.
 func (s *Samples) Rank(row int) int {
-	return int(s.ranks[row>>6]) + bits.OnesCount64(s.Marks[row>>6]&(1<<(row&63)-1))
+	return int(uint16(s.ranks[row>>8]>>(row>>2&48))) + bits.OnesCount64(s.Marks[row>>6]&(1<<(row&63)-1))
 }
 
 // Position returns the position of the marked row with the given rank.
@@ -114,12 +128,12 @@ func (l Layout) EncodeAnchors(anchors []Anchor) []byte {
 // DecodeAnchors is the inverse of [Layout.EncodeAnchors].
 func (l Layout) DecodeAnchors(b []byte, page uint64) (*Anchors, error) {
 	r, n := reader{b: b}, l.itemsIn(PartAnchors, page)
-	a := &Anchors{rows: r.packed(n, l.rowBits(), l.Rows-1), offsets: r.packed(n, l.offsetBits(), l.AnchorStride()-1)}
+	a := &Anchors{rows: r.packed(n, l.rowBits(), l.Rows-1, l.words), offsets: r.packed(n, l.offsetBits(), l.AnchorStride()-1, l.words)}
 	return a, r.finish("anchors")
 }
 
 // Size returns the bytes of memory that a takes.
-func (a Anchors) Size() int { return (len(a.rows.b)+len(a.offsets.b))*9/8 + 64 }
+func (a Anchors) Size() int { return 9*(len(a.rows.words)+len(a.offsets.words)) + 64 }
 
 // At returns the page's i-th anchor.
 func (a *Anchors) At(i int) Anchor { return Anchor{a.rows.at(i), a.offsets.at(i)} }

@@ -108,10 +108,7 @@ func (l Layout) DecodeText(b []byte, page uint64) (*Text, error) {
 		t.Others[i] = Run{int32(start), int32(end), byte(r.upTo(255))}
 	}
 	words := l.words((n + 63) / 64 * 2)
-	planes := r.take(8 * len(words))
-	for i := range len(planes) / 8 {
-		words[i] = binary.LittleEndian.Uint64(planes[8*i:])
-	}
+	readWords(words, r.take(8*len(words)))
 	t.Lo, t.Hi = words[:len(words)/2], words[len(words)/2:]
 	return t, r.finish("text block")
 }

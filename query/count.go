@@ -95,7 +95,15 @@ func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, c
 	if v.Crowded(codec.PartBWT) {
 		size = max(min((len(patterns)+threads-1)/threads, 1<<22), size)
 	}
-	return together(ctx, threads, (len(patterns)+size-1)/size, func(ctx context.Context, next func() (int, bool)) error {
+	slices := (len(patterns) + size - 1) / size
+	// Spare threads go to the segments, where that overlaps the reading of pages.
+	perSlice := 1
+	if v.Remote() {
+		perSlice = remoteSegments
+	} else if slices == 1 && len(v.Segments) > 1 && v.Cold() {
+		perSlice = threads
+	}
+	return together(ctx, threads, slices, func(ctx context.Context, next func() (int, bool)) error {
 		var scratch [][]byte
 		found := make([]segment.Rows, min(size, len(patterns))*per)
 		for i, ok := next(); ok; i, ok = next() {
@@ -104,7 +112,7 @@ func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, c
 				scratch = appendProbes(scratch[:0], probes, on)
 				probes = scratch
 			}
-			if err := v.countInSegments(ctx, probes, per, found, counts); err != nil {
+			if err := v.countInSegments(ctx, probes, per, perSlice, found, counts); err != nil {
 				return err
 			}
 		}
@@ -118,7 +126,7 @@ const remoteSegments = 32
 
 // countInSegments adds up the live rows of probes, of which per in a row are one
 // pattern's. found is scratch memory.
-func (v *view) countInSegments(ctx context.Context, probes [][]byte, per int, found []segment.Rows, counts []int64) error {
+func (v *view) countInSegments(ctx context.Context, probes [][]byte, per, threads int, found []segment.Rows, counts []int64) error {
 	var adding sync.Mutex
 	count := func(ctx context.Context, seg *segment.Segment, found []segment.Rows) error {
 		ix, err := seg.Index()
@@ -137,10 +145,7 @@ func (v *view) countInSegments(ctx context.Context, probes [][]byte, per int, fo
 		}
 		return err
 	}
-	threads := 1
-	if v.Remote() {
-		threads = min(remoteSegments, v.capacity()/len(probes))
-	}
+	threads = min(threads, v.capacity()/len(probes))
 	return together(ctx, threads, len(v.Segments), func(ctx context.Context, next func() (int, bool)) error {
 		found := found
 		if threads > 1 {

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/near"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/query/scan"
@@ -70,7 +71,8 @@ func (w *words) seeds(ctx context.Context, ix *segment.Index, c *collector) erro
 		return w.exactSeeds(ctx, ix, c)
 	}
 	index := near.Index{Index: ix, Reach: int(ix.Overlap()), OneWay: ix.OneWay, Variety: 4,
-		Start: ix.Shortcut(len(w.probes) * (w.probes[0].Errors + 1)).Start}
+		Start: ix.Shortcut(len(w.probes) * (w.probes[0].Errors + 1)).Start,
+		Find:  func(words [][]byte, found []bidi.Interval) error { return ix.FindWords(ctx, words, found) }}
 	if w.alphabet == codec.Protein {
 		index.Variety = 16
 	}

@@ -4,6 +4,7 @@ package rankselect
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"golang.org/x/sys/cpu"
 )
@@ -30,6 +31,32 @@ func (ps Pages) basesKernel(rows []uint64, occ [][4]uint64, left *[baseLanes]uin
 	return vectorKernel(ps.Slots, ps.Bits&63, rows, &occ[0], left)
 }
 
+func (ps Pages) searchKernel(searches []Search) {
+	if haveKernels {
+		searchKernel(ps.Slots, ps.Bits&63, searches)
+	} else {
+		ps.plainSearchKernel(searches)
+	}
+}
+
+func (ps Pages) walkKernel(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
+	if haveKernels {
+		walkKernel(ps.Slots, ps.Bits&63, walks, unsafe.SliceData(marks), most)
+	} else {
+		ps.plainWalkKernel(walks, marks, most)
+	}
+}
+
+func fillLines(lines []line, digits []byte, sum uint64) uint64 {
+	if !haveVectors || len(lines) == 0 {
+		return plainFillLines(lines, digits, sum)
+	}
+	return fillKernel(lines, &digits[:48*len(lines)][0], sum)
+}
+
+// flips has what to XOR the low and then the high plane with, to match each digit.
+var flips = [2][4]int64{{-1, 0, -1, 0}, {-1, -1, 0, 0}}
+
 // The kernels take at least one row. They keep pointers to pages where the
 // garbage collector does not look. That is safe because assembly is never
 // preempted, so no collection can begin or end during a call, and a slot that
@@ -43,3 +70,12 @@ func accessKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbol
 
 //go:noescape
 func vectorKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, occ *[4]uint64, left *[baseLanes]uint8) int
+
+//go:noescape
+func searchKernel(slots []atomic.Pointer[Page], bits uint, searches []Search)
+
+//go:noescape
+func walkKernel(slots []atomic.Pointer[Page], bits uint, walks []Walk, marks *atomic.Pointer[[]uint64], most int)
+
+//go:noescape
+func fillKernel(lines []line, digits *byte, sum uint64) uint64

@@ -2,6 +2,7 @@
 
 #include "go_asm.h"
 #include "textflag.h"
+#include "line_amd64.h"
 
 // The Occ and Access kernels go down the tree a level at a time. One pass finds the line of
 // every lane, the next prefetches them, and the third ranks in them and queues the
@@ -17,14 +18,9 @@
 
 // AIM notes the line of position AX in the node whose lines start at BX, for lane SI.
 #define AIM \
-	IMUL3Q     $43691, AX, CX; \
-	SHRQ       $23, CX; \
-	SHLQ       $6, CX; \
-	ADDQ       CX, BX; \
-	LEAQ       (CX)(CX*2), CX; \
-	SUBQ       CX, AX; \
-	MOVQ       BX, LINE(SI); \
-	MOVQ       AX, AT(SI)
+	TO_LINE; \
+	MOVQ BX, LINE(SI); \
+	MOVQ AX, AT(SI)
 
 // FETCH prefetches the lines of the R12 lanes in the queue. A prefetch does not
 // retire until its address is translated, so they overlap only in a short loop.
@@ -50,51 +46,16 @@ loop: \
 	TESTQ DX, DX; \
 	JEQ   fail
 
-// LOAD loads lane SI: its line into BX, the position in the word into AX, eight
-// times the word's number into CX, and the word's planes into R8 and R9.
+// LOAD loads the word of lane SI, with its planes in R8 and R9.
 #define LOAD \
 	MOVQ LINE(SI), BX; \
 	MOVQ AT(SI), AX; \
-	MOVQ AX, CX; \
-	SHRQ $3, CX; \
-	ANDL $24, CX; \
-	ANDL $63, AX; \
-	MOVQ line_words(BX)(CX*2), R8; \
-	MOVQ (line_words+8)(BX)(CX*2), R9
-
-// RANK follows LOAD. It leaves the rank of digit DX in AX.
-#define RANK(rare) \
-	MOVL    (BX)(DX*4), BX; \
-	TESTL   $const_hasRare, BX; \
-	JNE     rare; \
-	XORQ    (R15)(DX*8), R8; \
-	XORQ    32(R15)(DX*8), R9; \
-	ANDQ    R9, R8; \
-	BZHIQ   AX, R8, R8; \
-	POPCNTQ R8, R8; \
-	MOVWLZX BX, AX; \
-	SHRL    $16, BX; \
-	SHLL    $8, BX; \
-	SHRXL   CX, BX, BX; \
-	MOVBLZX BX, BX; \
-	ADDL    BX, AX; \
-	ADDL    R8, AX
+	TO_WORD(R8, R9)
 
 // MISS appends lane SI to the array at AX. R14 counts the missed lanes.
 #define MISS \
 	MOVB SI, (AX)(R14*1); \
 	INCQ R14
-
-// What to XOR the low and then the high plane with, to match each digit.
-DATA flips<>+0(SB)/8, $-1
-DATA flips<>+8(SB)/8, $0
-DATA flips<>+16(SB)/8, $-1
-DATA flips<>+24(SB)/8, $0
-DATA flips<>+32(SB)/8, $-1
-DATA flips<>+40(SB)/8, $-1
-DATA flips<>+48(SB)/8, $0
-DATA flips<>+56(SB)/8, $0
-GLOBL flips<>(SB), RODATA|NOPTR, $64
 
 // func occKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *uint16, left *[lanes]uint8) int
 TEXT ·occKernel(SB), 0, $5256-80
@@ -104,7 +65,7 @@ TEXT ·occKernel(SB), 0, $5256-80
 	MOVQ rows_base+32(FP), DI
 	MOVQ rows_len+40(FP), R12
 	MOVQ symbols+56(FP), R13
-	LEAQ flips<>(SB), R15
+	LEAQ ·flips(SB), R15
 	XORL R14, R14
 	XORL R11, R11              // the length of the queue
 	XORL SI, SI
@@ -150,7 +111,7 @@ rank:
 	MOVQ    DX, NEXT(SI)
 	ANDL    $3, DX
 	LOAD
-	RANK(slow)
+	RANK(R8, R9, slow)
 	MOVQ    AX, AT(SI)
 	MOVQ    TABLE(SI), DX
 	ADDQ    entry_before(DX), AX
@@ -203,7 +164,7 @@ TEXT ·accessKernel(SB), 0, $5256-80
 	MOVQ rows_base+32(FP), DI
 	MOVQ rows_len+40(FP), R12
 	MOVQ symbols+56(FP), R13
-	LEAQ flips<>(SB), R15
+	LEAQ ·flips(SB), R15
 	XORL R14, R14
 	XORL R11, R11
 	XORL SI, SI
@@ -238,12 +199,8 @@ level:
 rank:
 	MOVBLZX QUEUE(R10), SI
 	LOAD
-	XORL    DX, DX
-	BTQ     AX, R9
-	ADCL    DX, DX
-	BTQ     AX, R8
-	ADCL    DX, DX
-	RANK(slow)
+	DIGIT(R8, R9)
+	RANK(R8, R9, slow)
 	MOVQ    AX, AT(SI)
 	MOVQ    NEXT(SI), BX
 	MOVQ    (BX)(DX*8), DX
@@ -327,8 +284,8 @@ TEXT ·vectorKernel(SB), 0, $6152-80
 	MOVQ         rows_len+40(FP), R12
 	MOVQ         occ+56(FP), R13
 	LEAQ         earlier<>(SB), R15
-	VMOVDQU      flips<>+0(SB), Y8
-	VMOVDQU      flips<>+32(SB), Y9
+	VMOVDQU      ·flips+0(SB), Y8
+	VMOVDQU      ·flips+32(SB), Y9
 	MOVL         $0xffff, AX
 	VPBROADCASTQ AX, Y10
 	XORL         R14, R14

@@ -46,6 +46,15 @@ func (l *line) digit(i uint) uint {
 	return uint(w.lo>>(i&63)&1 | w.hi>>(i&63)&1<<1)
 }
 
+// setCounts takes the tallies of the earlier lines and of the first two words.
+func (l *line) setCounts(earlier, first, second uint64) {
+	inner := first | (first+second)<<8
+	l.counts = [4]uint32{
+		uint32(earlier&0xffff | inner<<16), uint32(earlier>>16&0xffff | inner&0xffff0000),
+		uint32(earlier>>32&0xffff | inner>>16&0xffff0000), uint32(earlier>>48 | inner>>32&0xffff0000),
+	}
+}
+
 // before returns the count of a digit before word w.
 func (l *line) before(digit, w uint) uint {
 	c := uint(l.counts[digit&3])

@@ -108,45 +108,56 @@ func (p *Page) appendNode(digits []byte, rows int) (totals [4]int, ok bool) {
 	first := len(p.lines)
 	p.lines = slices.Grow(p.lines, rows/lineRows+1)[:first+rows/lineRows+1]
 	lines := p.lines[first:]
-	rare := p.rare
-	// sum has four 16-bit fields. They overflow only with the last word, and
-	// the last line is therefore added up on its own.
-	var sum uint64
-	for i := range lines {
+	// sum has the count of each digit so far, in 16-bit fields. They overflow only
+	// with the last word, and the last line is therefore added up on its own.
+	sum, rare := uint64(0), p.rare
+	for i := 0; ; i++ {
+		// Up to the next rare symbol or the end, lines are plain.
+		next := rows / lineRows
+		if len(rare) > 0 {
+			next = int(rare[0].Row) / lineRows
+		}
+		if i < next {
+			sum, i = fillLines(lines[i:next], digits[i*48:], sum), next
+		}
 		l, start := &lines[i], i*lineRows
 		var t [3]uint64
 		flag := uint32(0)
-		if start+lineRows <= rows && (len(rare) == 0 || int(rare[0].Row) >= start+lineRows) {
-			b := (*[48]byte)(digits[i*48:])
-			l.words = [3]word{readWord(b[:]), readWord(b[16:]), readWord(b[32:])}
-			t = [3]uint64{l.words[0].tallyAll(), l.words[1].tallyAll(), l.words[2].tallyAll()}
-		} else {
-			for w := 0; w < 3 && start+64*w < rows; w++ {
-				l.words[w] = readWord(digits[i*48+16*w:])
-				mask := uint64(1)<<min(rows-start-64*w, 64) - 1
-				for ; len(rare) > 0 && int(rare[0].Row) < start+64*w+64; rare = rare[1:] {
-					if l.digit(uint(rare[0].Row)%lineRows) != 0 {
-						return totals, false
-					}
-					mask &^= 1 << (rare[0].Row & 63)
-					flag = hasRare
+		for w := 0; w < 3 && start+64*w < rows; w++ {
+			l.words[w] = readWord(digits[i*48+16*w:])
+			mask := uint64(1)<<min(rows-start-64*w, 64) - 1
+			for ; len(rare) > 0 && int(rare[0].Row) < start+64*w+64; rare = rare[1:] {
+				if l.digit(uint(rare[0].Row)%lineRows) != 0 {
+					return totals, false
 				}
-				t[w] = l.words[w].tally(mask)
+				mask &^= 1 << (rare[0].Row & 63)
+				flag = hasRare
 			}
+			t[w] = l.words[w].tally(mask)
 		}
-		inner := t[0] | (t[0]+t[1])<<8
-		l.counts = [4]uint32{
-			uint32(sum&0xffff|inner<<16) | flag, uint32(sum>>16&0xffff | inner&0xffff0000),
-			uint32(sum>>32&0xffff | inner>>16&0xffff0000), uint32(sum>>48 | inner>>32&0xffff0000),
-		}
+		l.setCounts(sum, t[0], t[1])
+		l.counts[0] |= flag
 		if i == len(lines)-1 {
 			for d := range totals {
 				totals[d] = int(uint16(sum>>(16*d))) + int(uint16((t[0]+t[1]+t[2])>>(16*d)))
 			}
+			return totals, true
 		}
 		sum += t[0] + t[1] + t[2]
 	}
-	return totals, true
+}
+
+// plainFillLines makes full lines without rare symbols. It takes the tally before
+// them, and returns that after. It is the Go twin of the assembly.
+func plainFillLines(lines []line, digits []byte, sum uint64) uint64 {
+	for i := range lines {
+		l, b := &lines[i], (*[48]byte)(digits[i*48:])
+		l.words = [3]word{readWord(b[:]), readWord(b[16:]), readWord(b[32:])}
+		first, second := l.words[0].tallyAll(), l.words[1].tallyAll()
+		l.setCounts(sum, first, second)
+		sum += first + second + l.words[2].tallyAll()
+	}
+	return sum
 }
 
 func readWord(b []byte) word {

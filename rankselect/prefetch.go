@@ -1,6 +1,9 @@
 package rankselect
 
-import "unsafe"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 // Prefetch starts loading the first line that a query at each row reads.
 func (ps Pages) Prefetch(rows []uint64) {
@@ -15,4 +18,17 @@ func (ps Pages) Prefetch(rows []uint64) {
 		Prefetch(addresses[:n])
 		rows = rows[n:]
 	}
+}
+
+// prefetchMarks starts loading the marks of up to stepLanes rows.
+func (ps Pages) prefetchMarks(rows []uint64, marks []atomic.Pointer[[]uint64]) {
+	var addresses [stepLanes]uintptr
+	for i, row := range rows {
+		if page := row >> (ps.Bits & 63); page < uint64(len(marks)) {
+			if words := marks[page].Load(); words != nil {
+				addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(*words))) + uintptr(row&(1<<(ps.Bits&63)-1)/8)
+			}
+		}
+	}
+	Prefetch(addresses[:len(rows)])
 }

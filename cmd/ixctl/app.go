@@ -59,20 +59,13 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
 func (a *app) begin() {
 	a.running = true
+	collectLate()
 	a.out.JSON = a.output == "jsonl"
 	if a.threads > 0 && a.threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(a.threads)
 	}
 	if a.memory > 0 {
 		debug.SetMemoryLimit(a.memory + runtimeMemory)
-	}
-}
-
-// collectEagerly is for work that holds much memory with few pointers in it.
-// Collecting is then cheaper than having the system map more.
-func collectEagerly() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(15)
 	}
 }
 

@@ -17,7 +17,7 @@ type Arena struct {
 const (
 	// arenaFrom is how much is handed out in the ordinary way first, so that one
 	// cold search does not wait for a huge page to be cleared.
-	arenaFrom  = 1 << 20
+	arenaFrom  = 512 << 10
 	arenaChunk = 32 << 20
 )
 
@@ -28,7 +28,8 @@ func (a *Arena) Words(n int) []uint64 {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if a.used += 8 * int64(padded); padded > len(a.free) && a.used > arenaFrom && a.used < a.Limit {
-		a.free = Large[uint64](padded + int(min(3*a.used, arenaChunk, a.Limit-a.used)/8))
+		a.free = Aligned[uint64](padded + int(min(3*a.used, arenaChunk, a.Limit-a.used)/8))
+		a.free = a.free[:cap(a.free)]
 	}
 	if padded > len(a.free) {
 		return nil

@@ -34,6 +34,8 @@ type Index struct {
 	// Start sets each found[i] to the interval of the first n letters that a search
 	// for words[i] toward a side would match, or else to the root.
 	Start func(side bidi.Side, words [][]byte, found []bidi.Interval) (n int)
+	// Find sets the rows of each word, but not its Aux, for much less than extending.
+	Find func(words [][]byte, found []bidi.Interval) error
 }
 
 // walked returns how many letters of p are matched in the index.
@@ -129,11 +131,11 @@ type Walker struct {
 	first map[shape][]int32 // the first step of each search
 
 	// By side: the words with one letter to try, and those that try all.
-	narrow, wide [2]stack
-	taken        stack
-	parts        [][]byte
-	letters      []byte
-	branches     []bidi.Branch
+	narrow, wide  [2]stack
+	taken         stack
+	parts, sifted [][]byte
+	letters       []byte
+	branches      []bidi.Branch
 }
 
 type shape struct{ length, errors, anchor int }
@@ -152,8 +154,10 @@ func (w *Walker) Search(ctx context.Context, ix Index, patterns []Pattern, budge
 		}
 		s, side, wide := w.choose()
 		if len(s.words) < batch && started < len(patterns) {
-			end := min(started+batch/8, len(patterns))
-			w.start(started, end)
+			end := min(started+batch/4, len(patterns))
+			if err := w.start(started, end); err != nil {
+				return err
+			}
 			started = end
 			continue
 		}
@@ -195,10 +199,14 @@ func (w *Walker) choose() (s *stack, side bidi.Side, wide bool) {
 }
 
 // start starts the searches for patterns [from, to).
-func (w *Walker) start(from, to int) {
+func (w *Walker) start(from, to int) error {
 	w.parts, w.taken.nodes = w.parts[:0], w.taken.nodes[:0]
 	for i := from; i < to; i++ {
 		w.listSearches(i)
+	}
+	defer clear(w.parts)
+	if err := w.sift(); err != nil {
+		return err
 	}
 	w.taken.words = slices.Grow(w.taken.words[:0], len(w.parts))[:len(w.parts)]
 	root, skipped := w.ix.Root(), w.ix.Start(bidi.Left, w.parts, w.taken.words)
@@ -211,7 +219,54 @@ func (w *Walker) start(from, to int) {
 			w.push(word, n)
 		}
 	}
-	clear(w.parts)
+	return nil
+}
+
+// sift tries the first part of each listed search with Find, if it is long enough to
+// be rare. That settles most: they have no rows, or few enough to check in the text.
+// The others stay listed.
+func (w *Walker) sift() error {
+	w.sifted = w.sifted[:0]
+	for i, part := range w.parts {
+		if w.worthSifting(i) {
+			w.sifted = append(w.sifted, part[max(len(part)-w.specific-siftBeyond, 0):])
+		}
+	}
+	defer clear(w.sifted)
+	w.taken.words = slices.Grow(w.taken.words[:0], len(w.sifted))[:len(w.sifted)]
+	if err := w.ix.Find(w.sifted, w.taken.words); err != nil {
+		return err
+	}
+	kept, next := 0, 0
+	for i, part := range w.parts {
+		n := w.taken.nodes[i]
+		if w.worthSifting(i) {
+			word, after := w.taken.words[next], node{pattern: n.pattern, step: n.step + int32(len(w.sifted[next]))}
+			if next++; word.Width == 0 {
+				continue
+			}
+			// A search that goes on only to the left has no use for Aux.
+			if st := &w.steps[after.step]; st.offset == st.left || w.settled(&w.patterns[n.pattern], st, word.Width, 0) {
+				w.push(word, after)
+				continue
+			}
+		}
+		w.parts[kept], w.taken.nodes[kept] = part, n
+		kept++
+	}
+	w.parts, w.taken.nodes = w.parts[:kept], w.taken.nodes[:kept]
+	return nil
+}
+
+// siftBeyond is how many letters sift matches past the specific length, at most.
+const siftBeyond = 16
+
+func (w *Walker) worthSifting(i int) bool { return len(w.parts[i]) >= w.specific-2 }
+
+// settled reports whether the index can do no more for a word.
+func (w *Walker) settled(p *Pattern, st *step, rows uint64, errors int8) bool {
+	return st.left == 0 || p.Edits && int(st.left) <= p.Errors-int(errors) || w.ix.OneWay && st.side == bidi.Right ||
+		rows*lettersPerRow <= uint64(st.left) && int(st.done)-2*int(errors) >= w.specific && p.Errors > 0
 }
 
 // listSearches notes the first node of each search for pattern i, and the letters
@@ -257,9 +312,7 @@ func (w *Walker) push(word bidi.Interval, n node) {
 	if w.budgets[n.pattern]--; w.budgets[n.pattern] < 0 {
 		return
 	}
-	spare := p.Errors - int(n.errors)
-	if st.left == 0 || p.Edits && int(st.left) <= spare || w.ix.OneWay && st.side == bidi.Right ||
-		word.Width*lettersPerRow <= uint64(st.left) && int(st.done)-2*int(n.errors) >= w.specific && p.Errors > 0 {
+	if w.settled(p, st, word.Width, n.errors) {
 		distance := -1
 		if int(st.done) == len(p.Letters) && !p.Edits && !p.Classes.unicode {
 			distance = int(n.errors)

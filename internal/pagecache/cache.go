@@ -78,6 +78,13 @@ func (c *Cache) Capacity() int64 {
 	return c.capacity()
 }
 
+// Full reports whether more pages would soon evict others.
+func (c *Cache) Full() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.used >= c.capacity()-c.capacity()/16
+}
+
 // capacity leaves readers a sixteenth of the budget whatever is reserved.
 func (c *Cache) capacity() int64 { return max(c.budget-c.reserved, c.budget/16) }
 

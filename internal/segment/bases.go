@@ -1,7 +1,6 @@
 package segment
 
 import (
-	"context"
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
@@ -75,37 +74,4 @@ func (ix *Index) extendBases(b *batch, side bidi.Side, words []bidi.Interval, le
 		words[i] = ix.child(side, w, lo[base], hi[base], smaller[base])
 	}
 	return err
-}
-
-// findBases goes on with the searches of a batch until all have ended.
-func (ix *Index) findBases(ctx context.Context, b *batch, patterns [][]byte, found []Rows) (err error) {
-	for round := 0; len(b.searches) > 0; round++ {
-		if round%64 == 0 || len(b.rows) > 4*warmLanes {
-			err = ctx.Err()
-		}
-		if err == nil {
-			err = ix.rankBases(b, bidi.Left)
-		}
-		if err != nil {
-			return err
-		}
-		n, rows, occ, searches := 0, b.rows, b.occ, b.searches
-		for i, s := range searches {
-			s.rest--
-			base := ix.baseOf(patterns[s.pattern][s.rest])
-			lo, hi := occ[2*i][base&3], occ[2*i+1][base&3]
-			if base > 3 {
-				if found[s.pattern], err = ix.Find(patterns[s.pattern]); err != nil {
-					return err
-				}
-			} else if s.rest == 0 || lo >= hi {
-				found[s.pattern] = Rows{lo, hi}.valid()
-			} else {
-				rows[2*n], rows[2*n+1], searches[n] = lo, hi, s
-				n++
-			}
-		}
-		b.rows, b.searches = rows[:2*n], searches[:n]
-	}
-	return nil
 }

@@ -13,7 +13,7 @@ type Rows struct{ Lo, Hi uint64 }
 // Find is backward search (algorithm 4.1 of the thesis). It reads at most two
 // pages a letter, and allocates nothing when they are resident.
 func (ix *Index) Find(pattern []byte) (Rows, error) {
-	words := ix.wordTable(1)
+	words := ix.wordTable(slowStepWorth)
 	r, rest := words.start(ix, pattern)
 	bwt, bits, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
 	i := rest
@@ -59,24 +59,35 @@ type search struct {
 func (ix *Index) FindAll(ctx context.Context, patterns [][]byte, found []Rows) error {
 	b := getBatch()
 	defer b.release()
-	words := ix.wordTable(len(patterns))
+	find, worth := ix.findSymbols, slowStepWorth
+	if ix.Alphabet == codec.DNA {
+		find, worth = ix.findBases, 1
+	}
+	words := ix.wordTable(worth * len(patterns))
 	lanes := ix.lanes(codec.PartBWT)
 	if lanes > warmLanes && ix.worthSweeping(len(patterns)) {
 		return ix.findBySweeps(ctx, words, patterns, found)
 	}
-	find := ix.findSymbols
-	if ix.Alphabet == codec.DNA {
-		find = ix.findBases
-	}
 	lanes = max(lanes/3, warmLanes)
 	for start := 0; start < len(patterns); start += lanes {
 		end := min(start+lanes, len(patterns))
-		ix.startSearches(b, words, patterns[start:end], found[start:end])
-		if err := find(ctx, b, patterns[start:end], found[start:end]); err != nil {
+		if err := find(ctx, b, words, patterns[start:end], found[start:end]); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// FindWords is FindAll for bidirectional searches that will not need Aux.
+func (ix *Index) FindWords(ctx context.Context, words [][]byte, found []bidi.Interval) error {
+	b := getBatch()
+	defer b.release()
+	b.found = resize(b.found, len(words))
+	err := ix.FindAll(ctx, words, b.found)
+	for i, r := range b.found {
+		found[i] = bidi.Interval{Lo: r.Lo, Width: r.Hi - r.Lo}
+	}
+	return err
 }
 
 // startSearches fills a batch with the searches that need a rank, and their rows.
@@ -93,8 +104,9 @@ func (ix *Index) startSearches(b *batch, words *wordTable, patterns [][]byte, fo
 	}
 }
 
-// findSymbols goes on with the searches of a batch until all have ended.
-func (ix *Index) findSymbols(ctx context.Context, b *batch, patterns [][]byte, found []Rows) error {
+// findSymbols is FindAll for one batch.
+func (ix *Index) findSymbols(ctx context.Context, b *batch, words *wordTable, patterns [][]byte, found []Rows) error {
+	ix.startSearches(b, words, patterns, found)
 	b.symbols = resize(b.symbols, len(b.rows))
 	rows, symbols, searches := b.rows, b.symbols, b.searches
 	for round := 0; ; round++ {

@@ -102,9 +102,14 @@ type batch struct {
 	missed     []int32
 	sorted     []int32
 	walks      []walk
+	pending    []walk
 	ended      []ending
 	searches   []search
 	characters []rankselect.Character
+	sprints    []rankselect.Search
+	found      []Rows
+	progress   []progress
+	strides    []rankselect.Walk
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
@@ -121,7 +126,7 @@ func (b *batch) release() {
 	}
 }
 
-func resize[T uint16 | int32 | uint64 | [4]uint64 | walk | search](s []T, n int) []T {
+func resize[T uint16 | int32 | uint64 | [4]uint64 | walk | search | progress | Rows | rankselect.Search | rankselect.Walk](s []T, n int) []T {
 	return slices.Grow(s[:0], n)[:n]
 }
 

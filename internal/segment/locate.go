@@ -1,7 +1,9 @@
 package segment
 
 import (
+	"cmp"
 	"context"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/ixstore/ixstore/codec"
@@ -29,14 +31,64 @@ func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
 	if lanes > warmLanes {
 		lanes = min(lanes, ix.lanes(codec.PartBWT, codec.PartSamples))
 	}
+	// Short stretches let the pages that one loads serve the next.
+	stretch := max(lanes, 8*warmLanes)
+	for start := 0; start < len(rows); start += stretch {
+		some := rows[start:min(start+stretch, len(rows))]
+		if b.pending = b.pending[:0]; ix.Alphabet == codec.DNA && lanes <= warmLanes {
+			ix.walkBases(b, some)
+		} else {
+			for i := range some {
+				b.pending = append(b.pending, walk{int32(i), 0})
+			}
+		}
+		if err := cmp.Or(ctx.Err(), ix.walkSymbols(ctx, b, lanes, some)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// walkBases takes the walks from some rows as far as resident DNA pages let it,
+// and leaves those that have not ended in b.pending.
+func (ix *Index) walkBases(b *batch, rows []uint64) {
+	b.strides = resize(b.strides, len(rows))
+	for i, row := range rows {
+		b.strides[i] = rankselect.Walk{Row: row}
+	}
+	slots, bits, mask := ix.samples.slots, ix.PageBits&63, ix.PageRows()-1
+	ix.batch[bidi.Left].Walk(b.strides, marksOf(slots), int(ix.SampleRate)-1)
+	steps := 0
+	for i, s := range b.strides {
+		w := walk{int32(i), s.Steps}
+		if steps += int(s.Steps); s.Marked {
+			if p := slots[s.Row>>bits].Load(); p != nil {
+				b.ended = append(b.ended, ending{p, int32(s.Row & mask), w})
+				continue
+			}
+		}
+		rows[i], b.pending = s.Row, append(b.pending, w)
+	}
+	ix.set.cache.Count(steps, 0)
+	b.readSamples(rows)
+}
+
+// marksOf sees pages of samples as their marks, which are their first field.
+func marksOf(slots []atomic.Pointer[codec.Samples]) []atomic.Pointer[[]uint64] {
+	const _ = -unsafe.Offsetof(codec.Samples{}.Marks) // compiles only if that is 0
+	return unsafe.Slice((*atomic.Pointer[[]uint64])(unsafe.Pointer(unsafe.SliceData(slots))), len(slots))
+}
+
+// walkSymbols ends the walks of b.pending, which are at the given rows.
+func (ix *Index) walkSymbols(ctx context.Context, b *batch, lanes int, rows []uint64) error {
 	b.rows, b.next = resize(b.rows, lanes), resize(b.next, lanes)
 	b.symbols, b.walks = resize(b.symbols, lanes), resize(b.walks, lanes)
-	for n, started := 0, 0; n > 0 || started < len(rows); {
+	for n, pending := 0, b.pending; n > 0 || len(pending) > 0; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for ; n < lanes && started < len(rows); n, started = n+1, started+1 {
-			b.rows[n], b.walks[n] = rows[started], walk{int32(started), 0}
+		for ; n < lanes && len(pending) > 0; n, pending = n+1, pending[1:] {
+			b.rows[n], b.walks[n] = rows[pending[0].target], pending[0]
 		}
 		// Every lane steps on, in case its row is not marked: that way the marks
 		// and the BWT are fetched at the same time.

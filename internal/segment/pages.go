@@ -58,17 +58,21 @@ func (p *pages[T]) load(page uint64, keep bool) (t *T, err error) {
 	if t = p.table.Find(page); t != nil {
 		return t, nil
 	}
-	err = s.Raw(p.part, page, func(b []byte) (err error) {
-		if t, err = p.decode(b, page); err != nil {
-			return fmt.Errorf("%v: %w", s.Key(p.part, page), err)
+	if t, err = p.read(page, p.decode); err == nil && keep {
+		p.table.Insert(page, t)
+	}
+	return t, err
+}
+
+func (p *pages[T]) read(page uint64, decode func([]byte, uint64) (*T, error)) (t *T, err error) {
+	err = p.segment.Raw(p.part, page, func(b []byte) (err error) {
+		if t, err = decode(b, page); err != nil {
+			return fmt.Errorf("%v: %w", p.segment.Key(p.part, page), err)
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
-	}
-	if keep {
-		p.table.Insert(page, t)
 	}
 	return t, nil
 }

@@ -22,6 +22,12 @@ func (set *Set) Missing() (index, text float64) {
 	return index, text
 }
 
+// Cold reports whether most pages of the first segment's BWT are not in memory.
+func (set *Set) Cold() bool {
+	bwt := &set.Segments[0].bwt[0]
+	return 2*bwt.missing() > float64(len(bwt.slots))
+}
+
 // Remote reports whether pages come over a network.
 func (set *Set) Remote() bool { return set.remote }
 

@@ -100,9 +100,9 @@ type Segment struct {
 	closers []func()
 }
 
-// arenaBytes estimates what the BWTs, marks and bases of a segment take in memory.
+// arenaBytes estimates what the BWTs, samples and bases of a segment take in memory.
 func arenaBytes(s codec.Segment) int64 {
-	return int64((s.Bytes[codec.PartBWT]+s.Bytes[codec.PartReverse])*3/2 + s.Rows/2)
+	return int64((s.Bytes[codec.PartBWT]+s.Bytes[codec.PartReverse])*3/2 + s.Bytes[codec.PartSamples] + s.Rows/2)
 }
 
 func newSegment(set *Set, record codec.Segment) *Segment {

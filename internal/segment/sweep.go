@@ -1,10 +1,13 @@
 package segment
 
 import (
+	"cmp"
 	"context"
 	"math/bits"
+	"unsafe"
 
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/rankselect"
 )
 
 // When the BWT does not fit the cache, reading pages is all that costs. So each
@@ -23,9 +26,11 @@ type waiter struct {
 
 // A bundle is part of a queue. Bundles are numbered from 1.
 type bundle struct {
-	waiters [8]waiter
 	n, next int32
+	waiters [bundleLen]waiter
 }
+
+const bundleLen = 16
 
 type queues struct {
 	heads   []int32 // by page
@@ -33,31 +38,45 @@ type queues struct {
 	free    int32
 }
 
-func (q *queues) push(page uint64, w *waiter) {
-	head := q.heads[page]
-	if head == 0 || q.bundles[head].n == int32(len(q.bundles[head].waiters)) {
+// push returns the place for one more waiter at a page. The bundles have room for
+// all there can be, and so never move.
+func (q *queues) push(page uint64) *waiter {
+	b := &q.bundles[q.heads[page]]
+	if b.n == bundleLen {
 		fresh := q.free
 		if fresh == 0 {
-			fresh, q.bundles = int32(len(q.bundles)), append(q.bundles, bundle{})
+			fresh, q.bundles = int32(len(q.bundles)), q.bundles[:len(q.bundles)+1]
 		}
-		b := &q.bundles[fresh]
-		q.free, b.n, b.next = b.next, 0, head
-		head, q.heads[page] = fresh, fresh
+		b = &q.bundles[fresh]
+		q.free, b.n, b.next, q.heads[page] = b.next, 0, q.heads[page], fresh
 	}
-	b := &q.bundles[head]
-	b.waiters[b.n] = *w
 	b.n++
+	return &b.waiters[b.n-1]
 }
 
-// pop moves a page's first bundle to b, and reports whether it had one.
-func (q *queues) pop(page uint64, b *bundle) bool {
-	head := q.heads[page]
-	if head == 0 {
-		return false
+// drain calls use with the bundles of a page, until none is left. It may push more.
+func (q *queues) drain(page uint64, use func([]waiter) error) error {
+	for head := q.heads[page]; head != 0; head = q.heads[page] {
+		b := &q.bundles[head]
+		if q.heads[page] = b.next; b.next != 0 {
+			q.prefetch(b.next)
+		} else if page+1 < uint64(len(q.heads)) {
+			q.prefetch(q.heads[page+1])
+		}
+		if err := use(b.waiters[:b.n]); err != nil {
+			return err
+		}
+		b.next, q.free = q.free, head
 	}
-	*b = q.bundles[head]
-	q.heads[page], q.bundles[head].next, q.free = b.next, q.free, head
-	return true
+	return nil
+}
+
+func (q *queues) prefetch(number int32) {
+	var lines [unsafe.Sizeof(bundle{})/64 + 1]uintptr
+	for i := range lines {
+		lines[i] = uintptr(unsafe.Pointer(&q.bundles[number])) + 64*uintptr(i)
+	}
+	rankselect.Prefetch(lines[:])
 }
 
 // worthSweeping reports whether so many searches would share the reading of pages.
@@ -65,61 +84,87 @@ func (ix *Index) worthSweeping(patterns int) bool {
 	return !ix.set.remote && patterns >= max(len(ix.bwt[bidi.Left].slots)/16, warmLanes)
 }
 
-// findBySweeps is FindAll in about 33 bytes a pattern and 300 a page.
+// A sweeper has the state of findBySweeps.
+type sweeper struct {
+	*Index
+	queues
+	pages    passage
+	patterns [][]byte
+	found    []Rows
+	waiting  int
+}
+
+// findBySweeps is FindAll in about 33 bytes a pattern and 520 a page.
 func (ix *Index) findBySweeps(ctx context.Context, words *wordTable, patterns [][]byte, found []Rows) error {
-	bwt, shift, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
-	q := queues{heads: make([]int32, len(bwt.slots))}
-	q.bundles = make([]bundle, 1, len(patterns)/8+min(len(patterns), len(q.heads))+2)
-	waiting, width := len(patterns), int32(bits.Len(uint(len(ix.Header.Counts))))
-	file := func(w *waiter) {
-		if w.rest == 0 || w.Lo >= w.Hi {
-			found[w.pattern] = w.valid()
-			waiting--
-			return
-		}
-		if w.ahead >>= width; w.ahead <= 1 {
-			// A set bit above the symbols marks their end.
-			w.ahead = 1
-			for _, letter := range patterns[w.pattern][max(w.rest-63/width, 0):w.rest] {
-				w.ahead = w.ahead<<width | uint64(ix.Symbols[letter])
-			}
-		}
-		q.push(w.Lo>>shift, w)
-	}
+	s := &sweeper{Index: ix, pages: passage{ix: ix}, patterns: patterns, found: found, waiting: len(patterns)}
+	s.heads = make([]int32, len(ix.bwt[bidi.Left].slots))
+	// Each queue has one bundle that is not full, and bundle 0 ends them all.
+	s.bundles = make([]bundle, 1, len(patterns)/bundleLen+min(len(patterns), len(s.heads))+3)
+	s.bundles[0].n = bundleLen
 	for i, pattern := range patterns {
 		r, rest := words.start(ix, pattern)
-		file(&waiter{Rows: r, search: search{int32(i), int32(rest)}})
+		s.file(r, search{int32(i), int32(rest)}, 0)
 	}
-	var b bundle
-	for page := uint64(0); waiting > 0; page = (page + 1) % uint64(len(q.heads)) {
-		if q.heads[page] == 0 {
+	for page := uint64(0); s.waiting > 0; page = (page + 1) % uint64(len(s.heads)) {
+		if s.heads[page] == 0 {
 			continue
 		}
-		lo, err := bwt.get(page)
-		if err == nil {
-			err = ctx.Err()
-		}
-		for err == nil && q.pop(page, &b) {
-			ix.set.cache.Count(2*int(b.n), 0)
-			for i := range b.waiters[:b.n] {
-				w, hi := &b.waiters[i], lo
-				if w.Hi>>shift != page {
-					if hi, err = bwt.get(w.Hi >> shift); err != nil {
-						break
-					}
-				}
-				if symbol := uint16(w.ahead & (1<<width - 1)); symbol != 0 {
-					w.Rows = Rows{lo.Occ(symbol, int(w.Lo&mask)), hi.Occ(symbol, int(w.Hi&mask))}
-				} else {
-					w.Rows = Rows{}
-				}
-				w.rest--
-				file(w)
-			}
+		lo, err := s.pages.get(page)
+		if err = cmp.Or(err, ctx.Err()); err == nil {
+			err = s.drain(page, func(waiters []waiter) error { return s.advance(page, lo, waiters) })
 		}
 		if err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// file queues a search, or ends it.
+func (s *sweeper) file(r Rows, at search, ahead uint64) {
+	if at.rest == 0 || r.Lo >= r.Hi {
+		s.found[at.pattern] = r.valid()
+		s.waiting--
+		return
+	}
+	if ahead <= 1 {
+		ahead = s.lookAhead(s.patterns[at.pattern][:at.rest])
+	}
+	w := s.push(r.Lo >> (s.PageBits & 63))
+	w.Rows, w.search, w.ahead = r, at, ahead
+}
+
+// symbolBits returns the width of a symbol in waiter.ahead.
+func (s *sweeper) symbolBits() int { return bits.Len(uint(len(s.Header.Counts))) }
+
+// lookAhead packs the last symbols of a pattern. A set bit above them marks their end.
+func (s *sweeper) lookAhead(pattern []byte) uint64 {
+	ahead, width := uint64(1), s.symbolBits()
+	for _, letter := range pattern[max(len(pattern)-63/width, 0):] {
+		ahead = ahead<<(width&63) | uint64(s.Symbols[letter])
+	}
+	return ahead
+}
+
+// advance takes a step of each of some waiters at a page.
+func (s *sweeper) advance(page uint64, lo *bwtPage, waiters []waiter) (err error) {
+	shift, mask, width := s.PageBits&63, s.PageRows()-1, s.symbolBits()&63
+	s.set.cache.Count(2*len(waiters), 0)
+	for i := range waiters {
+		w, hi := &waiters[i], lo
+		if last := w.Hi >> shift; last == page+1 {
+			hi, err = s.pages.get(last)
+		} else if last != page {
+			hi, err = s.bwt[bidi.Left].get(last)
+		}
+		if err != nil {
+			return err
+		}
+		var r Rows
+		if symbol := uint16(w.ahead & (1<<width - 1)); symbol != 0 {
+			r = Rows{lo.Occ(symbol, int(w.Lo&mask)), hi.Occ(symbol, int(w.Hi&mask))}
+		}
+		s.file(r, search{w.pattern, w.rest - 1}, w.ahead>>width)
 	}
 	return nil
 }

@@ -34,19 +34,20 @@ func (t *wordTable) set(word uint64, w bidi.Interval) {
 
 // wordUsage says which wordTable an index uses, and when it earns a longer one.
 type wordUsage struct {
-	digits   [256]uint8 // of each byte; radix or more if words leave it out
-	radix    uint64
-	length   atomic.Int32
-	patterns atomic.Int64
-	due      atomic.Int64 // the count of patterns at which to build again
+	digits [256]uint8 // of each byte; radix or more if words leave it out
+	radix  uint64
+	length atomic.Int32
+	credit atomic.Int64 // what one more letter would have saved so far
+	due    atomic.Int64 // the credit at which to build again
 }
 
 const (
 	// minWordEntries is the size below which a table saves nothing.
 	minWordEntries = 4096
-	// entriesPerPattern is about how many entries are built in the time of the one
-	// step that a longer table saves a pattern.
-	entriesPerPattern = 2
+	// Credit is counted in the time of a step of a batched search for bases. Any
+	// other step is worth slowStepWorth of those, and building an entry entryCost.
+	slowStepWorth = 6
+	entryCost     = 4
 )
 
 func (ix *Index) initWords() {
@@ -59,7 +60,7 @@ func (ix *Index) initWords() {
 			u.digits[b] = uint8(symbol - ix.firstWordSymbol())
 		}
 	}
-	if u.due.Store(minWordEntries / entriesPerPattern); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
+	if u.due.Store(minWordEntries * entryCost); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
 		u.due.Store(math.MaxInt64)
 	}
 }
@@ -68,13 +69,13 @@ func (ix *Index) firstWordSymbol() uint16 {
 	return uint16(len(ix.Header.Counts)) - uint16(ix.usage.radix)
 }
 
-// wordTable notes that some patterns are about to be searched, and returns the
-// table to start them with, or nil.
-func (ix *Index) wordTable(patterns int) *wordTable {
+// wordTable takes the worth of one step of each search that is about to start, and
+// returns the table to start them with, or nil.
+func (ix *Index) wordTable(worth int) *wordTable {
 	u := &ix.usage
 	if due := u.due.Load(); due != math.MaxInt64 {
-		if seen := u.patterns.Add(int64(patterns)); seen >= due && u.due.CompareAndSwap(due, math.MaxInt64) {
-			ix.growWords(seen)
+		if credit := u.credit.Add(int64(worth)); credit >= due && u.due.CompareAndSwap(due, math.MaxInt64) {
+			ix.growWords(credit)
 		}
 	}
 	length := u.length.Load()
@@ -84,20 +85,20 @@ func (ix *Index) wordTable(patterns int) *wordTable {
 	t := ix.words.table.Find(uint64(length))
 	if t == nil && u.length.CompareAndSwap(length, 0) {
 		// The cache has evicted it, so it must be earned again.
-		u.patterns.Store(0)
-		u.due.Store(minWordEntries / entriesPerPattern)
+		u.credit.Store(0)
+		u.due.Store(minWordEntries * entryCost)
 	}
 	return t
 }
 
 // growWords builds the longest table that the patterns seen have paid for, and
 // that is small beside both the segment and the cache.
-func (ix *Index) growWords(seen int64) {
+func (ix *Index) growWords(credit int64) {
 	u := &ix.usage
 	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
 	limit := uint64(max(min(int64(ix.Rows/8), spare/24), 0))
 	length, entries := 0, uint64(1)
-	for length < maxWordLen && entries*u.radix <= min(limit, entriesPerPattern*uint64(seen)) {
+	for length < maxWordLen && entries*u.radix <= min(limit, uint64(credit)/entryCost) {
 		length, entries = length+1, entries*u.radix
 	}
 	if length >= 2 && int32(length) > u.length.Load() {
@@ -111,7 +112,7 @@ func (ix *Index) growWords(seen int64) {
 		u.length.Store(int32(length))
 	}
 	if length < maxWordLen && entries*u.radix <= limit {
-		u.due.Store(int64(entries*u.radix/entriesPerPattern + 1))
+		u.due.Store(int64(entries * u.radix * entryCost))
 	}
 }
 
@@ -204,7 +205,9 @@ type Shortcut struct {
 }
 
 // Shortcut notes that some searches are about to start.
-func (ix *Index) Shortcut(searches int) Shortcut { return Shortcut{ix, ix.wordTable(searches)} }
+func (ix *Index) Shortcut(searches int) Shortcut {
+	return Shortcut{ix, ix.wordTable(slowStepWorth * searches)}
+}
 
 // Start sets each found[i] to the interval of the first n letters that a search
 // for words[i] toward a side would match, or to the root if it does not know them.
