@@ -27,7 +27,6 @@ func (b *bench) buildRows() []group {
 func (b *bench) sortRow(name string, t text) group {
 	ours := b.jobStep(name, job{Kind: "sort", Input: t.file.out}, t.file)
 	peer := b.driverStep("divsufsort-"+t.name, b.divsufsortDriver(), []string{t.file.out}, t.file)
-	ours.long, peer.long = true, true
 	return group{{name: name, work: "Sort the suffixes of " + t.title + ", one thread", target: atLeast(1.5),
 		ours: ours, peer: peer, against: "divsufsort", agree: sameBytes("block hashes")}}
 }
@@ -72,16 +71,26 @@ func (b *bench) linuxRows() []group {
 	const word = "spin_lock_init"
 	linux := b.linux()
 	ours := b.ixctlStep("count-linux", "count", b.store(linux), nil, word)
-	peer := &step{out: b.path("answers", "rg-linux"), needs: []*step{linux.file}, packages: []string{"ripgrep"}, stdout: true,
-		command: func(string) []string {
-			return []string{"rg", "--no-config", "--text", "--fixed-strings", "--count-matches", word, linux.file.out}
-		}}
-	ours.warmUp, peer.warmUp = true, true
+	// Which of its two ways to read is the faster depends on the machine.
+	ripgrep := func(flag string) *step {
+		return &step{out: b.path("answers", "rg"+flag), needs: []*step{linux.file}, packages: []string{"ripgrep"}, stdout: true, warmUp: true,
+			command: func(string) []string {
+				return []string{"rg", "--no-config", flag, "--text", "--fixed-strings", "--count-matches", word, linux.file.out}
+			}}
+	}
+	mapped, read, ixctl := ripgrep("--mmap"), ripgrep("--no-mmap"), b.ixctl()
+	start := &step{out: b.path("answers", "version"), needs: []*step{ixctl}, ours: true, stdout: true, warmUp: true,
+		command: func(string) []string { return []string{ixctl.out, "version"} }}
+	ours.warmUp = true
 	size := b.sizeRow("size-linux-small", 0.44, linux, "--no-text", "--one-way", "--sample", "128")
 	size[0].optional = true
+	const work = "One count in Linux by a new process"
 	return []group{
-		{{name: "count-linux", work: "One count in Linux by a new process", target: atLeast(15),
-			ours: ours, peer: peer, against: "ripgrep", agree: sameCount}},
+		{
+			{name: "count-linux", work: work, target: atLeast(15), ours: ours, peer: mapped, against: "ripgrep --mmap", agree: sameCount},
+			{name: "count-linux-read", work: work, target: atLeast(15), ours: ours, peer: read, against: "ripgrep --no-mmap", agree: sameCount},
+			{name: "count-linux-start", work: "A new process that only prints its version", target: atLeast(0), ours: start, peer: read, against: "ripgrep --no-mmap"},
+		},
 		size,
 	}
 }

@@ -1,8 +1,6 @@
 package sais
 
 import (
-	"iter"
-
 	"github.com/ixstore/ixstore/internal/mem"
 )
 
@@ -51,30 +49,6 @@ func bit(b bool) int32 {
 		return 1
 	}
 	return 0
-}
-
-// lms yields the positions of the LMS suffixes from right to left, some at a
-// time. Types follow no pattern that a processor could predict, so the loop
-// has no branch on them.
-func (l *level[S]) lms() iter.Seq[[]int32] {
-	return func(yield func([]int32) bool) {
-		var found [1024]int32
-		text := l.text
-		next, nextIsS := int32(text[len(text)-1]), bit(l.separators > 0)
-		for end := len(text) - 1; end > 0; end -= len(found) {
-			start, n := max(end-len(found), 0), int32(0)
-			for i := end - 1; i >= start; i-- {
-				c := int32(text[i])
-				isS := bit(c < next+nextIsS)
-				found[n&1023] = int32(i + 1)
-				n += nextIsS &^ isS
-				next, nextIsS = c, isS
-			}
-			if !yield(found[:n]) || l.stopped(end&^(len(found)-1)) {
-				return
-			}
-		}
-	}
 }
 
 // placeSeparators fills the separators' bucket with its final content.

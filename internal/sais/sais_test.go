@@ -104,3 +104,20 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("got %v after cancelling", err)
 	}
 }
+
+func TestFindLMSInBytesAgainstItsTwin(t *testing.T) {
+	r := oracle.Rand(9)
+	for round := range 200 {
+		text, letters := make([]byte, 1100), 1+r.IntN(1<<r.IntN(9))
+		for i, first := 0, r.IntN(256); i < len(text); i++ {
+			text[i] = byte(first + r.IntN(letters))
+		}
+		var got, want lmsBlock
+		start, isS := r.IntN(64), int32(round%2)
+		n, gotS := findLMSInBytes(&got, text, start, start+len(got), isS)
+		m, wantS := findLMS(&want, text, start, start+len(got), isS)
+		if !slices.Equal(got[:n], want[:m]) || gotS != wantS {
+			t.Fatalf("round %d: %v and %d, want %v and %d", round, got[:n], gotS, want[:m], wantS)
+		}
+	}
+}

@@ -19,7 +19,7 @@ import (
 type waiter struct {
 	Rows
 	search
-	// ahead has its next symbols, the first in the low bits, because going back
+	// ahead has its next letters, the first in the low bits, because going back
 	// to the pattern for each would miss the processor's cache.
 	ahead uint64
 }
@@ -134,21 +134,33 @@ func (s *sweeper) file(r Rows, at search, ahead uint64) {
 	w.Rows, w.search, w.ahead = r, at, ahead
 }
 
-// symbolBits returns the width of a symbol in waiter.ahead.
-func (s *sweeper) symbolBits() int { return bits.Len(uint(len(s.Header.Counts))) }
+// digitBits returns the width of a digit in waiter.ahead.
+func (s *sweeper) digitBits() int { return bits.Len64(max(s.usage.radix, 2) - 1) }
 
-// lookAhead packs the last symbols of a pattern. A set bit above them marks their end.
+// lookAhead packs the last letters of a pattern as the digits of words, up to one that
+// has no digit. A set bit above them marks their end.
 func (s *sweeper) lookAhead(pattern []byte) uint64 {
-	ahead, width := uint64(1), s.symbolBits()
+	ahead, width := uint64(1), s.digitBits()
 	for _, letter := range pattern[max(len(pattern)-63/width, 0):] {
-		ahead = ahead<<(width&63) | uint64(s.Symbols[letter])
+		digit := uint64(s.usage.digits[letter])
+		if ahead = ahead<<(width&63) | digit; digit >= s.usage.radix {
+			ahead = 1
+		}
 	}
 	return ahead
 }
 
 // advance takes a step of each of some waiters at a page.
 func (s *sweeper) advance(page uint64, lo *bwtPage, waiters []waiter) (err error) {
-	shift, mask, width := s.PageBits&63, s.PageRows()-1, s.symbolBits()&63
+	shift, mask, width, first := s.PageBits&63, s.PageRows()-1, s.digitBits()&63, s.firstWordSymbol()
+	if s.bwt[bidi.Left].slots[page].Load() != nil {
+		// A page that was not just decoded has left the processor's cache.
+		var rows [bundleLen]uint64
+		for i := range waiters {
+			rows[i] = waiters[i].Lo
+		}
+		s.batch[bidi.Left].Prefetch(rows[:len(waiters)])
+	}
 	s.set.cache.Count(2*len(waiters), 0)
 	for i := range waiters {
 		w, hi := &waiters[i], lo
@@ -160,8 +172,12 @@ func (s *sweeper) advance(page uint64, lo *bwtPage, waiters []waiter) (err error
 		if err != nil {
 			return err
 		}
+		symbol := first + uint16(w.ahead&(1<<width-1))
+		if w.ahead == 1 {
+			symbol = s.Symbols[s.patterns[w.pattern][w.rest-1]]
+		}
 		var r Rows
-		if symbol := uint16(w.ahead & (1<<width - 1)); symbol != 0 {
+		if symbol != 0 {
 			r = Rows{lo.Occ(symbol, int(w.Lo&mask)), hi.Occ(symbol, int(w.Hi&mask))}
 		}
 		s.file(r, search{w.pattern, w.rest - 1}, w.ahead>>width)
