@@ -67,17 +67,17 @@ func appendProbes(dst, patterns [][]byte, on strands) [][]byte {
 	return dst
 }
 
-// canonicalProbes is appendProbes in canonical letters.
-func canonicalProbes(a codec.Alphabet, patterns [][]byte, on strands) [][]byte {
-	probes := appendProbes(make([][]byte, 0, len(patterns)*len(on.each())), patterns, on)
-	if a != codec.Bytes {
-		folded := make([]byte, 0, totalLen(probes))
-		for i, p := range probes {
-			folded = canonical[a].appendTo(folded, p)
-			probes[i] = folded[len(folded)-len(p):]
-		}
+// canonicalComplement maps a letter of DNA to the one that searches see on the other strand.
+var canonicalComplement = letterMap(canonical[codec.DNA].appendTo(nil, complement[:]))
+
+// appendCanonical appends a pattern as searches see it on a strand.
+func appendCanonical(dst []byte, a codec.Alphabet, pattern []byte, strand Strand) []byte {
+	if strand == Forward {
+		return canonical[a].appendTo(dst, pattern)
 	}
-	return probes
+	dst = canonicalComplement.appendTo(dst, pattern)
+	slices.Reverse(dst[len(dst)-len(pattern):])
+	return dst
 }
 
 func totalLen(patterns [][]byte) (n int) {

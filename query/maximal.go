@@ -212,6 +212,7 @@ func (f *maximalFinder) report(ctx context.Context, matches []MaximalMatch, emit
 	options := Match{Strand: f.opts.Strand, Limit: int64(f.opts.MaxHits)}
 	j := &job{view: f.view, kind: newWords(f.Settings.Alphabet, f.words, options), match: options, n: len(matches), threads: 1,
 		planner: newPlanner(f.view, len(matches), options)}
+	defer j.kind.release()
 	j.emit = func(h Hit) error {
 		err := emitUpTo(h.Pattern)
 		m := &matches[h.Pattern]

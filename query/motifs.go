@@ -102,6 +102,8 @@ func searchMotif(ctx context.Context, ix *segment.Index, c *collector, p *hypal.
 	})
 }
 
+func (motifs) release() {}
+
 func (k motifs) finder(memory int) finder { return &windows{matcher: k.matcher(memory)} }
 
 func (k motifs) matcher(memory int) matcher {

@@ -81,6 +81,8 @@ func (k regexes) seeds(ctx context.Context, ix *segment.Index, c *collector) err
 	return nil
 }
 
+func (regexes) release() {}
+
 func (k regexes) finder(memory int) finder {
 	return &regexFinder{matcher: regexMatcher{all: k, most: memory}}
 }

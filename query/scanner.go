@@ -49,12 +49,6 @@ func NewScanner(a codec.Alphabet, patterns [][]byte, m Match) (*Scanner, error) 
 		return nil, err
 	}
 	if !m.Regex {
-		if a == codec.Bytes {
-			patterns = slices.Clone(patterns)
-			for i, p := range patterns {
-				patterns[i] = bytes.Clone(p)
-			}
-		}
 		return newScanner(a, len(patterns), m, newWords(a, patterns, m).matcher(scannerCapacity)), nil
 	}
 	all, err := compileRegexes(a, patterns, m)

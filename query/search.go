@@ -29,6 +29,8 @@ type kind interface {
 	seeds(ctx context.Context, ix *segment.Index, c *collector) error
 	// finder returns scratch memory for one goroutine's scan.
 	finder(memory int) finder
+	// release may be called once nothing uses the kind or its finders any more.
+	release()
 }
 
 // A compiler returns the kind for patterns [from, to) of a call.
@@ -92,6 +94,7 @@ func (v *view) search(ctx context.Context, n int, compile compiler, m Match, cou
 	p := newPlanner(v, n, m)
 	return inSlices(ctx, v, n, size, emit, func(ctx context.Context, from, to, threads int, emit func(Hit) error) error {
 		j := &job{view: v, kind: compile(from, to), match: m, first: from, n: to - from, threads: threads, planner: p, emit: emit}
+		defer j.kind.release()
 		if counts != nil {
 			j.counts = counts[from:to]
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/ixstore/ixstore/codec"
@@ -23,10 +24,24 @@ type words struct {
 	exact    bool
 
 	taken []int64 // the live rows of each pattern's seeds, under a small limit
+
+	// Memory that the next job uses again. Fresh memory would cost a tenth of the time.
+	letters  []byte // of all probes
+	prefixes [][]byte
+	found    []segment.Rows
+}
+
+var spareWords = sync.Pool{New: func() any { return new(words) }}
+
+func (w *words) release() {
+	if cap(w.letters) <= 1<<20 {
+		spareWords.Put(w)
+	}
 }
 
 func newWords(a codec.Alphabet, patterns [][]byte, m Match) *words {
-	w := &words{alphabet: a, options: m, strands: m.Strand.set().each(), exact: m.exact(a)}
+	w := spareWords.Get().(*words)
+	w.alphabet, w.options, w.strands, w.exact, w.taken = a, m, m.Strand.set().each(), m.exact(a), nil
 	probe := near.Pattern{Classes: near.Exact, Errors: m.Mismatches + m.Edits, Edits: m.Edits > 0, All: m.All}
 	anyCase := m.IgnoreCase && a == codec.Bytes
 	if m.IUPAC {
@@ -34,12 +49,16 @@ func newWords(a codec.Alphabet, patterns [][]byte, m Match) *words {
 	} else if anyCase {
 		probe.Classes = near.ASCIICase
 	}
-	w.probes = make([]near.Pattern, 0, len(patterns)*len(w.strands))
-	for _, probe.Letters = range canonicalProbes(a, patterns, m.Strand.set()) {
-		if anyCase && probe.Errors == 0 {
-			probe.Classes = near.UnicodeCase(probe.Letters)
+	w.probes = slices.Grow(w.probes[:0], len(patterns)*len(w.strands))
+	w.letters = slices.Grow(w.letters[:0], totalLen(patterns)*len(w.strands))
+	for _, pattern := range patterns {
+		for _, strand := range w.strands {
+			w.letters = appendCanonical(w.letters, a, pattern, strand)
+			if probe.Letters = w.letters[len(w.letters)-len(pattern):]; anyCase && probe.Errors == 0 {
+				probe.Classes = near.UnicodeCase(probe.Letters)
+			}
+			w.probes = append(w.probes, probe)
 		}
-		w.probes = append(w.probes, probe)
 	}
 	return w
 }
@@ -119,7 +138,9 @@ const smallLimit = 1024
 
 // exactSeeds finds a pattern that is longer than an overlap by its prefix.
 func (w *words) exactSeeds(ctx context.Context, ix *segment.Index, c *collector) error {
-	prefixes, found := make([][]byte, len(w.probes)), make([]segment.Rows, len(w.probes))
+	w.prefixes = append(w.prefixes[:0], make([][]byte, len(w.probes))...)
+	w.found = append(w.found[:0], make([]segment.Rows, len(w.probes))...)
+	prefixes, found := w.prefixes, w.found
 	for i := range w.probes {
 		if pattern, _ := w.split(i); c.budgets[pattern] >= 0 {
 			prefixes[i] = w.probes[i].Letters[:min(len(w.probes[i].Letters), int(ix.Overlap()))]

@@ -12,7 +12,7 @@ import (
 // a line with a rare symbol. The caller takes that step on the [Page].
 
 // stepLanes is how many searches or walks are in flight at once.
-const stepLanes = 128
+const stepLanes = 256
 
 // A Search is a backward search for bases, which are the last four symbols of the
 // alphabet.

@@ -95,7 +95,7 @@ loop: \
 	CMPQ CX, $64
 
 // func searchKernel(slots []atomic.Pointer[Page], bits uint, searches []Search)
-TEXT ·searchKernel(SB), 0, $7168-56
+TEXT ·searchKernel(SB), 0, $14336-56
 	MOVQ searches_base+32(FP), SI
 	MOVQ searches_len+40(FP), R12
 	BEGIN(Search__size, begin)
@@ -167,7 +167,7 @@ done:
 	RET
 
 // func walkKernel(slots []atomic.Pointer[Page], bits uint, walks []Walk, marks *atomic.Pointer[[]uint64], most int)
-TEXT ·walkKernel(SB), 0, $7168-72
+TEXT ·walkKernel(SB), 0, $14336-72
 	MOVQ walks_base+32(FP), SI
 	MOVQ walks_len+40(FP), R12
 	MOVQ marks+56(FP), R9

@@ -13,7 +13,7 @@ type Rows struct{ Lo, Hi uint64 }
 // Find is backward search (algorithm 4.1 of the thesis). It reads at most two
 // pages a letter, and allocates nothing when they are resident.
 func (ix *Index) Find(pattern []byte) (Rows, error) {
-	words := ix.wordTable(slowStepWorth)
+	words := ix.wordTable(1)
 	r, rest := words.start(ix, pattern)
 	bwt, bits, mask := &ix.bwt[bidi.Left], ix.PageBits, ix.PageRows()-1
 	i := rest
@@ -59,16 +59,16 @@ type search struct {
 func (ix *Index) FindAll(ctx context.Context, patterns [][]byte, found []Rows) error {
 	b := getBatch()
 	defer b.release()
-	find, worth := ix.findSymbols, slowStepWorth
-	if ix.Alphabet == codec.DNA {
-		find, worth = ix.findBases, 1
-	}
-	words := ix.wordTable(worth * len(patterns))
+	words := ix.wordTable(len(patterns))
 	lanes := ix.lanes(codec.PartBWT)
 	if lanes > warmLanes && ix.worthSweeping(len(patterns)) {
 		return ix.findBySweeps(ctx, words, patterns, found)
 	}
-	lanes = max(lanes/3, warmLanes)
+	find, least := ix.findSymbols, warmLanes
+	if ix.Alphabet == codec.DNA {
+		find, least = ix.findBases, 2*warmLanes
+	}
+	lanes = max(lanes/3, least)
 	for start := 0; start < len(patterns); start += lanes {
 		end := min(start+lanes, len(patterns))
 		if err := find(ctx, b, words, patterns[start:end], found[start:end]); err != nil {

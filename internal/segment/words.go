@@ -34,20 +34,19 @@ func (t *wordTable) set(word uint64, w bidi.Interval) {
 
 // wordUsage says which wordTable an index uses, and when it earns a longer one.
 type wordUsage struct {
-	digits [256]uint8 // of each byte; radix or more if words leave it out
-	radix  uint64
-	length atomic.Int32
-	credit atomic.Int64 // what one more letter would have saved so far
-	due    atomic.Int64 // the credit at which to build again
+	digits   [256]uint8 // of each byte; radix or more if words leave it out
+	radix    uint64
+	length   atomic.Int32
+	patterns atomic.Int64
+	due      atomic.Int64 // the count of patterns at which to build again
 }
 
 const (
 	// minWordEntries is the size below which a table saves nothing.
 	minWordEntries = 4096
-	// Credit is counted in the time of a step of a batched search for bases. Any
-	// other step is worth slowStepWorth of those, and building an entry entryCost.
-	slowStepWorth = 6
-	entryCost     = 4
+	// entriesPerPattern is about how many entries are built in the time of the one
+	// step that a longer table saves a pattern.
+	entriesPerPattern = 2
 )
 
 func (ix *Index) initWords() {
@@ -60,7 +59,7 @@ func (ix *Index) initWords() {
 			u.digits[b] = uint8(symbol - ix.firstWordSymbol())
 		}
 	}
-	if u.due.Store(minWordEntries * entryCost); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
+	if u.due.Store(minWordEntries / entriesPerPattern); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
 		u.due.Store(math.MaxInt64)
 	}
 }
@@ -69,13 +68,13 @@ func (ix *Index) firstWordSymbol() uint16 {
 	return uint16(len(ix.Header.Counts)) - uint16(ix.usage.radix)
 }
 
-// wordTable takes the worth of one step of each search that is about to start, and
-// returns the table to start them with, or nil.
-func (ix *Index) wordTable(worth int) *wordTable {
+// wordTable notes that some patterns are about to be searched, and returns the
+// table to start them with, or nil.
+func (ix *Index) wordTable(patterns int) *wordTable {
 	u := &ix.usage
 	if due := u.due.Load(); due != math.MaxInt64 {
-		if credit := u.credit.Add(int64(worth)); credit >= due && u.due.CompareAndSwap(due, math.MaxInt64) {
-			ix.growWords(credit)
+		if seen := u.patterns.Add(int64(patterns)); seen >= due && u.due.CompareAndSwap(due, math.MaxInt64) {
+			ix.growWords(seen)
 		}
 	}
 	length := u.length.Load()
@@ -85,20 +84,20 @@ func (ix *Index) wordTable(worth int) *wordTable {
 	t := ix.words.table.Find(uint64(length))
 	if t == nil && u.length.CompareAndSwap(length, 0) {
 		// The cache has evicted it, so it must be earned again.
-		u.credit.Store(0)
-		u.due.Store(minWordEntries * entryCost)
+		u.patterns.Store(0)
+		u.due.Store(minWordEntries / entriesPerPattern)
 	}
 	return t
 }
 
 // growWords builds the longest table that the patterns seen have paid for, and
 // that is small beside both the segment and the cache.
-func (ix *Index) growWords(credit int64) {
+func (ix *Index) growWords(seen int64) {
 	u := &ix.usage
 	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
 	limit := uint64(max(min(int64(ix.Rows/8), spare/24), 0))
 	length, entries := 0, uint64(1)
-	for length < maxWordLen && entries*u.radix <= min(limit, uint64(credit)/entryCost) {
+	for length < maxWordLen && entries*u.radix <= min(limit, entriesPerPattern*uint64(seen)) {
 		length, entries = length+1, entries*u.radix
 	}
 	if length >= 2 && int32(length) > u.length.Load() {
@@ -112,14 +111,18 @@ func (ix *Index) growWords(credit int64) {
 		u.length.Store(int32(length))
 	}
 	if length < maxWordLen && entries*u.radix <= limit {
-		u.due.Store(int64(entries * u.radix * entryCost))
+		u.due.Store(int64(entries*u.radix/entriesPerPattern + 1))
 	}
 }
 
 // buildWords extends all words by one letter at a time, in place. A word's first
 // letter is its highest digit, so each pass goes through the BWT in order.
 func (ix *Index) buildWords(length int, entries uint64) (*wordTable, error) {
-	t := &wordTable{length: length, intervals: mem.Large[uint32](3 * int(entries))}
+	allocate := mem.Large[uint32]
+	if ix.set.roomy && entries >= 1<<16 {
+		allocate = mem.Aligned[uint32]
+	}
+	t := &wordTable{length: length, intervals: allocate(3 * int(entries))}
 	t.set(0, ix.Root())
 	var (
 		block    [warmLanes]bidi.Interval
@@ -205,9 +208,7 @@ type Shortcut struct {
 }
 
 // Shortcut notes that some searches are about to start.
-func (ix *Index) Shortcut(searches int) Shortcut {
-	return Shortcut{ix, ix.wordTable(slowStepWorth * searches)}
-}
+func (ix *Index) Shortcut(searches int) Shortcut { return Shortcut{ix, ix.wordTable(searches)} }
 
 // Start sets each found[i] to the interval of the first n letters that a search
 // for words[i] toward a side would match, or to the root if it does not know them.
