@@ -8,5 +8,6 @@
 // level: one for DNA, and about one and a half for English.
 //
 // A [Form] is a page without those counts, which is what goes to disk. [Pages]
-// answers many queries at once and overlaps their cache misses.
+// answers many queries at once and overlaps their cache misses, and in DNA takes many
+// steps of a [Search] or [Walk] in one call.
 package rankselect

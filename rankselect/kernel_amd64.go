@@ -54,6 +54,9 @@ func fillLines(lines []line, digits []byte, sum uint64) uint64 {
 	return fillKernel(lines, &digits[:48*len(lines)][0], sum)
 }
 
+// The frames in steps_amd64.s have room for so many lanes.
+const _ uint = 256 - stepLanes
+
 // flips has what to XOR the low and then the high plane with, to match each digit.
 var flips = [2][4]int64{{-1, 0, -1, 0}, {-1, -1, 0, 0}}
 

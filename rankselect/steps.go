@@ -7,7 +7,7 @@ import (
 
 // If each page's [Form.Before] includes the C-array, Occ is the LF mapping, and
 // its result is the next row to rank at. The methods here take many such steps
-// through DNA pages in one call, which keeps the memory busy all the time. They
+// through DNA pages in one call, which spares the work between two calls. They
 // stop a query where it needs anything else: a page that is absent or general, or
 // a line with a rare symbol. The caller takes that step on the [Page].
 
@@ -40,9 +40,9 @@ type Walk struct {
 // maxWalk bounds the steps of one call, for nothing can interrupt assembly.
 const maxWalk = 256
 
-// Walk advances each walk until it is at a marked row, has taken most steps in all,
-// or is stopped, which may also be for no reason. It sets Marked in the first case.
-// Each element of marks is nil, or has a bit for each row of that page.
+// Walk advances each walk until it is at a marked row, is stopped, or has taken most
+// steps in all, or 256. It sets Marked in the first case. Each element of marks has a
+// bit for each row of that page, or is nil, which stops a walk.
 func (ps Pages) Walk(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
 	ps.Slots = ps.Slots[:min(len(ps.Slots), len(marks))]
 	for some := range slices.Chunk(walks, stepLanes) {
@@ -119,12 +119,13 @@ func (ps Pages) stepWalk(w *Walk, marks []atomic.Pointer[[]uint64], most int) bo
 	if words == nil || at>>6 >= uint(len(*words)) {
 		return false
 	}
-	if w.Marked = (*words)[at>>6]>>(at&63)&1 != 0; w.Marked || int(w.Steps) >= most {
+	if (*words)[at>>6]>>(at&63)&1 != 0 {
+		w.Marked = true
 		return false
 	}
 	l := &p.lines[at/lineRows]
 	base := l.digit(at % lineRows)
-	if l.counts[base]&hasRare != 0 {
+	if int(w.Steps) >= most || l.counts[base]&hasRare != 0 {
 		return false
 	}
 	w.Row, w.Steps = p.bases[base]+uint64(l.rank(base, at%lineRows)), w.Steps+1

@@ -14,7 +14,7 @@
 //	R15  flips                   R13  the next record to write
 //	SI   the Search or Walk
 
-// A record of the queue has the lane, and one or two places of three words.
+// The frame has stepLanes records. A record has the lane, and one or two places of three words.
 #define QUERY  0
 #define FIRST  8
 #define SECOND 32

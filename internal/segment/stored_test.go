@@ -150,6 +150,64 @@ func TestFindAgreesWithAScan(t *testing.T) {
 	})
 }
 
+// Long patterns, with every byte in them somewhere, go through the kernel for bases, and
+// through sweeps whose pages do not stay in the cache.
+func TestLongPatternsInDNA(t *testing.T) {
+	for seed := range uint64(6) {
+		r := oracle.Rand(seed)
+		text := make([]byte, 20_000)
+		for i := range text {
+			if text[i] = "ACGT"[r.IntN(4)]; i >= 5000 && r.IntN(50) > 0 {
+				text[i] = text[i-5000]
+			} else if r.IntN(200*(1+int(seed)*int(seed))) == 0 {
+				text[i] = 'N'
+			}
+		}
+		patterns, want := make([][]byte, 1024), make([][]int, 1024)
+		for i := range patterns {
+			n := 1 + r.IntN(100)
+			p := bytes.Clone(text[r.IntN(len(text)-n):][:n])
+			if i < 512 {
+				p[r.IntN(n)] = byte(i)
+			}
+			folded := make([]byte, n)
+			for j := range p {
+				if i%3 == 0 && i >= 512 {
+					p[j] |= byte(r.IntN(2)) * 0x20
+				}
+				folded[j], _ = codec.DNA.Fold(p[j])
+			}
+			patterns[i], want[i] = p, oracle.Find(text, folded)
+		}
+		st := newStore(t)
+		opts := builder.Options{Alphabet: codec.DNA, SampleRate: []int{1, 32, 600}[seed%3]}
+		_, roomy := stored(t, st, opts, []uint8{6, 7, 7, 10}[seed%4], text)
+		tiny, err := store.Open(st.Path(), store.Options{Memory: 80 << 10})
+		ok(t, err)
+		t.Cleanup(func() { ok(t, tiny.Close()) })
+		sn, err := backend.Of(tiny).Snapshot()
+		ok(t, err)
+		crowded, err := segment.OpenSnapshot(sn, backend.Of(tiny).Cache()).Segments[0].Index()
+		ok(t, err)
+		// By the third round, a table of words has been earned.
+		for _, ix := range []*segment.Index{roomy, roomy, roomy, crowded} {
+			found := make([]segment.Rows, len(patterns))
+			ok(t, ix.FindAll(t.Context(), patterns, found))
+			for i, rows := range found {
+				if int(rows.Hi-rows.Lo) != len(want[i]) {
+					t.Fatalf("seed %d: %q has the rows %v, want %d", seed, patterns[i], rows, len(want[i]))
+				}
+				for row := rows.Lo; row < min(rows.Hi, rows.Lo+2); row++ {
+					at := []uint64{row}
+					if ok(t, roomy.Positions(at)); !slices.Contains(want[i], int(at[0])) {
+						t.Fatalf("seed %d: %q is not at %d", seed, patterns[i], at[0])
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestConcurrentReadersInATinyCache(t *testing.T) {
 	eachStored(t, 8, func(t *testing.T, seed uint64, st *store.Store, _ *segment.Set, _ *segment.Index, texts [][]byte) {
 		tiny, err := store.Open(st.Path(), store.Options{Memory: 3 << 10})
