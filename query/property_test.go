@@ -105,7 +105,7 @@ func TestExact(t *testing.T) {
 	})
 }
 
-// So many patterns earn a table of words, or sweep through a small cache.
+// So many patterns earn a table of words.
 func TestManyExactPatterns(t *testing.T) {
 	eachStore(t, 12, 0, func(t *testing.T, r *rand.Rand, f *fixture) {
 		distinct, m := make([][]byte, 50), query.Match{Strand: f.strand(r)}

@@ -124,7 +124,7 @@ func TestStoredIndexesConform(t *testing.T) {
 
 // Enough patterns are searched for a segment to derive its table of words.
 func TestFindAgreesWithAScan(t *testing.T) {
-	eachStored(t, 10, func(t *testing.T, seed uint64, _ *store.Store, set *segment.Set, ix *segment.Index, texts [][]byte) {
+	eachStored(t, 10, func(t *testing.T, seed uint64, st *store.Store, set *segment.Set, ix *segment.Index, texts [][]byte) {
 		r := oracle.Rand(seed)
 		patterns, found := make([][]byte, 300), make([]segment.Rows, 300)
 		for i := range patterns {
@@ -147,7 +147,24 @@ func TestFindAgreesWithAScan(t *testing.T) {
 				}
 			}
 		}
+		swept := make([]segment.Rows, len(patterns))
+		if ok(t, crowded(t, st).FindAll(t.Context(), patterns, swept)); !slices.Equal(swept, found) {
+			t.Errorf("a small cache gives the rows %v, want %v", swept, found)
+		}
 	})
+}
+
+// crowded opens the index again, with a cache that is too small for it but large enough
+// for batches to sweep.
+func crowded(t *testing.T, st *store.Store) *segment.Index {
+	small, err := store.Open(st.Path(), store.Options{Memory: 80 << 10})
+	ok(t, err)
+	t.Cleanup(func() { ok(t, small.Close()) })
+	sn, err := backend.Of(small).Snapshot()
+	ok(t, err)
+	ix, err := segment.OpenSnapshot(sn, backend.Of(small).Cache()).Segments[0].Index()
+	ok(t, err)
+	return ix
 }
 
 // Long patterns, with every byte in them somewhere, go through the kernel for bases, and
@@ -182,15 +199,8 @@ func TestLongPatternsInDNA(t *testing.T) {
 		st := newStore(t)
 		opts := builder.Options{Alphabet: codec.DNA, SampleRate: []int{1, 32, 600}[seed%3]}
 		_, roomy := stored(t, st, opts, []uint8{6, 7, 7, 10}[seed%4], text)
-		tiny, err := store.Open(st.Path(), store.Options{Memory: 80 << 10})
-		ok(t, err)
-		t.Cleanup(func() { ok(t, tiny.Close()) })
-		sn, err := backend.Of(tiny).Snapshot()
-		ok(t, err)
-		crowded, err := segment.OpenSnapshot(sn, backend.Of(tiny).Cache()).Segments[0].Index()
-		ok(t, err)
 		// By the third round, a table of words has been earned.
-		for _, ix := range []*segment.Index{roomy, roomy, roomy, crowded} {
+		for _, ix := range []*segment.Index{roomy, roomy, roomy, crowded(t, st)} {
 			found := make([]segment.Rows, len(patterns))
 			ok(t, ix.FindAll(t.Context(), patterns, found))
 			for i, rows := range found {
