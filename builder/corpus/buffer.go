@@ -33,6 +33,7 @@ type buffer struct {
 
 	line    int64 // the number of the line that holds buf[r]
 	afterCR bool  // a line feed at buf[r] belongs to the last line end
+	onlyLF  bool  // a CR ends no line, and stays in it
 
 	watch textWatch
 }
@@ -171,6 +172,13 @@ func indexEOL(p []byte) int {
 	return -1
 }
 
+func (b *buffer) indexEOL(p []byte) int {
+	if b.onlyLF {
+		return bytes.IndexByte(p, '\n')
+	}
+	return indexEOL(p)
+}
+
 // more reports whether a byte of text is at buf[r], after passing the second
 // half of a CRLF.
 func (b *buffer) more() bool {
@@ -201,7 +209,7 @@ func (b *buffer) readLineWithin(limit int) ([]byte, error) {
 		return nil, b.err
 	}
 	for seen := 0; ; {
-		i := indexEOL(b.buf[b.r+seen : b.w])
+		i := b.indexEOL(b.buf[b.r+seen : b.w])
 		if i >= 0 {
 			seen += i
 		} else {
@@ -228,7 +236,7 @@ func (b *buffer) readLineWithin(limit int) ([]byte, error) {
 // skipLine consumes a line of any length. A read error is left in b.err.
 func (b *buffer) skipLine() {
 	for b.more() {
-		if i := indexEOL(b.unread()); i >= 0 {
+		if i := b.indexEOL(b.unread()); i >= 0 {
 			b.r += i
 			b.endLine()
 			return

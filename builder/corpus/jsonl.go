@@ -40,6 +40,8 @@ func (s *session) readJSONL(b *buffer) error {
 	const want = "a JSON object on one line"
 	var above preamble
 	p := jsonlParser{s: s, text: newFieldFinder(s.opts.TextField), id: newFieldFinder(s.opts.IDField)}
+	head, _ := b.sample(sampleSize, hasLine)
+	b.onlyLF = bytes.IndexByte(head, '\n') >= 0
 	for {
 		n := b.line
 		line, open, err := p.nextLine(b)

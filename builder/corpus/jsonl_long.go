@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 )
@@ -11,7 +12,7 @@ import (
 // and leaves the text unread.
 func (p *jsonlParser) nextLine(b *buffer) (line []byte, open bool, err error) {
 	for limit := p.s.longLine; ; limit = min(2*limit, p.s.maxRecord) {
-		if line, err = b.readLineWithin(limit); err == nil || !errors.Is(err, errLongLine) {
+		if line, err = p.readLine(b, limit); err == nil || !errors.Is(err, errLongLine) {
 			return line, false, err
 		}
 		start := b.unread()[:limit]
@@ -32,6 +33,18 @@ func (p *jsonlParser) nextLine(b *buffer) (line []byte, open bool, err error) {
 			return nil, false, err
 		}
 	}
+}
+
+// readLine takes a CR for white space, as JSON Lines does, until a line has one inside
+// and is no object. From there on a CR ends a line.
+func (p *jsonlParser) readLine(b *buffer, limit int) ([]byte, error) {
+	n := b.line
+	line, err := b.readLineWithin(limit)
+	if b.onlyLF && bytes.IndexByte(bytes.TrimSuffix(line, []byte{'\r'}), '\r') >= 0 && p.scan(tidy(line)) != nil {
+		b.r, b.line, b.onlyLF = cap(b.buf)-cap(line), n, false
+		return b.readLineWithin(limit)
+	}
+	return line, err
 }
 
 // longRecord delivers the record that starts with head. Its text waits in a

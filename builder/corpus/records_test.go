@@ -155,6 +155,16 @@ func TestBrokenRecords(t *testing.T) {
 	}
 }
 
+func TestCarriageReturnsInJSONLines(t *testing.T) {
+	const a, b = `{"id":"a","text":"x"}`, `{"id":"b","text":"y"}`
+	for _, content := range []string{
+		"{\"id\":\"a\",\r\"text\":\"x\"\r}\r\n" + b, a + "\r" + b + "\r", a + "\r" + b + "\n", "\n" + a + "\r\r" + b,
+	} {
+		readString(Options{Format: JSONL}, content).want(t, record{"a", "", "x"}, record{"b", "", "y"})
+	}
+	wantError(t, readString(Options{Format: JSONL}, a+"\n"+b+"\r{\n").err, "stdin:3")
+}
+
 func TestLostHeaderIsNoTitle(t *testing.T) {
 	wantError(t, readString(Options{}, "GATTACA\n>b\nGATTACAGATTACAGATTACA\n").err, "stdin:1", "expected a FASTA header")
 	wantError(t, readString(Options{Format: FASTA}, "\x1b[32m>a\x1b[0m\nMKV\n>b\nMKV\n").err, "stdin:1", "colour codes")
