@@ -33,7 +33,6 @@ type buffer struct {
 
 	line    int64 // the number of the line that holds buf[r]
 	afterCR bool  // a line feed at buf[r] belongs to the last line end
-	onlyLF  bool  // a CR ends no line, and stays in it
 
 	watch textWatch
 }
@@ -172,13 +171,6 @@ func indexEOL(p []byte) int {
 	return -1
 }
 
-func (b *buffer) indexEOL(p []byte) int {
-	if b.onlyLF {
-		return bytes.IndexByte(p, '\n')
-	}
-	return indexEOL(p)
-}
-
 // more reports whether a byte of text is at buf[r], after passing the second
 // half of a CRLF.
 func (b *buffer) more() bool {
@@ -204,12 +196,20 @@ func (b *buffer) endLine() {
 // next call. A line past the record limit gives errLongLine and stays unread.
 func (b *buffer) readLine() ([]byte, error) { return b.readLineWithin(b.s.maxRecord) }
 
-func (b *buffer) readLineWithin(limit int) ([]byte, error) {
+func (b *buffer) readLineWithin(limit int) ([]byte, error) { return b.readLinePast(0, limit) }
+
+// unreadLine takes back the line that was just read, which had the number n.
+func (b *buffer) unreadLine(line []byte, n int64) {
+	b.r, b.line, b.afterCR = cap(b.buf)-cap(line), n, false
+}
+
+// readLinePast lets no line end count among the first seen bytes, which must be buffered.
+func (b *buffer) readLinePast(seen, limit int) ([]byte, error) {
 	if !b.more() {
 		return nil, b.err
 	}
-	for seen := 0; ; {
-		i := b.indexEOL(b.buf[b.r+seen : b.w])
+	for {
+		i := indexEOL(b.buf[b.r+seen : b.w])
 		if i >= 0 {
 			seen += i
 		} else {
@@ -236,7 +236,7 @@ func (b *buffer) readLineWithin(limit int) ([]byte, error) {
 // skipLine consumes a line of any length. A read error is left in b.err.
 func (b *buffer) skipLine() {
 	for b.more() {
-		if i := b.indexEOL(b.unread()); i >= 0 {
+		if i := indexEOL(b.unread()); i >= 0 {
 			b.r += i
 			b.endLine()
 			return

@@ -202,6 +202,7 @@ func FuzzTwoBit(f *testing.F) {
 
 func FuzzJSONL(f *testing.F) {
 	f.Add(`{"id":"a","text":"b\n\u00e9\ud83d\ude00\ud800x","m":[1.5e-3,true,false,null,{"k":-0}]}`)
+	f.Add("{\"a\":1,\r\"text\":\"a text that is long\"\r}\rx\n{\"b\":\r\n")
 	f.Add("title\n{\"ID\":1, \"Text\" : \"a long text with \\\"quotes\\\"\"}\r\n{\"text\":\n# c\n{}")
 	var h harness
 	f.Fuzz(func(t *testing.T, data string) {

@@ -41,7 +41,7 @@ func (s *session) readJSONL(b *buffer) error {
 	var above preamble
 	p := jsonlParser{s: s, text: newFieldFinder(s.opts.TextField), id: newFieldFinder(s.opts.IDField)}
 	head, _ := b.sample(sampleSize, hasLine)
-	b.onlyLF = bytes.IndexByte(head, '\n') >= 0
+	p.hasLF = bytes.IndexByte(head, '\n') >= 0
 	for {
 		n := b.line
 		line, open, err := p.nextLine(b)
@@ -90,6 +90,7 @@ type jsonlParser struct {
 	s *session
 	jsonScanner
 	text, id fieldFinder
+	hasLF    bool // near its start
 }
 
 func (p *jsonlParser) findFields() {

@@ -2,9 +2,9 @@ package corpus
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
+	"slices"
 )
 
 // nextLine returns the next line whole, unless it is long and its text field is
@@ -12,7 +12,7 @@ import (
 // and leaves the text unread.
 func (p *jsonlParser) nextLine(b *buffer) (line []byte, open bool, err error) {
 	for limit := p.s.longLine; ; limit = min(2*limit, p.s.maxRecord) {
-		if line, err = p.readLine(b, limit); err == nil || !errors.Is(err, errLongLine) {
+		if line, err = p.readLine(b, nil, limit); err == nil || !errors.Is(err, errLongLine) {
 			return line, false, err
 		}
 		start := b.unread()[:limit]
@@ -35,16 +35,26 @@ func (p *jsonlParser) nextLine(b *buffer) (line []byte, open bool, err error) {
 	}
 }
 
-// readLine takes a CR for white space, as JSON Lines does, until a line has one inside
-// and is no object. From there on a CR ends a line.
-func (p *jsonlParser) readLine(b *buffer, limit int) ([]byte, error) {
-	n := b.line
-	line, err := b.readLineWithin(limit)
-	if b.onlyLF && bytes.IndexByte(bytes.TrimSuffix(line, []byte{'\r'}), '\r') >= 0 && p.scan(tidy(line)) != nil {
-		b.r, b.line, b.onlyLF = cap(b.buf)-cap(line), n, false
-		return b.readLineWithin(limit)
+// maxInnerCRs bounds how often one line is scanned.
+const maxInnerCRs = 64
+
+// readLine returns the rest of a line that starts with head. In a file that has LFs, a
+// CR is white space where the object is still open, as JSON Lines has it.
+func (p *jsonlParser) readLine(b *buffer, head []byte, limit int) ([]byte, error) {
+	for seen, crs := 0, 0; ; crs++ {
+		n := b.line
+		line, err := b.readLinePast(seen, limit)
+		if err != nil || !p.hasLF || !b.afterCR || crs == maxInnerCRs || b.r < b.w && b.buf[b.r] == '\n' {
+			return line, err
+		}
+		// Inside a string, the CR would be an error.
+		text := append(tidy(slices.Concat(head, line)), '\r')
+		if len(text) == 1 || !errors.Is(p.scan(text), errJSONCut) {
+			return line, nil
+		}
+		b.unreadLine(line, n)
+		seen = len(line) + 1
 	}
-	return line, err
 }
 
 // longRecord delivers the record that starts with head. Its text waits in a
@@ -63,7 +73,7 @@ func (p *jsonlParser) longRecord(b *buffer, head []byte, n int64) error {
 	}
 	p.gapAt, p.gap = len(line), b.offset()-start
 	defer func() { p.gap = 0 }()
-	rest, err := b.readLineWithin(s.maxRecord - len(line))
+	rest, err := p.readLine(b, line, s.maxRecord-len(line))
 	if errors.Is(err, errLongLine) {
 		return s.passLongLine(b, n)
 	} else if err != nil && !atEnd(err) {
