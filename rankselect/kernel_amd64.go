@@ -57,9 +57,6 @@ func fillLines(lines []line, digits []byte, sum uint64) uint64 {
 // The frames in steps_amd64.s have room for so many lanes.
 const _ uint = 256 - stepLanes
 
-// flips has what to XOR the low and then the high plane with, to match each digit.
-var flips = [2][4]int64{{-1, 0, -1, 0}, {-1, -1, 0, 0}}
-
 // The kernels take at least one row. They keep pointers to pages where the
 // garbage collector does not look. That is safe because assembly is never
 // preempted, so no collection can begin or end during a call, and a slot that

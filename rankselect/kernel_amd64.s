@@ -57,6 +57,17 @@ loop: \
 	MOVB SI, (AX)(R14*1); \
 	INCQ R14
 
+// What to XOR the low and then the high plane with, to match each digit.
+DATA ·flips+0(SB)/8, $-1
+DATA ·flips+8(SB)/8, $0
+DATA ·flips+16(SB)/8, $-1
+DATA ·flips+24(SB)/8, $0
+DATA ·flips+32(SB)/8, $-1
+DATA ·flips+40(SB)/8, $-1
+DATA ·flips+48(SB)/8, $0
+DATA ·flips+56(SB)/8, $0
+GLOBL ·flips(SB), RODATA|NOPTR, $64
+
 // func occKernel(slots []atomic.Pointer[Page], bits uint, rows []uint64, symbols *uint16, left *[lanes]uint8) int
 TEXT ·occKernel(SB), 0, $5256-80
 	MOVQ slots_base+0(FP), R8
