@@ -42,6 +42,10 @@ type walker struct {
 // indexes share is given up, and its text is left to the walk behind it.
 const seedSteps = 256
 
+// seedsPerPage keeps the lanes full even where most seeds are given up, as among files
+// that are near copies of each other.
+const seedsPerPage = 16
+
 // rankWalk returns which rows of the merged index come from the second.
 func rankWalk(ctx context.Context, first, second *segment.Index, merged codec.Header, side bidi.Side, threads int) (bitset, error) {
 	w := &walker{guest: second, host: first, side: side, separatorRank: first.Pieces, trail: newBitset(first.Rows + second.Rows)}
@@ -117,7 +121,7 @@ func (w *walker) moreStarts(ws *walks, starts []start) ([]start, bool, error) {
 		}
 		return starts, true, nil
 	}
-	gap := w.guest.PageRows() / 2
+	gap := max(w.guest.PageRows()/seedsPerPage, 32)
 	end := w.nextSeed.Add(n * gap)
 	ws.rows, ws.ranks = ws.rows[:0], ws.ranks[:0]
 	for row := end - n*gap; row < min(end, w.guest.Rows); row += gap {
