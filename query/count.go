@@ -95,15 +95,15 @@ func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, c
 	if v.Crowded(codec.PartBWT) {
 		size = max(min((len(patterns)+threads-1)/threads, 1<<22), size)
 	}
-	slices := (len(patterns) + size - 1) / size
+	batches := (len(patterns) + size - 1) / size
 	// Spare threads go to the segments, where that overlaps the reading of pages.
-	perSlice := 1
+	perBatch := 1
 	if v.Remote() {
-		perSlice = remoteSegments
-	} else if slices == 1 && len(v.Segments) > 1 && v.Cold() {
-		perSlice = threads
+		perBatch = remoteSegments
+	} else if batches == 1 && len(v.Segments) > 1 && v.Cold() {
+		perBatch = threads
 	}
-	return together(ctx, threads, slices, func(ctx context.Context, next func() (int, bool)) error {
+	return together(ctx, threads, batches, func(ctx context.Context, next func() (int, bool)) error {
 		var scratch [][]byte
 		found := make([]segment.Rows, min(size, len(patterns))*per)
 		for i, ok := next(); ok; i, ok = next() {
@@ -112,7 +112,7 @@ func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, c
 				scratch = appendProbes(scratch[:0], probes, on)
 				probes = scratch
 			}
-			if err := v.countInSegments(ctx, probes, per, perSlice, found, counts); err != nil {
+			if err := v.countInSegments(ctx, probes, per, perBatch, found, counts); err != nil {
 				return err
 			}
 		}

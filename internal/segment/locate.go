@@ -35,14 +35,15 @@ func (ix *Index) Locate(ctx context.Context, rows []uint64) error {
 	stretch := max(lanes, 8*warmLanes)
 	for start := 0; start < len(rows); start += stretch {
 		some := rows[start:min(start+stretch, len(rows))]
-		if b.pending = b.pending[:0]; ix.Alphabet == codec.DNA && lanes <= warmLanes {
+		b.pending = b.pending[:0]
+		if ix.Alphabet == codec.DNA && lanes <= warmLanes {
 			ix.walkBases(b, some)
 		} else {
 			for i := range some {
 				b.pending = append(b.pending, walk{int32(i), 0})
 			}
 		}
-		if err := cmp.Or(ctx.Err(), ix.walkSymbols(ctx, b, lanes, some)); err != nil {
+		if err := cmp.Or(ix.walkSymbols(ctx, b, lanes, some), ctx.Err()); err != nil {
 			return err
 		}
 	}
