@@ -16,31 +16,33 @@ const (
 	eagerPercent = 15
 )
 
-var collector struct {
+// lowest is the least setting so far, or 0 while latePercent holds.
+var lowest struct {
 	sync.Mutex
-	started, eager bool
+	value int
 }
 
 // collectLate puts off the first collection. A memory limit still holds.
 func collectLate() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(latePercent)
-		runtime.AddCleanup(new(*int), tuneCollector, &collector.started)
+		runtime.AddCleanup(new(*int), lowerPercent, usualPercent)
 	}
 }
 
 // collectEagerly is for work that holds much memory with few pointers in it.
 // Collecting is then cheaper than having the system map more.
-func collectEagerly() { tuneCollector(&collector.eager) }
+func collectEagerly() {
+	if os.Getenv("GOGC") == "" {
+		lowerPercent(eagerPercent)
+	}
+}
 
-// tuneCollector notes that one of the collector's conditions has come true.
-func tuneCollector(condition *bool) {
-	collector.Lock()
-	defer collector.Unlock()
-	switch *condition = true; {
-	case collector.started && collector.eager:
-		debug.SetGCPercent(eagerPercent)
-	case collector.started:
-		debug.SetGCPercent(usualPercent)
+func lowerPercent(to int) {
+	lowest.Lock()
+	defer lowest.Unlock()
+	if lowest.value == 0 || to < lowest.value {
+		lowest.value = to
+		debug.SetGCPercent(to)
 	}
 }
