@@ -38,10 +38,12 @@ const (
 type caches struct {
 	blocks *pebble.Cache
 	files  *pebble.FileCache
+	tables *descriptors
 }
 
 func newCaches() caches {
-	return caches{pebble.NewCache(blockCacheBytes), pebble.NewFileCache(1, openTableLimit())}
+	limit := openTableLimit()
+	return caches{pebble.NewCache(blockCacheBytes), pebble.NewFileCache(1, limit), &descriptors{most: 2 * int64(limit)}}
 }
 
 func (c caches) ref() {
@@ -111,7 +113,7 @@ type database struct {
 
 // openDatabase opens the commit of r. A record without files gives a new database.
 func openDatabase(d directory, c caches, r *record, readOnly bool) (*database, error) {
-	o := &overlay{MemFS: vfs.NewMem(), dir: d}
+	o := &overlay{MemFS: vfs.NewMem(), dir: d, open: c.tables}
 	for _, name := range r.files {
 		var data []byte
 		var err error
