@@ -25,7 +25,7 @@ type words struct {
 
 	taken []int64 // the live rows of each pattern's seeds, under a small limit
 
-	// Memory that the next job uses again. Fresh memory would cost a tenth of the time.
+	// Memory that the next job uses again, because mapping fresh memory is slow.
 	letters  []byte // of all probes
 	prefixes [][]byte
 	found    []segment.Rows

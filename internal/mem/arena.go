@@ -6,7 +6,7 @@ import "sync"
 // The collector frees a large array only with all its parts, so an Arena suits
 // what is dropped together. It is safe for concurrent use.
 type Arena struct {
-	// Limit is the most bytes that it hands out.
+	// Limit is the most bytes that it hands out, give or take a huge page.
 	Limit int64
 
 	mu   sync.Mutex

@@ -22,9 +22,9 @@ func Large[T Element](n int) []T {
 	return s
 }
 
-// Aligned is Large for an array that must lie in huge pages from end to end: the
-// few reads that would not can take half the time. Its capacity is rounded up to
-// whole huge pages, and it takes one more in addresses that it never touches.
+// Aligned is Large for an array that must lie in huge pages from end to end. Its
+// capacity is rounded up to whole huge pages, and it takes one more in addresses
+// that it never touches.
 func Aligned[T Element](n int) []T {
 	var zero T
 	per := hugePage / int(unsafe.Sizeof(zero))

@@ -1,10 +1,6 @@
 package segment
 
-import (
-	"slices"
-
-	"github.com/ixstore/ixstore/internal/bidi"
-)
+import "github.com/ixstore/ixstore/internal/bidi"
 
 // A passage reads BWT pages for a sweep. Keeping each would evict the one that the
 // next sweep needs first, and make garbage of them all. So once the cache is full
@@ -41,7 +37,7 @@ func (p *passage) get(number uint64) (page *bwtPage, err error) {
 }
 
 func (p *passingPage) memory(n int) []uint64 {
-	p.words = slices.Grow(p.words[:0], n)[:n]
+	p.words = resize(p.words, n)
 	clear(p.words)
 	return p.words
 }
