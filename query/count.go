@@ -8,17 +8,16 @@ import (
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
-// Count returns the number of hits of a pattern. An exact count takes two ranks
-// for each letter and segment, however many hits there are. One with errors
-// costs as much as locating them.
-func (s *Searcher) Count(ctx context.Context, pattern []byte, m Match) (int64, error) {
-	v, err := s.acquire()
+func count(ctx context.Context, s source, pattern []byte, m Match) (int64, error) {
+	v, err := begin(ctx, s)
 	if err != nil {
 		return 0, err
 	}
 	defer v.release()
 	if m.Strand != Forward || v.Remote() || !v.countsByRank(&m, pattern) {
-		counts, err := v.countAll(ctx, [][]byte{pattern}, m)
+		c := v.newCall()
+		defer c.end()
+		counts, err := c.countAll(ctx, [][]byte{pattern}, m)
 		if err != nil {
 			return 0, err
 		}
@@ -46,21 +45,19 @@ func (s *Searcher) Count(ctx context.Context, pattern []byte, m Match) (int64, e
 		}
 		total += live
 	}
-	s.byIndex.Add(1)
+	v.searcher.byIndex.Add(1)
 	return int64(total), nil
 }
 
-// CountAll is [Searcher.Count] for many patterns. It steps them together to hide
-// the wait for memory, and uses all threads. If the index does not fit the cache,
-// exact patterns share the reading of pages, so the more the better. They then
-// take 50 bytes each beyond the memory budget.
-func (s *Searcher) CountAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
-	v, err := s.acquire()
+func countAll(ctx context.Context, s source, patterns [][]byte, m Match) ([]int64, error) {
+	v, err := begin(ctx, s)
 	if err != nil {
 		return nil, err
 	}
 	defer v.release()
-	return v.countAll(ctx, patterns, m)
+	c := v.newCall()
+	defer c.end()
+	return c.countAll(ctx, patterns, m)
 }
 
 // countsByRank reports whether backward search alone counts the patterns.
@@ -74,7 +71,7 @@ func (v *view) countsByRank(m *Match, patterns ...[]byte) bool {
 	return m.Via != ViaScan && m.exact(v.Settings.Alphabet)
 }
 
-func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
+func (v *call) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
 	counts := make([]int64, len(patterns))
 	if m.Limit = 0; v.countsByRank(&m, patterns...) {
 		if err := m.check(v.Settings.Alphabet); err != nil {
@@ -90,7 +87,7 @@ func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int6
 	return counts, v.search(ctx, len(patterns), compile, m, counts, nil)
 }
 
-func (v *view) countByRank(ctx context.Context, patterns [][]byte, on strands, counts []int64) error {
+func (v *call) countByRank(ctx context.Context, patterns [][]byte, on strands, counts []int64) error {
 	size, threads, per := 2048, v.searcher.threads, len(on.each())
 	if v.Crowded(codec.PartBWT) {
 		size = max(min((len(patterns)+threads-1)/threads, 1<<22), size)
@@ -126,7 +123,7 @@ const remoteSegments = 32
 
 // countInSegments adds up the live rows of probes, of which per in a row are one
 // pattern's. found is scratch memory.
-func (v *view) countInSegments(ctx context.Context, probes [][]byte, per, threads int, found []segment.Rows, counts []int64) error {
+func (v *call) countInSegments(ctx context.Context, probes [][]byte, per, threads int, found []segment.Rows, counts []int64) error {
 	var adding sync.Mutex
 	count := func(ctx context.Context, seg *segment.Segment, found []segment.Rows) error {
 		ix, err := seg.Index()

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"runtime"
 	"slices"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -26,13 +26,22 @@ const (
 // an immutable value of a few words, so a backtracking search just keeps the one
 // that it may return to. It stays on the commit that it started on.
 //
+// A cursor from a [Snapshot] ends with that. One from [Searcher.Cursor] holds its
+// commit until [Cursor.Close].
+//
 // A step takes two ranks in each segment where the word occurs; to the right in a
 // one-way store, a binary search. A word may have up to 64 Ki letters.
 type Cursor struct {
-	lease  *lease
+	root   *cursorRoot
 	places []place
 	word   *link
 	count  int64
+}
+
+// A cursorRoot is what a cursor shares with all that are extended from it.
+type cursorRoot struct {
+	snapshot *Snapshot
+	settings codec.Settings
 }
 
 // A place is a word's interval in one segment.
@@ -55,21 +64,43 @@ type Extension struct {
 	Cursor Cursor
 }
 
-// Cursor returns the cursor of the empty word, whose count is the number of letters.
-func (s *Searcher) Cursor() (Cursor, error) {
-	l, err := s.lease()
+// Cursor returns the cursor of the empty word, whose count is the number of
+// letters. Call [Cursor.Close] when the search is over.
+func (s *Searcher) Cursor() (Cursor, error) { return emptyWord(s) }
+
+// Cursor is [Searcher.Cursor] on the snapshot's commit. The cursor needs no Close
+// of its own, and fails once the snapshot is closed.
+func (s *Snapshot) Cursor() (Cursor, error) { return emptyWord(s) }
+
+func emptyWord(from holder) (Cursor, error) {
+	held, err := from.hold()
 	if err != nil {
 		return Cursor{}, err
 	}
-	c := Cursor{lease: l, count: l.info.Symbols}
-	for _, seg := range l.Segments {
+	v, err := held.acquire()
+	if err != nil {
+		return Cursor{}, errors.Join(err, held.Close())
+	}
+	defer v.release()
+	c := Cursor{root: &cursorRoot{held, v.Settings}, count: v.info.Symbols}
+	for _, seg := range v.Segments {
 		ix, err := seg.Index()
 		if err != nil {
-			return Cursor{}, err
+			return Cursor{}, errors.Join(err, held.Close())
 		}
 		c.places = append(c.places, place{ix, ix.Root()})
 	}
 	return c, nil
+}
+
+// Close ends the cursor, and all others that come from the same call of Cursor.
+// They then fail with store.ErrClosed. A cursor from [Searcher.Cursor] that is
+// never closed holds its commit until it is collected or the Searcher is closed.
+func (c Cursor) Close() error {
+	if c.root == nil {
+		return errZeroCursor
+	}
+	return c.root.snapshot.Close()
 }
 
 // Count returns the number of occurrences.
@@ -98,21 +129,23 @@ func (c Cursor) Word() []byte {
 
 var errZeroCursor = fmt.Errorf("%w: the cursor does not come from a Searcher", ErrOptions)
 
-func (c Cursor) check(side Side, letters int) error {
+// beginStep checks that the word may grow by some letters, and returns the view
+// that the caller must release.
+func (c Cursor) beginStep(side Side, letters int) (*view, error) {
 	switch {
-	case c.lease == nil:
-		return errZeroCursor
+	case c.root == nil:
+		return nil, errZeroCursor
 	case side > Right:
-		return fmt.Errorf("%w: no side %d", ErrOptions, side)
-	case len(c.places) > 0 && uint64(c.Len()+letters) > c.lease.Settings.Overlap():
-		return fmt.Errorf("%w: a cursor's word may have %d letters", ErrLimit, c.lease.Settings.Overlap())
+		return nil, fmt.Errorf("%w: no side %d", ErrOptions, side)
+	case len(c.places) > 0 && uint64(c.Len()+letters) > c.root.settings.Overlap():
+		return nil, fmt.Errorf("%w: a cursor's word may have %d letters", ErrLimit, c.root.settings.Overlap())
 	}
-	return nil
+	return c.root.snapshot.acquire()
 }
 
 // child returns a cursor for one more letter, which occurs nowhere yet.
 func (c Cursor) child(side Side, letter byte) Cursor {
-	return Cursor{lease: c.lease, word: &link{c.word, c.Len() + 1, canonical[c.lease.Settings.Alphabet][letter], side}}
+	return Cursor{root: c.root, word: &link{c.word, c.Len() + 1, canonical[c.root.settings.Alphabet][letter], side}}
 }
 
 // add notes the interval of the word in one more segment. One with only dead rows
@@ -128,10 +161,11 @@ func (c *Cursor) add(ix *segment.Index, w bidi.Interval) error {
 // Extend returns the cursor of the word with some letters on one side. On the
 // left they come in front in the order given, which is backward search.
 func (c Cursor) Extend(side Side, letters ...byte) (Cursor, error) {
-	defer runtime.KeepAlive(c.lease)
-	if err := c.check(side, len(letters)); err != nil {
+	v, err := c.beginStep(side, len(letters))
+	if err != nil {
 		return Cursor{}, err
 	}
+	defer v.release()
 	for i := range letters {
 		if side == Left {
 			i = len(letters) - 1 - i
@@ -154,10 +188,11 @@ func (c Cursor) Extend(side Side, letters ...byte) (Cursor, error) {
 
 // Extensions lists the letters that occur on one side of the word, in order.
 func (c Cursor) Extensions(side Side) ([]Extension, error) {
-	defer runtime.KeepAlive(c.lease)
-	if err := c.check(side, 1); err != nil {
+	v, err := c.beginStep(side, 1)
+	if err != nil {
 		return nil, err
 	}
+	defer v.release()
 	var (
 		list []Extension
 		buf  [8]bidi.Branch
@@ -182,16 +217,16 @@ func (c Cursor) Extensions(side Side) ([]Extension, error) {
 
 // Locate yields the occurrences as [Searcher.Locate] does. The word must not be empty.
 func (c Cursor) Locate(ctx context.Context) iter.Seq2[Hit, error] {
-	return iterate(func(emit func(Hit) error) error {
-		defer runtime.KeepAlive(c.lease)
+	if c.root == nil {
+		return iterate(func(func(Hit) error) error { return errZeroCursor })
+	}
+	return stream(ctx, c.root.snapshot, func(v *call, emit func(Hit) error) error {
 		switch {
-		case c.lease == nil:
-			return errZeroCursor
 		case c.word == nil:
 			return &PatternError{0, errors.New("it is empty")}
 		case c.count == 0:
 			return nil
 		}
-		return c.lease.locate(ctx, [][]byte{c.Word()}, Match{}, emit)
+		return v.locate(ctx, [][]byte{c.Word()}, Match{}, emit)
 	})
 }

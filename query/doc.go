@@ -15,5 +15,7 @@
 // the others. Hits stream within the store's memory budget, but [Searcher.Extract]
 // and the sets of documents are as large as what they hold. A Searcher does not
 // see a later commit until [Searcher.Refresh], and keeps the disk space of its
-// own commit until then.
+// own commit until then. A Refresh between two calls moves the second to another
+// commit, so take a [Snapshot] for calls that belong together, such as locating a
+// hit and extracting its text.
 package query

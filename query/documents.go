@@ -4,9 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"iter"
-	"runtime"
 
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
 
@@ -38,9 +36,7 @@ func (v *view) named(name string) (segment.Piece, error) {
 	return segment.Piece{}, fmt.Errorf("%w: %q", ErrNotFound, name)
 }
 
-// Document describes the document with the given name. It reads about one page
-// for each segment.
-func (s *Searcher) Document(name string) (Document, error) {
+func document(s source, name string) (Document, error) {
 	v, err := s.acquire()
 	if err != nil {
 		return Document{}, err
@@ -79,16 +75,17 @@ func emitDocument(p segment.Piece, emit func(Document) error) error {
 	return emit(doc)
 }
 
-// Documents yields all documents in order.
-func (s *Searcher) Documents(ctx context.Context) iter.Seq2[Document, error] {
-	return stream(s, func(v *view, emit func(Document) error) error {
+func documents(ctx context.Context, s source) iter.Seq2[Document, error] {
+	return stream(ctx, s, func(v *call, emit func(Document) error) error {
 		return v.eachDocument(ctx, func(p segment.Piece) error { return emitDocument(p, emit) })
 	})
 }
 
-// DocumentsIn yields, in order, the documents whose ID is in a set.
-func (s *Searcher) DocumentsIn(ctx context.Context, ids *roaring64.Bitmap) iter.Seq2[Document, error] {
-	return stream(s, func(v *view, emit func(Document) error) error {
+func documentsIn(ctx context.Context, s source, ids *roaring64.Bitmap) iter.Seq2[Document, error] {
+	return stream(ctx, s, func(v *call, emit func(Document) error) error {
+		if ids == nil {
+			return fmt.Errorf("%w: the set of documents is nil", ErrOptions)
+		}
 		for next := ids.Iterator(); next.HasNext() && len(v.Segments) > 0; {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -110,9 +107,8 @@ func (s *Searcher) DocumentsIn(ctx context.Context, ids *roaring64.Bitmap) iter.
 	})
 }
 
-// DocumentIDs returns the IDs of all documents.
-func (s *Searcher) DocumentIDs(ctx context.Context) (*roaring64.Bitmap, error) {
-	v, err := s.acquire()
+func documentIDs(ctx context.Context, s source) (*roaring64.Bitmap, error) {
+	v, err := begin(ctx, s)
 	if err != nil {
 		return nil, err
 	}
@@ -124,12 +120,10 @@ func (s *Searcher) DocumentIDs(ctx context.Context) (*roaring64.Bitmap, error) {
 	})
 }
 
-// Containing returns the IDs of the documents that have a hit of a pattern. Join
-// such sets with their And, Or and AndNot. It costs as much as locating.
-func (s *Searcher) Containing(ctx context.Context, pattern []byte, m Match) (*roaring64.Bitmap, error) {
+func containing(ctx context.Context, s source, pattern []byte, m Match) (*roaring64.Bitmap, error) {
 	ids, next := roaring64.New(), uint64(0)
 	m.Limit = 0
-	for hit, err := range s.Locate(ctx, pattern, m) {
+	for hit, err := range locate(ctx, s, pattern, m) {
 		if err != nil {
 			return nil, err
 		}
@@ -154,13 +148,16 @@ func (v *view) find(name string, start, end int64) (segment.Piece, error) {
 	return p, err
 }
 
-// Extract returns offsets [start, end) of a document, in the letters that were added.
-func (s *Searcher) Extract(ctx context.Context, name string, start, end int64) ([]byte, error) {
-	v, err := s.acquire()
+func extract(ctx context.Context, s source, name string, start, end int64) ([]byte, error) {
+	v, err := begin(ctx, s)
 	if err != nil {
 		return nil, err
 	}
 	defer v.release()
+	return v.extract(ctx, name, start, end)
+}
+
+func (v *view) extract(ctx context.Context, name string, start, end int64) ([]byte, error) {
 	p, err := v.find(name, start, end)
 	if err != nil {
 		return nil, err
@@ -176,27 +173,4 @@ func (s *Searcher) Extract(ctx context.Context, name string, start, end int64) (
 		return nil, err
 	}
 	return text, nil
-}
-
-// Reader is [Searcher.Extract] as a stream, for more text than fits in memory.
-func (s *Searcher) Reader(ctx context.Context, name string, start, end int64) (io.Reader, error) {
-	l, err := s.lease()
-	if err != nil {
-		return nil, err
-	}
-	p, err := l.find(name, start, end)
-	if err != nil {
-		return nil, err
-	}
-	return leasedReader{p.DocumentReader(ctx, uint64(start), uint64(end), segment.AsAdded), l}, nil
-}
-
-type leasedReader struct {
-	text  io.Reader
-	lease *lease
-}
-
-func (r leasedReader) Read(b []byte) (int, error) {
-	defer runtime.KeepAlive(r.lease)
-	return r.text.Read(b)
 }

@@ -27,10 +27,20 @@ type PatternError struct {
 	Err     error
 }
 
-func (e *PatternError) Error() string { return fmt.Sprintf("pattern %d: %v", e.Pattern+1, e.Err) }
+func (e *PatternError) Error() string {
+	if e == nil {
+		return ErrPattern.Error()
+	}
+	return fmt.Sprintf("pattern %d: %v", e.Pattern+1, e.Err)
+}
 
 // Unwrap returns [ErrPattern] and the cause.
-func (e *PatternError) Unwrap() []error { return []error{ErrPattern, e.Err} }
+func (e *PatternError) Unwrap() []error {
+	if e == nil || e.Err == nil {
+		return []error{ErrPattern}
+	}
+	return []error{ErrPattern, e.Err}
+}
 
 // These end a search early, and never reach the caller.
 var (

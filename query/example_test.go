@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log"
-	"os"
 	"strings"
 
 	"github.com/ixstore/ixstore/builder"
@@ -21,9 +20,7 @@ func must(err error) {
 
 // exampleSearcher returns a searcher of one DNA document, and what removes it.
 func exampleSearcher(text string) (*query.Searcher, func()) {
-	dir, err := os.MkdirTemp("", "example")
-	must(err)
-	st, err := store.Open(dir, store.Options{Create: true})
+	st, err := store.Open("example", store.Options{InMemory: true})
 	must(err)
 	ctx := context.Background()
 	w, err := builder.NewWriter(ctx, st, builder.Options{Alphabet: codec.DNA})
@@ -36,7 +33,6 @@ func exampleSearcher(text string) (*query.Searcher, func()) {
 	return s, func() {
 		must(s.Close())
 		must(st.Close())
-		must(os.RemoveAll(dir))
 	}
 }
 
@@ -52,11 +48,29 @@ func ExampleSearcher_Locate() {
 	// chr1 11 18 1 true
 }
 
+func ExampleSnapshot() {
+	s, done := exampleSearcher("CCGATTACAGG")
+	defer done()
+	ctx := context.Background()
+	snapshot, err := s.Snapshot()
+	must(err)
+	defer snapshot.Close()
+	for hit, err := range snapshot.Locate(ctx, []byte("GATTTCA"), query.Match{Mismatches: 1}) {
+		must(err)
+		// A Refresh meanwhile would not change what this returns.
+		text, err := snapshot.Extract(ctx, hit.Document, hit.Start, hit.End)
+		must(err)
+		fmt.Printf("%s\n", text)
+	}
+	// Output: GATTACA
+}
+
 func ExampleCursor() {
 	s, done := exampleSearcher("GATTACATTAG")
 	defer done()
 	c, err := s.Cursor()
 	must(err)
+	defer c.Close()
 	c, err = c.Extend(query.Left, []byte("TTA")...)
 	must(err)
 	following, err := c.Extensions(query.Right)

@@ -48,12 +48,12 @@ func describe(c codec.Catalog) Info {
 	return info
 }
 
-// Info describes the commit that s reads. It is zero once s is closed.
-func (s *Searcher) Info() Info {
-	v := s.current.Load()
-	if v == nil {
+func info(from source) Info {
+	v, err := from.acquire()
+	if err != nil {
 		return Info{}
 	}
+	defer v.release()
 	info := v.info
 	info.Parts = slices.Clone(info.Parts)
 	return info
@@ -68,8 +68,11 @@ type Stats struct {
 	ByIndex, ByScan int64
 }
 
-// Stats returns the counts since s was made.
+// Stats returns the counts since s was made, those of its snapshots included.
 func (s *Searcher) Stats() Stats {
+	if s == nil {
+		return Stats{}
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	stats := Stats{ByIndex: s.byIndex.Load(), ByScan: s.byScan.Load()}

@@ -8,20 +8,15 @@ import (
 	"github.com/ixstore/ixstore/query/motif"
 )
 
-// Locate yields the hits of a pattern in document order, then by start, end and
-// strand. An error is the last thing yielded. A hit costs about half the sample
-// rate in ranks; a pattern with very many is scanned for instead.
-func (s *Searcher) Locate(ctx context.Context, pattern []byte, m Match) iter.Seq2[Hit, error] {
-	return s.LocateAll(ctx, [][]byte{pattern}, m)
+func locate(ctx context.Context, s source, pattern []byte, m Match) iter.Seq2[Hit, error] {
+	return locateAll(ctx, s, [][]byte{pattern}, m)
 }
 
-// LocateAll is [Searcher.Locate] for each pattern in turn. It steps them together
-// to hide the wait for memory, and uses all threads.
-func (s *Searcher) LocateAll(ctx context.Context, patterns [][]byte, m Match) iter.Seq2[Hit, error] {
-	return stream(s, func(v *view, emit func(Hit) error) error { return v.locate(ctx, patterns, m, emit) })
+func locateAll(ctx context.Context, s source, patterns [][]byte, m Match) iter.Seq2[Hit, error] {
+	return stream(ctx, s, func(v *call, emit func(Hit) error) error { return v.locate(ctx, patterns, m, emit) })
 }
 
-func (v *view) locate(ctx context.Context, patterns [][]byte, m Match, emit func(Hit) error) error {
+func (v *call) locate(ctx context.Context, patterns [][]byte, m Match, emit func(Hit) error) error {
 	compile, err := v.compiler(ctx, patterns, m)
 	if err == nil && v.Remote() && len(patterns) <= remoteSegments && v.countsByRank(&m, patterns...) {
 		// Counting fetches the pages of all segments at once, for the seeds to find.
@@ -33,10 +28,8 @@ func (v *view) locate(ctx context.Context, patterns [][]byte, m Match, emit func
 	return v.search(ctx, len(patterns), compile, m, nil, emit)
 }
 
-// Motifs is [Searcher.LocateAll] for structure motifs in DNA. Of m, only Strand,
-// Limit and Via may be set.
-func (s *Searcher) Motifs(ctx context.Context, motifs []*motif.Motif, m Match) iter.Seq2[Hit, error] {
-	return stream(s, func(v *view, emit func(Hit) error) error {
+func locateMotifs(ctx context.Context, s source, motifs []*motif.Motif, m Match) iter.Seq2[Hit, error] {
+	return stream(ctx, s, func(v *call, emit func(Hit) error) error {
 		compile, err := compileMotifs(v.Settings.Alphabet, motifs, m)
 		if err != nil {
 			return err
@@ -45,17 +38,20 @@ func (s *Searcher) Motifs(ctx context.Context, motifs []*motif.Motif, m Match) i
 	})
 }
 
-// Cigar returns the alignment behind a hit of a pattern, along the forward strand
-// and in the notation of SAM: runs of M, I and D. Gaps lie as far left as they can.
-func (s *Searcher) Cigar(ctx context.Context, pattern []byte, hit Hit, m Match) (string, error) {
+func cigar(ctx context.Context, s source, pattern []byte, hit Hit, m Match) (string, error) {
+	v, err := begin(ctx, s)
+	if err != nil {
+		return "", err
+	}
+	defer v.release()
 	if m.Edits == 0 {
 		return fmt.Sprintf("%dM", hit.End-hit.Start), nil
 	}
-	a := s.Info().Alphabet
+	a := v.Settings.Alphabet
 	if err := m.checkAll(a, [][]byte{pattern}); err != nil {
 		return "", err
 	}
-	text, err := s.Extract(ctx, hit.Document, hit.Start, hit.End)
+	text, err := v.extract(ctx, hit.Document, hit.Start, hit.End)
 	if err != nil {
 		return "", err
 	}

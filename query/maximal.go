@@ -30,11 +30,8 @@ type MaximalMatch struct {
 	Hits []Hit
 }
 
-// MaximalMatches yields the super-maximal exact matches of each query, by start.
-// They answer "which parts of this passage occur in the store?". A letter of a
-// query costs a few ranks in each segment.
-func (s *Searcher) MaximalMatches(ctx context.Context, queries [][]byte, opts MaximalOptions) iter.Seq2[MaximalMatch, error] {
-	return stream(s, func(v *view, emit func(MaximalMatch) error) error {
+func maximalMatches(ctx context.Context, s source, queries [][]byte, opts MaximalOptions) iter.Seq2[MaximalMatch, error] {
+	return stream(ctx, s, func(v *call, emit func(MaximalMatch) error) error {
 		m := Match{Strand: opts.Strand}
 		if err := m.checkAll(v.Settings.Alphabet, queries); err != nil {
 			return err
@@ -46,7 +43,7 @@ func (s *Searcher) MaximalMatches(ctx context.Context, queries [][]byte, opts Ma
 		// A query has at most one match for each letter.
 		size := min(1024, v.capacity()*len(queries)/(totalLen(queries)+1)*opts.MinLen)
 		return inSlices(ctx, v, len(queries), size, emit, func(ctx context.Context, from, to, _ int, emit func(MaximalMatch) error) error {
-			f := &maximalFinder{view: v, opts: opts, first: from, queries: queries[from:to], strands: opts.Strand.set().each()}
+			f := &maximalFinder{call: v, opts: opts, first: from, queries: queries[from:to], strands: opts.Strand.set().each()}
 			f.probes = appendProbes(nil, f.queries, opts.Strand.set())
 			return f.run(ctx, emit)
 		})
@@ -58,7 +55,7 @@ func (s *Searcher) MaximalMatches(ctx context.Context, queries [][]byte, opts Ma
 // a maximal match starts there, and it matches rightward to find where that ends.
 // Otherwise the next match cannot end until MinLen letters after that start.
 type maximalFinder struct {
-	*view
+	*call
 	opts    MaximalOptions
 	first   int
 	queries [][]byte
@@ -210,7 +207,7 @@ func (f *maximalFinder) report(ctx context.Context, matches []MaximalMatch, emit
 		f.words = append(f.words, f.queries[m.Query-f.first][m.Start:m.End])
 	}
 	options := Match{Strand: f.opts.Strand, Limit: int64(f.opts.MaxHits)}
-	j := &job{view: f.view, kind: newWords(f.Settings.Alphabet, f.words, options), match: options, n: len(matches), threads: 1,
+	j := &job{call: f.call, kind: newWords(f.Settings.Alphabet, f.words, options), match: options, n: len(matches), threads: 1,
 		planner: newPlanner(f.view, len(matches), options)}
 	defer j.kind.release()
 	j.emit = func(h Hit) error {

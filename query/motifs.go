@@ -18,8 +18,9 @@ import (
 
 // motifs is the kind of the structure motifs.
 type motifs struct {
-	list []*motif.Motif
-	on   strands
+	list    []*motif.Motif
+	on      strands
+	options Match
 }
 
 func compileMotifs(a codec.Alphabet, list []*motif.Motif, m Match) (compiler, error) {
@@ -35,7 +36,7 @@ func compileMotifs(a codec.Alphabet, list []*motif.Motif, m Match) (compiler, er
 	if i := slices.IndexFunc(list, func(m *motif.Motif) bool { return m == nil || m.String() == "" }); i >= 0 {
 		return nil, &PatternError{i, errors.New("it does not come from motif.Parse")}
 	}
-	return func(from, to int) kind { return motifs{list[from:to], m.Strand.set()} }, nil
+	return func(from, to int) kind { return motifs{list[from:to], m.Strand.set(), m} }, nil
 }
 
 func (k motifs) program(i int, strand Strand) *hypal.Program {
@@ -107,7 +108,7 @@ func (motifs) release() {}
 func (k motifs) finder(memory int) finder { return &windows{matcher: k.matcher(memory)} }
 
 func (k motifs) matcher(memory int) matcher {
-	return &motifMatcher{motifs: k, merger: merger{most: memory / 4}}
+	return &motifMatcher{motifs: k, merger: newMerger(memory/4, k.options)}
 }
 
 type motifMatcher struct {

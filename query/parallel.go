@@ -16,15 +16,17 @@ type result interface{ Hit | MaximalMatch | Document }
 // A task emits results, and stops at emit's first error.
 type task[T result] func(ctx context.Context, emit func(T) error) error
 
-// stream turns a task on the current view into an iterator.
-func stream[T result](s *Searcher, run func(v *view, emit func(T) error) error) iter.Seq2[T, error] {
+// stream turns a task on a source's commit into an iterator.
+func stream[T result](ctx context.Context, from source, run func(v *call, emit func(T) error) error) iter.Seq2[T, error] {
 	return iterate(func(emit func(T) error) error {
-		v, err := s.acquire()
+		v, err := begin(ctx, from)
 		if err != nil {
 			return err
 		}
 		defer v.release()
-		return run(v, emit)
+		c := v.newCall()
+		defer c.end()
+		return run(c, emit)
 	})
 }
 
@@ -139,7 +141,7 @@ func (box *outbox[T]) fill(ctx context.Context, t task[T], spare chan []T) error
 
 // inSlices cuts n patterns into slices of at most size, and runs them by inOrder.
 // Each gets a share of the threads, which is more than one if they are few.
-func inSlices[T result](ctx context.Context, v *view, n, size int, emit func(T) error,
+func inSlices[T result](ctx context.Context, v *call, n, size int, emit func(T) error,
 	run func(ctx context.Context, from, to, threads int, emit func(T) error) error) error {
 	threads := v.searcher.threads
 	size = max(min(size, (n+threads-1)/threads), 1)

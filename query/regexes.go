@@ -34,7 +34,7 @@ func compileRegexes(a codec.Alphabet, patterns [][]byte, m Match) (regexes, erro
 }
 
 // chooseFactors gives each expression the set of factors that occurs least.
-func (k regexes) chooseFactors(ctx context.Context, v *view) error {
+func (k regexes) chooseFactors(ctx context.Context, v *call) error {
 	for i := range k {
 		e, fewest := &k[i], int64(math.MaxInt64)
 		for _, set := range e.Factors() {

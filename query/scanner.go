@@ -19,8 +19,7 @@ import (
 type Scanner struct {
 	alphabet codec.Alphabet
 	on       strands
-	limit    int64
-	seen     []int64 // by pattern
+	quota    *quota
 
 	// One of these two is set.
 	matcher matcher
@@ -66,11 +65,11 @@ func NewMotifScanner(list []*motif.Motif, m Match) (*Scanner, error) {
 	if _, err := compileMotifs(codec.DNA, list, m); err != nil {
 		return nil, err
 	}
-	return newScanner(codec.DNA, len(list), m, motifs{slices.Clone(list), m.Strand.set()}.matcher(scannerCapacity)), nil
+	return newScanner(codec.DNA, len(list), m, motifs{slices.Clone(list), m.Strand.set(), m}.matcher(scannerCapacity)), nil
 }
 
 func newScanner(a codec.Alphabet, patterns int, m Match, matcher matcher) *Scanner {
-	s := &Scanner{alphabet: a, on: m.Strand.set(), limit: m.Limit, seen: make([]int64, patterns), matcher: matcher}
+	s := &Scanner{alphabet: a, on: m.Strand.set(), quota: newQuota(patterns, m.Limit), matcher: matcher}
 	if matcher != nil {
 		s.before, s.after, _ = matcher.choose(0, patterns, true)
 	}
@@ -78,20 +77,26 @@ func newScanner(a codec.Alphabet, patterns int, m Match, matcher matcher) *Scann
 }
 
 // Locate yields the hits in one document, by start. Their DocumentID is 0. For regular
-// expressions, a text of over 8 MiB goes through a temporary file.
+// expressions, a text of over 8 MiB goes through a temporary file. Once each pattern has
+// reached the limit, no more text is read.
 func (s *Scanner) Locate(ctx context.Context, name string, text io.Reader) iter.Seq2[Hit, error] {
 	return iterate(func(emit func(Hit) error) error {
-		limited := func(h Hit) error {
-			if s.seen[h.Pattern]++; s.limit > 0 && s.seen[h.Pattern] > s.limit {
-				return nil
-			}
-			return emit(h)
+		switch {
+		case s == nil || s.alphabet == 0:
+			return fmt.Errorf("%w: the scanner does not come from NewScanner", ErrOptions)
+		case ctx == nil:
+			return errNilContext
+		case text == nil:
+			return fmt.Errorf("%w: the text is nil", ErrOptions)
+		case s.quota.met():
+			return nil
 		}
+		limited := s.quota.limit(emit)
 		s.buf = s.buf[:0]
 		if s.regexes != nil {
-			return s.scanWhole(ctx, name, text, limited)
+			return unlessEnough(s.scanWhole(ctx, name, text, limited))
 		}
-		return s.scanWindows(ctx, name, text, limited)
+		return unlessEnough(s.scanWindows(ctx, name, text, limited))
 	})
 }
 

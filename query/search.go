@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -49,7 +50,7 @@ type profile struct {
 }
 
 // compiler checks the patterns, and chooses their kind.
-func (v *view) compiler(ctx context.Context, patterns [][]byte, m Match) (compiler, error) {
+func (v *call) compiler(ctx context.Context, patterns [][]byte, m Match) (compiler, error) {
 	a := v.Settings.Alphabet
 	if err := m.checkAll(a, patterns); err != nil {
 		return nil, err
@@ -64,15 +65,26 @@ func (v *view) compiler(ctx context.Context, patterns [][]byte, m Match) (compil
 	return func(from, to int) kind { return all[from:to] }, err
 }
 
+// A call is a view, and the memory that one search of it may hold.
+type call struct {
+	*view
+	memory int64
+}
+
+// newCall takes memory from the budget, until end.
+func (v *view) newCall() *call { return &call{v, backend.Of(v.searcher.store).Searches().Begin()} }
+
+func (v *call) end() { backend.Of(v.searcher.store).Searches().End(v.memory) }
+
 // capacity returns how many seeds, rows or hits one goroutine may hold.
-func (v *view) capacity() int {
+func (v *call) capacity() int {
 	const itemBytes = 64
-	return int(min(max(v.searcher.store.Memory()/8/itemBytes/int64(v.searcher.threads+1), 512), 1<<20))
+	return int(min(max(v.memory/itemBytes/int64(v.searcher.threads+1), 512), 1<<20))
 }
 
 // A job searches for one slice of a call's patterns.
 type job struct {
-	*view
+	*call
 	kind    kind
 	match   Match
 	first   int // the index of its first pattern in the call
@@ -86,14 +98,14 @@ type job struct {
 
 // search runs n patterns. It fills in counts if they are given, and otherwise
 // emits the hits.
-func (v *view) search(ctx context.Context, n int, compile compiler, m Match, counts []int64, emit func(Hit) error) error {
+func (v *call) search(ctx context.Context, n int, compile compiler, m Match, counts []int64, emit func(Hit) error) error {
 	size := 256
 	if m.Via == ViaScan || v.Crowded(codec.PartBWT, codec.PartSamples) {
 		size = max(v.capacity()/16, size)
 	}
-	p := newPlanner(v, n, m)
+	p := newPlanner(v.view, n, m)
 	return inSlices(ctx, v, n, size, emit, func(ctx context.Context, from, to, threads int, emit func(Hit) error) error {
-		j := &job{view: v, kind: compile(from, to), match: m, first: from, n: to - from, threads: threads, planner: p, emit: emit}
+		j := &job{call: v, kind: compile(from, to), match: m, first: from, n: to - from, threads: threads, planner: p, emit: emit}
 		defer j.kind.release()
 		if counts != nil {
 			j.counts = counts[from:to]
@@ -112,6 +124,8 @@ func (j *job) run(ctx context.Context) error {
 	routes, err := sp.collect(ctx)
 	for i := 0; i < j.n && err == nil; i++ {
 		switch routes[i] {
+		case openingRoute:
+			err = sp.reportOpening(i)
 		case sparseRoute:
 			err = sp.report(ctx, i, routes)
 		case denseRoute:
@@ -172,15 +186,16 @@ func (j *job) scanTogether(ctx context.Context, from, to int) error {
 		return j.scan(ctx, from, to, j.everything, l.put)
 	}
 	var hits []Hit
-	seen, most := make([]int64, j.n), j.capacity()
-	err := j.scan(ctx, from, to, j.everything, func(h Hit) error {
-		if seen[h.Pattern]++; j.match.Limit == 0 || seen[h.Pattern] <= j.match.Limit {
-			if hits = append(hits, h); len(hits) > most {
-				return errTooDear
-			}
+	hold := func(h Hit) error {
+		hits = append(hits, h)
+		if len(hits) > j.capacity() {
+			return errTooDear
 		}
 		return nil
-	})
+	}
+	q := newQuota(j.n, j.match.Limit)
+	q.wanting = to - from
+	err := unlessEnough(j.scan(ctx, from, to, j.everything, q.limit(hold)))
 	if errors.Is(err, errTooDear) {
 		hits = nil
 		if err = j.scanTogether(ctx, from, (from+to)/2); err == nil {

@@ -2,6 +2,7 @@ package query
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -21,7 +22,9 @@ type Options struct {
 	Threads int
 }
 
-// A Searcher searches one commit of a store. It is safe for concurrent use.
+// A Searcher searches one commit of a store, until [Searcher.Refresh] moves it to
+// the latest. It is safe for concurrent use. Calls that must see the same commit
+// go through a [Snapshot].
 type Searcher struct {
 	store   *store.Store
 	threads int
@@ -47,6 +50,9 @@ type view struct {
 // NewSearcher returns a Searcher of the store's latest commit. It reads the
 // catalog and no index page. Close it before the store.
 func NewSearcher(st *store.Store, opts Options) (*Searcher, error) {
+	if st == nil || backend.Of(st) == nil {
+		return nil, fmt.Errorf("%w: it does not come from store.Open", store.ErrClosed)
+	}
 	if opts.Threads < 0 {
 		return nil, fmt.Errorf("%w: %d threads", ErrOptions, opts.Threads)
 	}
@@ -58,8 +64,11 @@ func NewSearcher(st *store.Store, opts Options) (*Searcher, error) {
 }
 
 // Refresh moves to the store's latest commit, whichever process made it. Running
-// searches, and existing cursors and readers, stay on theirs.
+// searches, and existing snapshots, cursors and readers, stay on theirs.
 func (s *Searcher) Refresh() error {
+	if s == nil {
+		return store.ErrClosed
+	}
 	old, err := s.advance()
 	if old != nil {
 		old.release()
@@ -91,9 +100,12 @@ func (s *Searcher) advance() (*view, error) {
 	return s.current.Swap(v), nil
 }
 
-// Close releases the Searcher's commits. Its cursors, readers and running
-// searches may then fail with [store.ErrClosed].
+// Close releases the Searcher's commits. Its snapshots, cursors and readers then
+// fail with [store.ErrClosed], and so may its running searches.
 func (s *Searcher) Close() (err error) {
+	if s == nil || s.store == nil {
+		return store.ErrClosed
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.current.Store(nil)
@@ -104,14 +116,39 @@ func (s *Searcher) Close() (err error) {
 	return err
 }
 
-// acquire returns the current view, which the caller must release.
+// A source is where a call gets its commit: a Searcher or a Snapshot.
+type source interface {
+	// acquire returns a view, which the caller must release.
+	acquire() (*view, error)
+}
+
+var errNilContext = fmt.Errorf("%w: the context is nil", ErrOptions)
+
+// begin is acquire for a call that has a context.
+func begin(ctx context.Context, from source) (*view, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
+	return from.acquire()
+}
+
 func (s *Searcher) acquire() (*view, error) {
+	if s == nil {
+		return nil, store.ErrClosed
+	}
+	return acquireFrom(&s.current)
+}
+
+// acquireFrom adds a user to the view in a slot, which is nil once it is closed.
+func acquireFrom(slot *atomic.Pointer[view]) (*view, error) {
 	for {
-		v := s.current.Load()
-		if v == nil {
+		v := slot.Load()
+		if v == nil || v.snapshot.Closed() && v == slot.Load() {
 			return nil, store.ErrClosed
 		}
-		if n := v.users.Load(); n > 0 && v.users.CompareAndSwap(n, n+1) {
+		// A view without users has just left the slot, so the loop goes round.
+		users := v.users.Load()
+		if users > 0 && v.users.CompareAndSwap(users, users+1) {
 			return v, nil
 		}
 	}
@@ -137,17 +174,4 @@ func (v *view) close() error {
 	}
 	v.Close()
 	return v.snapshot.Close()
-}
-
-// A lease holds a view for values that have no Close, until they are collected.
-type lease struct{ *view }
-
-func (s *Searcher) lease() (*lease, error) {
-	v, err := s.acquire()
-	if err != nil {
-		return nil, err
-	}
-	l := &lease{v}
-	runtime.AddCleanup(l, (*view).release, v)
-	return l, nil
 }

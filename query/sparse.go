@@ -48,6 +48,7 @@ const (
 	sparseRoute route = iota
 	denseRoute
 	scanRoute
+	openingRoute // the start of the text has given all the hits that are wanted
 )
 
 // A tally sums up the seeds of a pattern.
@@ -55,6 +56,7 @@ type tally struct {
 	rows, unverified uint64
 	from, to         int // its seeds
 	overflow         bool
+	opening          []Hit // on the opening route
 }
 
 // sparse is the route of the patterns whose rows fit in memory.
@@ -115,6 +117,17 @@ func (sp *sparse) collect(ctx context.Context) ([]route, error) {
 			scans++
 		case t.overflow:
 			routes[i] = denseRoute
+		}
+		if routes[i] == scanRoute {
+			continue
+		}
+		enough, err := sp.tryOpening(ctx, i)
+		if err != nil {
+			return nil, err
+		}
+		if enough {
+			routes[i] = openingRoute
+			scans++
 		}
 	}
 	sp.searcher.byScan.Add(int64(scans))

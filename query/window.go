@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/planes"
@@ -136,7 +137,17 @@ func (f *windows) scan(ctx context.Context, s stretch) (err error) {
 // after the other.
 type merger struct {
 	most int // hits to hold
-	hits []Hit
+	// stride is how many starts are taken at a time. Under a limit it starts small,
+	// so that a search that matches nearly everywhere can end after a few starts.
+	stride int
+	hits   []Hit
+}
+
+func newMerger(most int, m Match) merger {
+	if m.Limit > 0 {
+		return merger{most: most, stride: 64}
+	}
+	return merger{most: most, stride: math.MaxInt32}
 }
 
 func (m *merger) add(h Hit) error {
@@ -155,7 +166,8 @@ func (m *merger) merge(w *window, emit func(Hit) error, find func(from, to int) 
 		if m.hits = m.hits[:0]; step == 1 {
 			m.most = max(most, 1<<20)
 		}
-		to := min(from+step, w.to)
+		to := min(from+min(step, m.stride), w.to)
+		m.stride = min(m.stride, math.MaxInt32/2) * 2
 		if err := find(from, to); errors.Is(err, errTooDear) && step > 1 {
 			step = (step + 3) / 4
 			continue

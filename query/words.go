@@ -191,7 +191,7 @@ func (w *words) trim(ix *segment.Index, s *seed, c *collector) error {
 func (w *words) finder(memory int) finder { return &windows{matcher: w.matcher(memory)} }
 
 func (w *words) matcher(memory int) matcher {
-	return &wordMatcher{words: w, merger: merger{most: memory / 2}}
+	return &wordMatcher{words: w, merger: newMerger(memory/2, w.options)}
 }
 
 type wordMatcher struct {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/pagecache"
 )
 
@@ -14,6 +15,8 @@ type link = backend.Link
 type inside struct{ store *Store }
 
 func (in inside) Cache() *pagecache.Cache { return in.store.cache }
+
+func (in inside) Searches() *budget.Searches { return in.store.budget.searches }
 
 func (in inside) Snapshot() (backend.Snapshot, error) {
 	sn, err := in.store.snapshot()

@@ -24,6 +24,9 @@ func (s *Store) Backup(ctx context.Context, dest string) error {
 }
 
 func (s *Store) backup(ctx context.Context, dest string) error {
+	if ctx == nil {
+		return errors.New("the context is nil")
+	}
 	sn, err := s.snapshot()
 	if err != nil {
 		return err

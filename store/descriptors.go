@@ -8,7 +8,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
-// descriptors counts the open tables of a Store. Pebble closes those that its file
+// descriptors counts the open tables of a Budget. Pebble closes those that its file
 // cache evicts on another goroutine, and lets a hundred wait for that. On a busy
 // machine they could use up a process's descriptors.
 type descriptors struct {

@@ -25,6 +25,8 @@ var (
 	ErrNewerFormat = codec.ErrNewerFormat
 )
 
+var errUnopened = fmt.Errorf("%w: it does not come from Open", ErrClosed)
+
 var errRemote = fmt.Errorf("%w: a bucket is written only by backing up to it", ErrReadOnly)
 
 func damaged(file, cause string) error {

@@ -33,8 +33,8 @@ const (
 	maxOpenTables = 512
 )
 
-// The caches are shared by all the databases of a Store, so that its memory
-// and descriptors do not grow with the number of snapshots.
+// The caches are shared by all the databases of a Budget, so that memory and
+// descriptors do not grow with the number of stores or snapshots.
 type caches struct {
 	blocks *pebble.Cache
 	files  *pebble.FileCache
@@ -64,6 +64,15 @@ func (quiet) Errorf(string, ...any) {}
 func (quiet) Fatalf(format string, args ...any) {
 	panic(fmt.Errorf(format, args...))
 }
+
+// noCompactions replaces Pebble's scheduler, whose timer would wake ten times a
+// second for each open commit.
+type noCompactions struct{}
+
+func (noCompactions) Register(int, pebble.DBForCompaction)              {}
+func (noCompactions) Unregister()                                       {}
+func (noCompactions) TrySchedule() (bool, pebble.CompactionGrantHandle) { return false, nil }
+func (noCompactions) UpdateGetAllowedWithoutPermission()                {}
 
 // guard calls Pebble, and turns a panic into an error.
 func guard(call func() error) (err error) {
@@ -95,6 +104,7 @@ func pebbleOptions(o *overlay, c caches, readOnly bool) *pebble.Options {
 		Logger:                      quiet{},
 		EventListener:               &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
 	}
+	opts.Experimental.CompactionScheduler = noCompactions{}
 	opts.Levels[0] = pebble.LevelOptions{
 		BlockSize:      2 << 10, // less than a typical page, so that reading one reads no other
 		IndexBlockSize: 4 << 10,

@@ -59,7 +59,7 @@ func (r *remote) publish(sn *snapshot) error {
 func (p *publisher) uploadAll(sn *snapshot, old *head) (sizes []uint64, err error) {
 	var ctx context.Context
 	p.uploads, ctx = errgroup.WithContext(p.ctx)
-	p.uploads.SetLimit(int(min(max(sn.store.memory/(8*chunkBytes), 1), 8)))
+	p.uploads.SetLimit(int(min(max(sn.store.Memory()/(8*chunkBytes), 1), 8)))
 	for _, o := range sn.view.objects {
 		if i, ok := old.objects.find(o.id); ok && old.objects[i] == o && p.complete(o.token, pageStream, old.sizes[i]) && p.complete(o.token, indexStream, o.indexBytes()) {
 			sizes = append(sizes, old.sizes[i])

@@ -168,6 +168,8 @@ func (sn *snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
 
 func (sn *snapshot) Remote() bool { return sn.store.remote != nil }
 
+func (sn *snapshot) Closed() bool { return sn.refs.closed() }
+
 func (sn *snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	if !sn.refs.enter() {
 		return ErrClosed

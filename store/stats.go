@@ -1,7 +1,8 @@
 package store
 
 // CacheStats describes the cache of decoded pages that all readers of a [Store]
-// share. The counts run from when the store was opened.
+// share. The counts run from when the store was opened. Bytes and Capacity cover
+// all stores of a shared [Budget].
 type CacheStats struct {
 	Lookups  int64 // pages that searches asked for
 	Reads    int64 // pages that had to be read from storage
@@ -10,7 +11,12 @@ type CacheStats struct {
 }
 
 // CacheStats returns the state of the store's cache.
-func (s *Store) CacheStats() CacheStats { return CacheStats(s.cache.Stats()) }
+func (s *Store) CacheStats() CacheStats {
+	if s.unopened() {
+		return CacheStats{}
+	}
+	return CacheStats(s.cache.Stats())
+}
 
 // HitRate returns the share of lookups that needed no read.
 func (s CacheStats) HitRate() float64 {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,9 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-
-	"github.com/KimMachineGun/automemlimit/memlimit"
-	"github.com/pbnjay/memory"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
@@ -28,6 +26,12 @@ type Options struct {
 	// Memory is the budget in bytes for everything done through the Store.
 	// Zero means half the memory of the machine or its container.
 	Memory int64
+	// Budget, in place of Memory, is a budget that other stores share.
+	Budget *Budget
+	// InMemory makes a new, empty store that lives in memory until it is closed,
+	// as a test may want. The path only names it in messages, and may be empty.
+	// Its compressed pages do not count toward the budget.
+	InMemory bool
 }
 
 // A Store is a catalog and the immutable objects that it lists. It is safe
@@ -35,7 +39,7 @@ type Options struct {
 type Store struct {
 	link
 	path   string
-	memory int64
+	budget *Budget
 	cache  *pagecache.Cache
 	dir    directory
 	remote *remote // in place of dir
@@ -52,24 +56,51 @@ type Store struct {
 // set it writes nothing, and so works on a read-only directory. The path may
 // be an s3:// URL that [Store.Backup] wrote to; such a store is read-only.
 func Open(path string, opts Options) (*Store, error) {
-	if opts.Memory < 0 {
-		return nil, fmt.Errorf("memory budget %d is negative", opts.Memory)
+	b, err := opts.budget()
+	if err != nil {
+		return nil, err
 	}
-	s := &Store{path: path, memory: opts.Memory, users: map[io.Closer]struct{}{}, seen: map[codec.ObjectID]token{}}
-	if s.memory == 0 {
-		s.memory = defaultMemory()
+	s := &Store{
+		path:   path,
+		budget: b,
+		cache:  b.pages.Sibling(),
+		caches: b.join(),
+		users:  map[io.Closer]struct{}{},
+		seen:   map[codec.ObjectID]token{},
 	}
-	s.caches = newCaches()
-	open := s.openDirectory
-	if bucket.IsURL(path) {
-		open = s.openBucket
+	switch {
+	case opts.InMemory:
+		err = s.createInMemory()
+	case bucket.IsURL(path):
+		err = s.openBucket(opts.Create)
+	default:
+		err = s.openDirectory(opts.Create)
 	}
-	if err := open(opts.Create); err != nil {
+	if err != nil {
 		_ = s.Close()
 		return nil, err
 	}
-	s.cache, s.link = pagecache.New(s.memory/4*3), backend.LinkTo(inside{s})
+	s.link = backend.LinkTo(inside{s})
 	return s, nil
+}
+
+// budget returns the shared budget, or else a new one.
+func (o Options) budget() (*Budget, error) {
+	switch {
+	case o.Budget == nil:
+		return NewBudget(o.Memory)
+	case o.Memory != 0:
+		return nil, errors.New("the options Memory and Budget exclude each other")
+	case o.Budget.pages == nil:
+		return nil, errors.New("the budget does not come from NewBudget")
+	}
+	return o.Budget, nil
+}
+
+func (s *Store) createInMemory() error {
+	s.path = cmp.Or(s.path, "memory")
+	s.dir = directory{fs: storefs.NewMemory(), root: "/memory"}
+	return s.dir.create(context.Background(), s.caches, nil)
 }
 
 func (s *Store) openDirectory(create bool) (err error) {
@@ -106,22 +137,24 @@ func locate(path string) (d directory, err error) {
 	return d, err
 }
 
-func defaultMemory() int64 {
-	total := memory.TotalMemory()
-	if limit, err := memlimit.FromCgroup(); err == nil && limit > 0 && (total == 0 || limit < total) {
-		total = limit
+// Path returns the path that the store was opened with.
+func (s *Store) Path() string {
+	if s.unopened() {
+		return ""
 	}
-	if total == 0 {
-		return 1 << 30
-	}
-	return int64(total / 2)
+	return s.path
 }
 
-// Path returns the path that the store was opened with.
-func (s *Store) Path() string { return s.path }
+// Memory returns the memory budget in bytes, which other stores may share.
+func (s *Store) Memory() int64 {
+	if s.unopened() {
+		return 0
+	}
+	return s.budget.bytes
+}
 
-// Memory returns the memory budget in bytes.
-func (s *Store) Memory() int64 { return s.memory }
+// unopened reports whether s is nil or zero. Such a Store counts as closed.
+func (s *Store) unopened() bool { return s == nil || s.budget == nil }
 
 // DiskBytes returns the size of the store's files, including those that only
 // a writer or an old snapshot needs. In a bucket it counts the latest backup.
@@ -137,6 +170,9 @@ func (s *Store) DiskBytes() (int64, error) {
 
 // Close closes the store, and ends any reading or writing of it.
 func (s *Store) Close() error {
+	if s.unopened() {
+		return errUnopened
+	}
 	s.mu.Lock()
 	if s.closed {
 		s.mu.Unlock()
@@ -152,11 +188,15 @@ func (s *Store) Close() error {
 	if s.remote != nil {
 		s.remote.close()
 	}
-	s.caches.unref()
+	s.cache.Close()
+	s.budget.leave()
 	return err
 }
 
 func (s *Store) alive() error {
+	if s.unopened() {
+		return errUnopened
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
@@ -167,6 +207,9 @@ func (s *Store) alive() error {
 
 // hold keeps the caches alive, until their unref, while a database is opened.
 func (s *Store) hold() error {
+	if s.unopened() {
+		return errUnopened
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {

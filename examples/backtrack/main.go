@@ -39,7 +39,13 @@ type palindromes struct {
 }
 
 func (p palindromes) list(s *query.Searcher) error {
-	empty, err := s.Cursor()
+	// The snapshot holds the commit for all the cursors, and gives it up at the end.
+	snapshot, err := s.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	empty, err := snapshot.Cursor()
 	if err != nil {
 		return err
 	}

@@ -91,7 +91,13 @@ func add(ctx context.Context, st *store.Store, source string) error {
 }
 
 // show prints a pattern's count and three of its hits.
-func show(ctx context.Context, s *query.Searcher, pattern []byte, m query.Match) error {
+func show(ctx context.Context, searcher *query.Searcher, pattern []byte, m query.Match) error {
+	// On a snapshot, the count, the hits and their text all come from one commit.
+	s, err := searcher.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer s.Close()
 	n, err := s.Count(ctx, pattern, m)
 	if err != nil {
 		return err

@@ -6,9 +6,11 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"flag"
+	"io"
 	"log"
 	"net/http"
 	"time"
@@ -49,14 +51,22 @@ func (s service) routes() http.Handler {
 	return mux
 }
 
+// maxDocument is the most bytes that a client may put.
+const maxDocument = 16 << 20
+
 // put answers once the document is durable and searches see it.
-func (s service) put(_ http.ResponseWriter, r *http.Request) error {
+func (s service) put(reply http.ResponseWriter, r *http.Request) error {
+	// The body comes first: a slow client must not hold the lock that all writers need.
+	text, err := io.ReadAll(http.MaxBytesReader(reply, r.Body, maxDocument))
+	if err != nil {
+		return err
+	}
 	w, err := builder.NewWriter(r.Context(), s.store, builder.Options{Replace: true, Wait: true})
 	if err != nil {
 		return err
 	}
 	defer w.Close()
-	if err := w.Add(r.Context(), builder.Document{Name: r.PathValue("name"), Text: r.Body}); err != nil {
+	if err := w.Add(r.Context(), builder.Document{Name: r.PathValue("name"), Text: bytes.NewReader(text)}); err != nil {
 		return err
 	}
 	if err := w.Commit(r.Context()); err != nil {
@@ -65,13 +75,29 @@ func (s service) put(_ http.ResponseWriter, r *http.Request) error {
 	return s.searcher.Refresh()
 }
 
+// A result is a hit and the text that it covers.
+type result struct {
+	query.Hit
+	Text string
+}
+
 func (s service) search(w http.ResponseWriter, r *http.Request) error {
-	hits := []query.Hit{}
-	for hit, err := range s.searcher.Locate(r.Context(), []byte(r.FormValue("q")), query.Match{Limit: 100}) {
+	// Without a snapshot, a put could replace a document between its hit and its text.
+	snapshot, err := s.searcher.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	hits := []result{}
+	for hit, err := range snapshot.Locate(r.Context(), []byte(r.FormValue("q")), query.Match{Limit: 100}) {
 		if err != nil {
 			return err
 		}
-		hits = append(hits, hit)
+		text, err := snapshot.Extract(r.Context(), hit.Document, hit.Start, hit.End)
+		if err != nil {
+			return err
+		}
+		hits = append(hits, result{hit, string(text)})
 	}
 	w.Header().Set("Content-Type", "application/json")
 	return json.NewEncoder(w).Encode(hits)
@@ -80,9 +106,14 @@ func (s service) search(w http.ResponseWriter, r *http.Request) error {
 type handler func(http.ResponseWriter, *http.Request) error
 
 func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if err := h(w, r); errors.Is(err, query.ErrPattern) {
+	err := h(w, r)
+	_, tooLarge := errors.AsType[*http.MaxBytesError](err)
+	switch {
+	case tooLarge:
+		http.Error(w, err.Error(), http.StatusRequestEntityTooLarge)
+	case errors.Is(err, query.ErrPattern):
 		http.Error(w, err.Error(), http.StatusBadRequest)
-	} else if err != nil {
+	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	}
 }

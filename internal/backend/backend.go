@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/pagecache"
 )
 
@@ -21,6 +22,8 @@ type Store interface {
 	Lock(ctx context.Context, wait bool) (Txn, error)
 	// Cache returns the cache of decoded pages that all readers share.
 	Cache() *pagecache.Cache
+	// Searches returns the memory that concurrent searches share.
+	Searches() *budget.Searches
 }
 
 // A Reader hands out encoded pages.
@@ -43,6 +46,8 @@ type Snapshot interface {
 	// Remote reports whether pages come over a network, so that it pays to read
 	// many at once.
 	Remote() bool
+	// Closed reports whether the snapshot, or its store, has been closed.
+	Closed() bool
 	// Close releases the snapshot, once the reads under way have ended.
 	Close() error
 }

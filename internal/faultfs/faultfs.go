@@ -32,17 +32,16 @@ type FS struct {
 	mu      sync.Mutex
 	onRead  func(op string) error
 	onWrite func(op string) error
-	locks   map[string]int // the number of sharers, or -1
 }
 
 // New returns an empty file system. Close it to free its memory.
 func New() *FS { return mount(vfs.NewCrashableMem()) }
 
 func mount(mem *vfs.MemFS) *FS {
-	f := &FS{mem: mem, locks: map[string]int{}}
+	f := &FS{mem: mem}
 	var tracked vfs.FS
 	tracked, f.listOpen = vfstest.WithOpenFileTracking(mem)
-	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(tracked, errorfs.InjectorFunc(f.inject)), f})
+	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(tracked, errorfs.InjectorFunc(f.inject)), storefs.WithLocks(mem), f})
 	return f
 }
 
@@ -192,49 +191,18 @@ func (f *FS) EachFailure(run func(*FS) error, check func(Failure)) int {
 	}
 }
 
-// locking adds shared locks to Pebble's file system.
+// locking is a file system whose exclusive locks count as writes.
 type locking struct {
 	vfs.FS
-	f *FS
+	locks storefs.FS
+	f     *FS
 }
 
 func (l locking) TryLock(name string, mode storefs.LockMode) (io.Closer, error) {
-	f := l.f
 	if mode != storefs.Shared {
-		if err := f.inject(errorfs.Op{Kind: errorfs.OpLock, Path: name}); err != nil {
+		if err := l.f.inject(errorfs.Op{Kind: errorfs.OpLock, Path: name}); err != nil {
 			return nil, err
 		}
 	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if _, err := f.mem.Stat(name); err != nil {
-		if mode == storefs.ExclusiveCreate {
-			err = storefs.WriteFile(f.mem, name, nil)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	step := 1
-	if mode != storefs.Shared {
-		step = -1
-	}
-	if held := f.locks[name]; held < 0 || held > 0 && step < 0 {
-		return nil, storefs.ErrHeld
-	}
-	f.locks[name] += step
-	return held{f, name, step}, nil
-}
-
-type held struct {
-	f    *FS
-	name string
-	step int
-}
-
-func (h held) Close() error {
-	h.f.mu.Lock()
-	defer h.f.mu.Unlock()
-	h.f.locks[h.name] -= h.step
-	return nil
+	return l.locks.TryLock(name, mode)
 }

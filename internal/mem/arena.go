@@ -12,6 +12,8 @@ type Arena struct {
 	mu   sync.Mutex
 	used int64
 	free []uint64
+	// populated is how many words at the start of free lie in huge pages.
+	populated int
 }
 
 const (
@@ -27,14 +29,21 @@ func (a *Arena) Words(n int) []uint64 {
 	padded := (n + 7) &^ 7
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.used += 8 * int64(padded); padded > len(a.free) && a.used > arenaFrom && a.used < a.Limit {
+	a.used += 8 * int64(padded)
+	if padded > len(a.free) && a.used > arenaFrom && a.used < a.Limit {
 		a.free = Aligned[uint64](padded + int(min(3*a.used, arenaChunk, a.Limit-a.used)/8))
 		a.free = a.free[:cap(a.free)]
+		a.populated = 0
 	}
 	if padded > len(a.free) {
 		return nil
 	}
+	for a.populated < padded {
+		Populate(a.free[a.populated:][:HugePage/8])
+		a.populated += HugePage / 8
+	}
 	words := a.free[:n:n]
 	a.free = a.free[padded:]
+	a.populated -= padded
 	return words
 }

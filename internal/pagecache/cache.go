@@ -9,7 +9,8 @@ import (
 )
 
 // A Cache holds decoded pages within a byte budget. Each store has one, which
-// its searchers and its writer share through a [Table] for each part.
+// its searchers and its writer share through a [Table] for each part. The caches
+// of several stores may share one budget: see [Cache.Sibling].
 //
 // A hit is one atomic load and writes nothing, not even a reference bit. The
 // CLOCK hand learns what is in use by hiding a page: it clears the page's slot
@@ -17,15 +18,19 @@ import (
 // page that is still hidden when the hand returns is evicted. The garbage
 // collector keeps an evicted page valid for those who still read it.
 type Cache struct {
+	*pool
 	lookups, reads atomic.Int64
+	shared         map[TableID]*sharedTable // under pool.mu
+}
 
+// A pool is the memory of a cache and its siblings.
+type pool struct {
 	mu       sync.Mutex
 	budget   int64
 	reserved int64
 	used     int64
 	ring     []residentPage
 	hand     int
-	shared   map[TableID]*sharedTable
 }
 
 // pageOwner is a [Table] of any page type. The cache's lock is held.
@@ -52,7 +57,13 @@ type Stats struct {
 
 // New returns an empty cache with a budget in bytes.
 func New(budget int64) *Cache {
-	return &Cache{budget: budget, shared: map[TableID]*sharedTable{}}
+	return &Cache{pool: &pool{budget: budget}, shared: map[TableID]*sharedTable{}}
+}
+
+// Sibling returns a cache for another store. It has its own tables and counters,
+// and its pages compete with those of c for the same bytes.
+func (c *Cache) Sibling() *Cache {
+	return &Cache{pool: c.pool, shared: map[TableID]*sharedTable{}}
 }
 
 // Stats returns the cache's counters.
@@ -125,6 +136,18 @@ func (c *Cache) removeAll(owners map[pageOwner]bool) {
 			c.remove(i)
 		}
 	}
+}
+
+// Close frees the pages of a store that is closed, for its siblings to use.
+func (c *Cache) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	gone := map[pageOwner]bool{}
+	for _, t := range c.shared {
+		gone[t.table] = true
+	}
+	clear(c.shared)
+	c.removeAll(gone)
 }
 
 // Retain frees the tables that nobody holds, except those of the objects that

@@ -21,25 +21,26 @@ const (
 	forecastRows = 1 << 23
 )
 
-// buildForecast returns nil where none would help.
-func (ix *Index) buildForecast() (forecast, error) {
+// forecastLen returns how many entries the forecast has, or 0 where none would help.
+func (ix *Index) forecastLen() int {
 	if ix.Alphabet != codec.DNA || ix.Rows < forecastRows {
-		return nil, nil
+		return 0
 	}
+	return int(ix.Rows>>forecastBits) + 2
+}
+
+// extendForecast appends up to warmLanes entries, within the capacity of f.
+func (ix *Index) extendForecast(f forecast) (forecast, error) {
 	b := getBatch()
 	defer b.release()
-	f := make(forecast, 0, ix.Rows>>forecastBits+2)
-	for len(f) < cap(f) {
-		b.rows = b.rows[:0]
-		for i := len(f); i < min(len(f)+warmLanes, cap(f)); i++ {
-			b.rows = append(b.rows, min(uint64(i)<<forecastBits, ix.Rows))
-		}
-		if err := ix.rankBases(b, bidi.Left); err != nil {
-			return nil, err
-		}
-		for _, occ := range b.occ {
-			f = append(f, [4]uint32{uint32(occ[0]), uint32(occ[1]), uint32(occ[2]), uint32(occ[3])})
-		}
+	for i := len(f); i < min(len(f)+warmLanes, cap(f)); i++ {
+		b.rows = append(b.rows, min(uint64(i)<<forecastBits, ix.Rows))
+	}
+	if err := ix.rankBases(b, bidi.Left); err != nil {
+		return f, err
+	}
+	for _, occ := range b.occ {
+		f = append(f, [4]uint32{uint32(occ[0]), uint32(occ[1]), uint32(occ[2]), uint32(occ[3])})
 	}
 	return f, nil
 }

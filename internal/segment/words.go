@@ -2,6 +2,7 @@ package segment
 
 import (
 	"math"
+	"sync"
 	"sync/atomic"
 
 	"github.com/ixstore/ixstore/codec"
@@ -12,16 +13,16 @@ import (
 const maxWordLen = 13
 
 // A wordTable has the interval of every word of one length, which spares a
-// search its first steps. It is not stored. It is derived from the BWT, at a
-// length that grows with the patterns searched so far, so that building it never
-// costs much more than it has saved, and a cold search never waits for it.
+// search its first steps. It is not stored, but derived from the BWT: see
+// words_growth.go.
 type wordTable struct {
 	length    int
 	intervals []uint32 // Lo, Width and Aux, by the word as a number
 	forecast  forecast
+	growth    *growth
 }
 
-func (t wordTable) Size() int { return 4*len(t.intervals) + 16*len(t.forecast) }
+func (t wordTable) Size() int { return 4*len(t.intervals) + 16*cap(t.forecast) }
 
 func (t *wordTable) at(word uint64) bidi.Interval {
 	w := t.intervals[3*word:][:3]
@@ -32,22 +33,15 @@ func (t *wordTable) set(word uint64, w bidi.Interval) {
 	*(*[3]uint32)(t.intervals[3*word:]) = [3]uint32{uint32(w.Lo), uint32(w.Width), uint32(w.Aux)}
 }
 
-// wordUsage says which wordTable an index uses, and when it earns a longer one.
+// wordUsage says which wordTable an index uses.
 type wordUsage struct {
-	digits   [256]uint8 // of each byte; radix or more if words leave it out
-	radix    uint64
-	length   atomic.Int32
-	patterns atomic.Int64
-	due      atomic.Int64 // the count of patterns at which to build again
+	digits [256]uint8 // of each byte; radix or more if words leave it out
+	radix  uint64
+	length atomic.Int32 // of the longest table that is known to be complete
+	final  atomic.Bool  // no longer table would fit
+	// growing keeps two searches from allocating the same table.
+	growing sync.Mutex
 }
-
-const (
-	// minWordEntries is the size below which a table saves nothing.
-	minWordEntries = 4096
-	// entriesPerPattern is about how many entries are built in the time of the one
-	// step that a longer table saves a pattern.
-	entriesPerPattern = 2
-)
 
 func (ix *Index) initWords() {
 	u := &ix.usage
@@ -59,95 +53,18 @@ func (ix *Index) initWords() {
 			u.digits[b] = uint8(symbol - ix.firstWordSymbol())
 		}
 	}
-	if u.due.Store(minWordEntries / entriesPerPattern); u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote {
-		u.due.Store(math.MaxInt64)
+	u.final.Store(u.radix < 2 || ix.Rows > math.MaxUint32 || ix.set.remote)
+	// An earlier snapshot may have left tables in the cache.
+	for length := range maxWordLen + 1 {
+		t := ix.words.table.Find(uint64(length))
+		if t != nil && t.growth.complete.Load() {
+			u.length.Store(int32(length))
+		}
 	}
 }
 
 func (ix *Index) firstWordSymbol() uint16 {
 	return uint16(len(ix.Header.Counts)) - uint16(ix.usage.radix)
-}
-
-// wordTable notes that some patterns are about to be searched, and returns the
-// table to start them with, or nil.
-func (ix *Index) wordTable(patterns int) *wordTable {
-	u := &ix.usage
-	if due := u.due.Load(); due != math.MaxInt64 {
-		if seen := u.patterns.Add(int64(patterns)); seen >= due && u.due.CompareAndSwap(due, math.MaxInt64) {
-			ix.growWords(seen)
-		}
-	}
-	length := u.length.Load()
-	if length == 0 {
-		return nil
-	}
-	t := ix.words.table.Find(uint64(length))
-	if t == nil && u.length.CompareAndSwap(length, 0) {
-		// The cache has evicted it, so it must be earned again.
-		u.patterns.Store(0)
-		u.due.Store(minWordEntries / entriesPerPattern)
-	}
-	return t
-}
-
-// growWords builds the longest table that the patterns seen have paid for, and
-// that is small beside both the segment and the cache.
-func (ix *Index) growWords(seen int64) {
-	u := &ix.usage
-	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
-	limit := uint64(max(min(int64(ix.Rows/8), spare/24), 0))
-	length, entries := 0, uint64(1)
-	for length < maxWordLen && entries*u.radix <= min(limit, entriesPerPattern*uint64(seen)) {
-		length, entries = length+1, entries*u.radix
-	}
-	if length >= 2 && int32(length) > u.length.Load() {
-		if ix.words.table.Find(uint64(length)) == nil {
-			t, err := ix.buildWords(length, entries)
-			if err != nil {
-				return // The searches will meet the same page, and report it.
-			}
-			ix.words.table.Insert(uint64(length), t)
-		}
-		u.length.Store(int32(length))
-	}
-	if length < maxWordLen && entries*u.radix <= limit {
-		u.due.Store(int64(entries*u.radix/entriesPerPattern + 1))
-	}
-}
-
-// buildWords extends all words by one letter at a time, in place. A word's first
-// letter is its highest digit, so each pass goes through the BWT in order.
-func (ix *Index) buildWords(length int, entries uint64) (*wordTable, error) {
-	allocate := mem.Large[uint32]
-	if ix.set.roomy && entries >= 1<<16 {
-		allocate = mem.Aligned[uint32]
-	}
-	t := &wordTable{length: length, intervals: allocate(3 * int(entries))}
-	t.set(0, ix.Root())
-	var (
-		block    [warmLanes]bidi.Interval
-		branches []bidi.Branch
-		err      error
-	)
-	for words := uint64(1); words < entries; words *= ix.usage.radix {
-		for first := uint64(0); first < words; first += warmLanes {
-			n := min(words-first, warmLanes)
-			for i := range n {
-				block[i] = t.at(first + i)
-				t.set(first+i, bidi.Interval{})
-			}
-			if branches, err = ix.Expand(bidi.Left, block[:n], branches[:0]); err != nil {
-				return nil, err
-			}
-			for _, b := range branches {
-				if digit := uint64(ix.usage.digits[b.Letter]); digit < ix.usage.radix {
-					t.set(digit*words+first+uint64(b.From), b.Interval)
-				}
-			}
-		}
-	}
-	t.forecast, err = ix.buildForecast()
-	return t, err
 }
 
 // noWord is the number of a word that the table lacks.

@@ -20,7 +20,7 @@ func Store(t *testing.T, texts ...string) (*store.Store, *query.Searcher) {
 			t.Fatal(err)
 		}
 	}
-	st, err := store.Open(t.TempDir(), store.Options{Create: true})
+	st, err := store.Open(t.Name(), store.Options{InMemory: true})
 	check(err)
 	t.Cleanup(func() { check(st.Close()) })
 	w, err := builder.NewWriter(t.Context(), st, builder.Options{})
