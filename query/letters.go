@@ -38,8 +38,23 @@ var complement = func() letterMap {
 }()
 
 // ReverseComplement returns the other strand of some IUPAC letters, in a new
-// slice. It keeps their case, and leaves other bytes as they are.
+// slice. It keeps their case, and leaves other bytes as they are. It pairs A
+// with T; see [ReverseComplementRNA] for U.
 func ReverseComplement(letters []byte) []byte { return appendReverse(nil, letters) }
+
+// ReverseComplementRNA is [ReverseComplement] for RNA: it pairs A with U.
+func ReverseComplementRNA(letters []byte) []byte {
+	reversed := ReverseComplement(letters)
+	for i, letter := range reversed {
+		switch letter {
+		case 'T':
+			reversed[i] = 'U'
+		case 't':
+			reversed[i] = 'u'
+		}
+	}
+	return reversed
+}
 
 func appendReverse(dst, letters []byte) []byte {
 	n := len(dst)

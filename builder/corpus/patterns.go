@@ -3,6 +3,7 @@ package corpus
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
 	"iter"
@@ -17,6 +18,8 @@ import (
 // stands. But if [Options.Alphabet] is DNA or protein, where they can mean
 // nothing, spaces around a line and lines that start with '#' are dropped.
 // Letters are not checked, as a pattern may be a regular expression or a motif.
+// JSON Lines are lines like any others, and get a warning unless
+// [Options.Format] is [Lines].
 func Patterns(ctx context.Context, path string, opts Options) iter.Seq2[Pattern, error] {
 	return func(yield func(Pattern, error) bool) {
 		r, err := openOne(path, opts)
@@ -45,7 +48,8 @@ type patternReader struct {
 	yield  func(Pattern, error) bool
 	text   bytes.Buffer
 	src    io.LimitedReader
-	warned bool
+	warned bool // of white space at the end of a line
+	begun  bool // a pattern has been yielded
 }
 
 func (p *patternReader) deliver(doc Document) error {
@@ -75,8 +79,24 @@ func (p *patternReader) deliver(doc Document) error {
 		p.warned = true
 		s.warn(doc.Line, "the pattern ends in white space, which is searched for too")
 	}
+	if !p.begun && p.startsJSONLines(text) {
+		s.warn(doc.Line, "this looks like JSON Lines, but each whole line is taken as one pattern; to search for a field, extract it first, as with jq -r .text")
+	}
+	p.begun = true
 	pattern.Text = bytes.Clone(text)
 	return stopUnless(p.yield(pattern, nil))
+}
+
+// startsJSONLines reports whether the first pattern of a file shows that it was
+// only guessed to hold plain lines, and holds JSON.
+func (p *patternReader) startsJSONLines(first []byte) bool {
+	if p.s.format != Lines || p.s.opts.Format != Auto {
+		return false
+	}
+	// A number or a quoted word is JSON too, so those need the file's name as well.
+	isObject := bytes.HasPrefix(trimSpace(first), []byte("{"))
+	isNamed := formatByName(p.s.file.name) == JSONL
+	return (isObject || isNamed) && json.Valid(first)
 }
 
 // sequence takes spaces and position numbers out of a FASTA record, unless it

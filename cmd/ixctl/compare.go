@@ -9,6 +9,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -26,7 +27,7 @@ type compareCommand struct {
 	folding motif.Options
 	layout  builder.Options
 	kinds   []classic.Kind
-	svg     string
+	svg     []string
 
 	names   []string // of the motifs
 	motifs  []*motif.Motif
@@ -93,7 +94,7 @@ func (c *compareCommand) run(ctx context.Context, inputs []string) error {
 	if err != nil {
 		return err
 	} else if len(c.motifs) == 0 {
-		return fmt.Errorf("%s holds no motifs", c.source.file)
+		return fmt.Errorf("%s holds no motifs", strings.Join(c.source.files, " with "))
 	}
 	dir, err := os.MkdirTemp("", "ixctl-compare-")
 	if err != nil {
@@ -116,7 +117,7 @@ func (c *compareCommand) run(ctx context.Context, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	if c.svg != "" {
+	if len(c.svg) > 0 {
 		err = writeImage(c.svg, c.plot().WriteSVG)
 	}
 	c.print()

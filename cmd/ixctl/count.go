@@ -7,8 +7,8 @@ import (
 )
 
 func newCount(a *app) *cobra.Command {
-	var patterns patternSource
 	var m query.Match
+	patterns := patternSource{match: &m}
 	cmd := &cobra.Command{
 		Use:   "count STORE PATTERN... | -f FILE",
 		Short: "Count the hits of patterns",
@@ -19,12 +19,10 @@ count. The name of a FASTA or FASTQ record stands for its pattern.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.searchBatches(cmd.Context(), args[0], &patterns, func(s *query.Searcher, b *batch) error {
 				counts, err := s.CountAll(cmd.Context(), b.texts, m)
-				for i := 0; err == nil && i < len(counts); i++ {
-					b.label(a.out, "pattern", i)
-					a.out.Int("count", counts[i])
-					err = a.out.End()
+				if err != nil {
+					return err
 				}
-				return err
+				return a.printCounts(b, counts)
 			})
 		},
 	}
@@ -34,4 +32,26 @@ count. The name of a FASTA or FASTQ record stands for its pattern.`,
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
 	return cmd
+}
+
+// printCounts prints a row for each pattern of a batch, with 0 for an unusable one.
+func (a *app) printCounts(b *batch, counts []int64) error {
+	for i := 0; i <= len(counts); i++ {
+		for _, pattern := range b.unusableBefore(i) {
+			pattern.entry.label(a.out, "pattern", pattern.text)
+			a.out.Int("count", 0)
+			if err := a.out.End(); err != nil {
+				return err
+			}
+		}
+		if i == len(counts) {
+			break
+		}
+		b.label(a.out, "pattern", i)
+		a.out.Int("count", counts[i])
+		if err := a.out.End(); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"slices"
+
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
 	"github.com/spf13/cobra"
 
@@ -12,28 +15,43 @@ func newDocs(a *app) *cobra.Command {
 	var m query.Match
 	var l limit
 	var count bool
+	var patterns []string
 	cmd := &cobra.Command{
-		Use:   "docs STORE EXPRESSION...",
+		Use:   "docs STORE EXPRESSION... | -e PATTERN",
 		Short: "List the documents that match patterns joined by and, or and not",
 		Long: `Print the names of the documents for which an expression holds. It joins patterns
 with not, and, or (binding in that order) and parentheses.
 
 Words in a row within one argument are one pattern. Put a pattern in double quotes
-if it holds a parenthesis or one of the three words, and double a quote inside it.`,
+if it holds a parenthesis or one of the three words, and double a quote inside it.
+
+-e takes a pattern as it stands, with its spaces, in place of an expression. With
+several, a document must match one of them.`,
 		Example: `  ixctl docs books.ix whale and not ship
-  ixctl docs books.ix '(white whale or "rock and roll") and not ship' -i`,
-		Args: atLeast("STORE", "EXPRESSION"),
+  ixctl docs books.ix '(white whale or "rock and roll") and not ship' -i
+  ixctl docs books.ix -e ' whale ' -e ' ship '`,
+		Args: cobra.MatchAll(atLeast("STORE"), func(cmd *cobra.Command, args []string) error {
+			if len(patterns) == 0 {
+				return atLeast("STORE", "EXPRESSION")(cmd, args)
+			}
+			if len(args) > 1 {
+				return errors.New("give an expression or -e, not both; in an expression, double quotes keep a pattern as it stands")
+			}
+			return nil
+		}),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			expr, err := boolean.Parse(args[1:])
+			expr, err := a.expression(args[1:], patterns, m)
 			if err != nil {
-				return usageError{err}
+				return err
 			}
 			return a.search(args[0], func(s *query.Searcher) error {
+				hints := a.newHinter(cmd, s.Info().Alphabet, m)
 				ids, err := expr.Eval(boolean.Sets{
 					All: func() (*roaring64.Bitmap, error) { return s.DocumentIDs(ctx) },
 					Matching: func(pattern string) (*roaring64.Bitmap, error) {
 						b := argumentBatch(pattern)
+						hints.inspect(b)
 						ids, err := s.Containing(ctx, b.texts[0], m)
 						return ids, b.explain(err)
 					},
@@ -49,6 +67,7 @@ if it holds a parenthesis or one of the three words, and double a quote inside i
 			})
 		},
 	}
+	cmd.Flags().StringArrayVarP(&patterns, "pattern", "e", nil, "search for `PATTERN` as it stands (repeatable)")
 	matchFlags(cmd, &m)
 	viaFlag(cmd, &m.Via)
 	cmd.Flags().BoolVar(&count, "count", false, "print only how many documents match")
@@ -57,4 +76,24 @@ if it holds a parenthesis or one of the three words, and double a quote inside i
 	a.statsFlag(cmd)
 	exclusive(cmd, "count", "limit")
 	return cmd
+}
+
+// expression returns what docs evaluates: the patterns of -e, or else its arguments.
+func (a *app) expression(args, patterns []string, m query.Match) (*boolean.Expr, error) {
+	if len(patterns) > 0 {
+		return boolean.AnyOf(patterns), nil
+	}
+	expr, err := boolean.Parse(args)
+	if err != nil {
+		// With nothing to join, parentheses can only be a regular expression's own.
+		if m.Regex && len(args) == 1 && boolean.IsBare(args[0]) {
+			return boolean.AnyOf(args), nil
+		}
+		return nil, usagef("%w; -e PATTERN takes a pattern as it stands", err)
+	}
+	trimmed := slices.IndexFunc(args, boolean.Trims)
+	if trimmed >= 0 {
+		a.note("hint: the white space around %.60q is not searched for; -e PATTERN takes a pattern as it stands", args[trimmed])
+	}
+	return expr, nil
 }

@@ -23,12 +23,13 @@ const extractBytes = 1 << 20
 type extractCommand struct {
 	*app
 	fasta  bool
-	bed    string
+	beds   []string
 	strand query.Strand
 	width  int64
 
 	searcher *query.Searcher
 	alphabet codec.Alphabet
+	strands  strandReader
 	column   int64 // of the FASTA line being written
 }
 
@@ -56,10 +57,11 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 		Args: cobra.MatchAll(atLeast("STORE"), func(_ *cobra.Command, args []string) error { return c.check(args[1:], &r) }),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			c.fasta, r.reverse = c.fasta || c.bed != "", c.strand == query.Reverse
+			c.fasta = c.fasta || len(c.beds) > 0
+			r.reverse = c.strand == query.Reverse
 			return a.search(args[0], func(s *query.Searcher) error {
 				c.searcher, c.alphabet = s, s.Info().Alphabet
-				if c.bed != "" {
+				if len(c.beds) > 0 {
 					return c.regions(ctx)
 				} else if len(args) > 1 {
 					return c.named(ctx, args[1], r)
@@ -78,7 +80,7 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 	}
 	f := cmd.Flags()
 	f.BoolVar(&c.fasta, "fasta", false, "print FASTA records")
-	f.StringVar(&c.bed, "bed", "", "print the regions of this BED `FILE` as FASTA; - is standard input")
+	f.Var(inputFiles(&c.beds), "bed", "print the regions of this BED `FILE` as FASTA; - is standard input (repeatable)")
 	choice(cmd, &c.strand, "strand", "strand of DNA to print", query.ParseStrand, "forward", "reverse")
 	f.Var(number(&c.width, 0, 1<<40), "width", "letters on a FASTA line, or 0 for all on one")
 	a.statsFlag(cmd)
@@ -89,7 +91,7 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 // check reads the arguments after the store.
 func (c *extractCommand) check(args []string, r *region) error {
 	switch {
-	case c.bed != "":
+	case len(c.beds) > 0:
 		return exactly()(nil, args)
 	case len(args) == 1 || len(args) == 0 && c.fasta:
 		return nil
@@ -111,13 +113,23 @@ func (c *extractCommand) check(args []string, r *region) error {
 	return nil
 }
 
+// regions prints those of all BED files, in order.
 func (c *extractCommand) regions(ctx context.Context) error {
-	for r, err := range corpus.Regions(ctx, c.bed, corpus.Options{Memory: c.memory, Warn: c.warn}) {
+	for _, path := range c.beds {
+		if err := c.regionsOf(ctx, path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *extractCommand) regionsOf(ctx context.Context, path string) error {
+	for r, err := range corpus.Regions(ctx, path, corpus.Options{Memory: c.memory, Warn: c.warn}) {
 		if err != nil {
 			return err
 		}
 		if err := c.named(ctx, r.Name, region{start: r.Start, end: r.End, reverse: r.Reverse}); err != nil {
-			return &corpus.RecordError{Source: c.bed, Line: r.Line, Err: err}
+			return &corpus.RecordError{Source: path, Line: r.Line, Err: err}
 		}
 	}
 	return nil
@@ -153,7 +165,10 @@ func (c *extractCommand) write(ctx context.Context, doc query.Document, r region
 			return err
 		}
 		if r.reverse {
-			text = query.ReverseComplement(text)
+			text, err = c.strands.reverseComplement(ctx, c.searcher, doc, text)
+			if err != nil {
+				return err
+			}
 		}
 		if !c.fasta {
 			_, err = c.out.Write(text)

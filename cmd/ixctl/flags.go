@@ -53,6 +53,34 @@ func number[N int | int64](to *N, least, most N) *value {
 	return v
 }
 
+// inputFiles is a flag for files to read, in the order given.
+func inputFiles(to *[]string) *value {
+	return parsed(to, "FILE", func(path string) ([]string, error) {
+		// Scripts pass an empty path for "no file", and standard input can be
+		// read only once.
+		if path == "" || path == "-" && slices.Contains(*to, "-") {
+			return *to, nil
+		}
+		return append(*to, path), nil
+	})
+}
+
+// oneInput is a flag that names an input of which a command takes only one. It
+// refuses a second name, which would drop the first.
+func oneInput(to *string, kind, byDefault string) *value {
+	given := false
+	*to = byDefault
+	v := parsed(to, kind, func(name string) (string, error) {
+		if given && name != *to {
+			return "", fmt.Errorf("it takes only one, and already has %q", *to)
+		}
+		given = true
+		return name, nil
+	})
+	v.text = byDefault
+	return v
+}
+
 // choice adds a flag that takes one of names. The first is what leaving it out means.
 func choice[T any](cmd *cobra.Command, to *T, name, usage string, parse func(string) (T, error), names ...string) {
 	list := strings.Join(names, ", ")
@@ -141,7 +169,7 @@ func readerFlags(cmd *cobra.Command, o *corpus.Options) {
 	choice(cmd, &o.Alphabet, "alphabet", "letters of the inputs", codec.ParseAlphabet, "auto", "dna", "protein", "bytes")
 	f := cmd.Flags()
 	f.StringVar(&o.Encoding, "encoding", "", "convert the inputs to UTF-8 from this `CHARSET`, such as latin1")
-	f.StringVar(&o.TextField, "text-field", "text", "`FIELD` of JSON Lines or Parquet that holds the text")
+	f.Var(oneInput(&o.TextField, "FIELD", "text"), "text-field", "`FIELD` of JSON Lines or Parquet that holds the text")
 	f.StringVar(&o.IDField, "id-field", "id", "`FIELD` of JSON Lines or Parquet that holds the name")
 	f.StringArrayVar(&o.Include, "include", nil, "in directories and archives, read only files that match `GLOB` (repeatable)")
 	f.StringArrayVar(&o.Exclude, "exclude", nil, "in directories and archives, leave out what matches `GLOB` (repeatable)")

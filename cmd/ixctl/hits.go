@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 	"github.com/ixstore/ixstore/query"
@@ -15,10 +17,36 @@ func strandSign(reverse bool) string {
 	return "+"
 }
 
+// passesForHeader reports whether bedtools would take a row that starts with a
+// name for a header or a comment, and drop it. Its commands differ in what they
+// drop, and this is the union.
+func passesForHeader(name string) bool {
+	if name == "" {
+		return false
+	}
+	startsWith := func(word string) bool {
+		return len(name) >= len(word) && strings.EqualFold(name[:len(word)], word)
+	}
+	switch name[0] {
+	case '#', '>', '!':
+		return true
+	case 't', 'T':
+		return startsWith("track")
+	case 'b', 'B':
+		return startsWith("browser")
+	case 'v', 'V':
+		return startsWith("visibility")
+	case 'c', 'C':
+		return strings.EqualFold(name, "chrom") || startsWith("chrom ") || startsWith("chr ")
+	}
+	return false
+}
+
 // bed starts a row with the six columns of BED.
 func (a *app) bed(b *batch, hit *query.Hit) {
-	if rest, comment := strings.CutPrefix(hit.Document, "#"); comment && !a.out.JSON {
-		a.out.Verbatim(rows.AppendEscaped([]byte(`\x23`), rest)) // BED would take the row for a comment
+	if !a.out.JSON && passesForHeader(hit.Document) {
+		escaped := fmt.Appendf(nil, `\x%02x`, hit.Document[0])
+		a.out.Verbatim(rows.AppendEscaped(escaped, hit.Document[1:]))
 	} else {
 		a.out.String("document", hit.Document)
 	}
@@ -35,6 +63,8 @@ type hitReader struct {
 	// known spares a look-up for each hit, as the same documents keep coming.
 	known map[uint64]query.Document
 	bytes int
+
+	strands strandReader
 }
 
 func (r *hitReader) document(hit *query.Hit) (query.Document, error) {
@@ -55,21 +85,35 @@ func (r *hitReader) document(hit *query.Hit) (query.Document, error) {
 }
 
 // letters returns a hit's letters and up to n on each side, all on its own strand.
+// A side stops short of a UTF-8 character that it would split.
 func (r *hitReader) letters(ctx context.Context, hit *query.Hit, n int64) (before, match, after []byte, err error) {
 	doc, err := r.document(hit)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	left, right := min(n, hit.Start), min(n, doc.Len-hit.End)
+	// Only the bytes beyond a cut tell a split character from bytes that are no UTF-8.
+	reach := n
+	if n > 0 {
+		reach += utf8.UTFMax - 1
+	}
+	left := min(reach, hit.Start)
+	right := min(reach, doc.Len-hit.End)
 	text, err := r.Extract(ctx, hit.Document, hit.Start-left, hit.End+right)
 	if err != nil {
 		return nil, nil, nil, err
 	}
 	if hit.Reverse {
-		text, left = query.ReverseComplement(text), right
+		left = right
+		text, err = r.strands.reverseComplement(ctx, r.Searcher, doc, text)
+		if err != nil {
+			return nil, nil, nil, err
+		}
 	}
-	end := left + hit.End - hit.Start
-	return text[:left], text[left:end], text[end:], nil
+	start := int(left)
+	end := start + int(hit.End-hit.Start)
+	_, from := characterAround(text, max(start-int(n), 0))
+	to, _ := characterAround(text, min(end+int(n), len(text)))
+	return text[min(from, start):start], text[start:end], text[end:max(to, end)], nil
 }
 
 // endHit ends a hit's row, in JSON with its document's metadata.

@@ -18,6 +18,7 @@ type locateCommand struct {
 
 func newLocate(a *app) *cobra.Command {
 	c := &locateCommand{app: a, context: -1}
+	c.patterns.match = &c.match
 	cmd := &cobra.Command{
 		Use:   "locate STORE PATTERN... | -f FILE",
 		Short: "List the hits of patterns",
@@ -41,7 +42,7 @@ strand. They come in document order, then by start.`,
 	matchFlags(cmd, &c.match)
 	viaFlag(cmd, &c.match.Via)
 	c.limit.flag(cmd, "hits for each pattern")
-	cmd.Flags().Var(number(&c.context, 0, 1<<20), "context", "add three columns: N bytes before the hit, its text, and N after")
+	cmd.Flags().Var(number(&c.context, 0, 1<<20), "context", "add three columns: up to N bytes before the hit, its text, and up to N after")
 	a.outputFlag(cmd, "sam")
 	a.statsFlag(cmd)
 	return cmd

@@ -1,13 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"io"
-	"iter"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 	"github.com/ixstore/ixstore/codec"
@@ -25,7 +22,7 @@ const (
 )
 
 // samHeld is how many of a read's hits wait while the best of them, which becomes
-// the primary one, is not yet known.
+// the primary one, is not yet known. Past that, only the best so far waits.
 const samHeld = 1 << 12
 
 // samLetters maps a byte to the letter that SAM has for it.
@@ -40,14 +37,15 @@ var samLetters = func() (t [256]byte) {
 
 // A samWriter writes a batch of reads in order, with or without hits.
 type samWriter struct {
-	out      *rows.Writer
-	searcher *query.Searcher
-	match    query.Match
-	batch    *batch
+	out     *rows.Writer
+	aligner *aligner
+	limit   *limit
+	batch   *batch
+	// best has each read's best alignment of all, if a limit may hide it.
+	best []alignment
 
-	read    int // the one whose hits are coming
-	held    []query.Hit
-	written bool // its primary line
+	read int // the one whose hits are coming
+	held []alignment
 
 	name, letters, quality, field []byte // of that read; reused
 	reversed                      bool
@@ -58,19 +56,20 @@ func (c *locateCommand) listSAM(ctx context.Context, s *query.Searcher) error {
 	if alphabet != 0 && alphabet != codec.DNA {
 		return usagef("--output sam needs a store of DNA, and this one's alphabet is %s", alphabet)
 	}
-	w := &samWriter{out: c.out, searcher: s, match: c.match}
+	w := &samWriter{
+		out:     c.out,
+		aligner: &aligner{reader: &hitReader{Searcher: s}, match: c.match},
+		limit:   &c.limit,
+	}
 	if err := samHeader(c.out, s.Documents(ctx), c.warn); err != nil {
 		return err
 	}
 	return c.eachBatch(ctx, &c.patterns, codec.DNA, func(b *batch) error {
-		c.limit.begin(len(b.texts))
-		w.batch, w.read = b, 0
-		err := c.limit.eachHit(s.LocateAll(ctx, b.texts, c.match), func(hit *query.Hit) error {
-			err := w.advance(ctx, hit.Pattern)
-			if w.held = append(w.held, *hit); err == nil && len(w.held) == samHeld {
-				return w.release(ctx)
-			}
+		if err := w.begin(ctx, b); err != nil {
 			return err
+		}
+		err := c.limit.eachHit(s.LocateAll(ctx, b.texts, c.match), func(hit *query.Hit) error {
+			return w.add(ctx, hit)
 		})
 		if err != nil {
 			return err
@@ -79,100 +78,125 @@ func (c *locateCommand) listSAM(ctx context.Context, s *query.Searcher) error {
 	})
 }
 
-func samHeader(out io.Writer, docs iter.Seq2[query.Document, error], warn func(error)) error {
-	fmt.Fprint(out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n")
-	var renamed, long bool
-	for doc, err := range docs {
+// begin starts a batch.
+func (w *samWriter) begin(ctx context.Context, b *batch) (err error) {
+	w.limit.begin(len(b.texts))
+	w.batch = b
+	w.read = 0
+	w.best = nil
+	match := w.aligner.match
+	if match.Limit > 0 && match.Mismatches+match.Edits > 0 {
+		w.best, err = w.aligner.bestOfEach(ctx, b.texts)
 		if err != nil {
 			return err
 		}
-		if doc.Len == 0 {
-			continue // SAM has no empty references
-		}
-		name := appendReference(nil, doc.Name)
-		if !renamed && string(name) != doc.Name {
-			renamed = true
-			warn(fmt.Errorf("some names are escaped for SAM, such as %.200q as %.200q", doc.Name, name))
-		}
-		if !long && doc.Len > samMaxLength {
-			long = true
-			warn(fmt.Errorf("%.200q is longer than the %d letters that SAM allows, so other programs may refuse the output", doc.Name, samMaxLength))
-		}
-		if _, err := fmt.Fprintf(out, "@SQ\tSN:%s\tLN:%d\n", name, doc.Len); err != nil {
-			return err
-		}
 	}
-	_, err := fmt.Fprintf(out, "@PG\tID:ixctl\tPN:ixctl\tVN:%s\n", versionText())
-	return err
+	return w.writeUnusable()
 }
 
-// samForbidden marks the bytes that section 1.2.1 keeps out of a reference's name.
-var samForbidden = func() (t [256]bool) {
-	for c := range t {
-		t[c] = c < '!' || c > '~' || strings.ContainsRune("\\,\"`'()[]{}<>", rune(c))
+// add takes the next hit of the batch.
+func (w *samWriter) add(ctx context.Context, hit *query.Hit) error {
+	if err := w.advance(ctx, hit.Pattern); err != nil {
+		return err
 	}
-	return t
-}()
+	found, err := w.aligner.align(ctx, w.batch.texts[w.read], hit)
+	if err != nil {
+		return err
+	}
+	w.held = append(w.held, found)
+	if len(w.held) < samHeld {
+		return nil
+	}
+	return w.makeRoom(ctx)
+}
 
-// appendReference writes %HH for a byte that SAM forbids, as the backslash is one
-// of those. So that names stay distinct, it does the same for a % that would pass
-// for such an escape.
-func appendReference(dst []byte, name string) []byte {
-	const hex = "0123456789ABCDEF"
-	for i := range len(name) {
-		c := name[i]
-		if samForbidden[c] || i == 0 && (c == '*' || c == '=') ||
-			c == '%' && i+2 < len(name) && strings.Trim(name[i+1:i+3], hex) == "" {
-			dst = append(dst, '%', hex[c>>4], hex[c&15])
-		} else {
-			dst = append(dst, c)
-		}
+// makeRoom writes all held hits but the best, which a later one may still beat.
+func (w *samWriter) makeRoom(ctx context.Context) error {
+	at, _, err := w.aligner.bestAmong(ctx, w.batch.texts[w.read], w.held)
+	if err != nil {
+		return err
 	}
-	return dst
+	best := w.held[at]
+	w.held = slices.Delete(w.held, at, at+1)
+	err = w.writeHeld(ctx, -1)
+	w.held = append(w.held, best)
+	return err
 }
 
 // advance finishes all reads before the given one.
 func (w *samWriter) advance(ctx context.Context, read int) error {
-	for ; w.read < read; w.read, w.written = w.read+1, false {
-		if err := w.release(ctx); err != nil {
+	for w.read < read {
+		if err := w.finishRead(ctx); err != nil {
+			return err
+		}
+		w.read++
+		if err := w.writeUnusable(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// release writes the held hits, or the line of a read that has none.
-func (w *samWriter) release(ctx context.Context) error {
-	primary := -1
-	if !w.written {
-		w.load()
-		if len(w.held) == 0 {
-			w.out.Verbatim(w.name)
-			w.out.Int("", samUnmapped)
-			w.out.Verbatim([]byte("*\t0\t0\t*"))
-			w.sequence(false)
-			return w.out.End()
-		}
-		primary = 0
-		for i := range w.held {
-			if w.held[i].Distance < w.held[primary].Distance {
-				primary = i
-			}
+// writeUnusable writes the unusable reads that stand just before the current one.
+func (w *samWriter) writeUnusable() error {
+	for _, read := range w.batch.unusableBefore(w.read) {
+		if err := w.writeUnmapped(read.text, &read.entry); err != nil {
+			return err
 		}
 	}
+	return nil
+}
+
+func (w *samWriter) writeUnmapped(text []byte, e *entry) error {
+	w.load(text, e)
+	w.out.Verbatim(w.name)
+	w.out.Int("", samUnmapped)
+	w.out.Verbatim([]byte("*\t0\t0\t*"))
+	w.sequence(false)
+	return w.out.End()
+}
+
+// finishRead writes what is left of the current read, with its primary line.
+func (w *samWriter) finishRead(ctx context.Context) error {
+	text := w.batch.texts[w.read]
+	if len(w.held) == 0 {
+		return w.writeUnmapped(text, &w.batch.entries[w.read])
+	}
+	at, primary, err := w.aligner.bestAmong(ctx, text, w.held)
+	if err != nil {
+		return err
+	}
+	if w.best == nil || !w.best[w.read].betterThan(&primary) {
+		w.held[at] = primary
+		return w.writeHeld(ctx, at)
+	}
+	// The limit hid the best hit. It takes the place of the last one.
+	primary = w.best[w.read]
+	others := w.held[:len(w.held)-1]
+	at, _ = slices.BinarySearchFunc(others, primary, func(a, b alignment) int {
+		return cmp.Or(cmp.Compare(a.DocumentID, b.DocumentID), cmp.Compare(a.Start, b.Start))
+	})
+	w.held = slices.Insert(others, at, primary)
+	return w.writeHeld(ctx, at)
+}
+
+// writeHeld writes and forgets the held hits. That at index primary, if there is
+// one, is the primary line.
+func (w *samWriter) writeHeld(ctx context.Context, primary int) error {
+	w.load(w.batch.texts[w.read], &w.batch.entries[w.read])
 	for i := range w.held {
 		if err := w.line(ctx, &w.held[i], i == primary); err != nil {
 			return err
 		}
 	}
-	w.held, w.written = w.held[:0], true
+	w.held = w.held[:0]
 	return nil
 }
 
-// load puts the read into the letters that SAM allows.
-func (w *samWriter) load() {
-	text, e := w.batch.texts[w.read], &w.batch.entries[w.read]
-	if w.name = append(w.name[:0], e.name...); e.name == "" {
+// load puts a read into the letters that SAM allows.
+func (w *samWriter) load(text []byte, e *entry) {
+	w.name = append(w.name[:0], e.name...)
+	if e.name == "" {
 		w.name = append(w.name, text...)
 	}
 	w.name = w.name[:min(len(w.name), samMaxName)]
@@ -185,7 +209,10 @@ func (w *samWriter) load() {
 	for i, c := range text {
 		w.letters[i] = samLetters[c]
 	}
-	if len(w.quality) != len(text) || slices.ContainsFunc(w.quality, func(c byte) bool { return c < '!' || c > '~' }) {
+	if len(text) == 0 {
+		w.letters = append(w.letters, '*')
+	}
+	if len(text) == 0 || len(w.quality) != len(text) || slices.ContainsFunc(w.quality, func(c byte) bool { return c < '!' || c > '~' }) {
 		w.quality = append(w.quality[:0], '*')
 	}
 }
@@ -201,7 +228,7 @@ func (w *samWriter) sequence(reverse bool) {
 	w.out.Verbatim(w.quality)
 }
 
-func (w *samWriter) line(ctx context.Context, hit *query.Hit, primary bool) error {
+func (w *samWriter) line(ctx context.Context, hit *alignment, primary bool) error {
 	var flags int64
 	if hit.Reverse {
 		flags |= samReverse
@@ -215,12 +242,8 @@ func (w *samWriter) line(ctx context.Context, hit *query.Hit, primary bool) erro
 	w.out.Verbatim(w.field)
 	w.out.Int("", hit.Start+1)
 	w.out.Int("", samNoQuality)
-	if w.match.Edits > 0 && hit.Distance > 0 {
-		cigar, err := w.searcher.Cigar(ctx, w.batch.texts[w.read], *hit, w.match)
-		if err != nil {
-			return err
-		}
-		w.field = append(w.field[:0], cigar...)
+	if hit.gaps > 0 {
+		w.field = append(w.field[:0], hit.cigar...)
 	} else {
 		w.field = append(strconv.AppendInt(w.field[:0], int64(len(w.letters)), 10), 'M')
 	}
@@ -228,7 +251,7 @@ func (w *samWriter) line(ctx context.Context, hit *query.Hit, primary bool) erro
 	w.sequence(hit.Reverse)
 	distance := hit.Distance
 	if slices.ContainsFunc(w.letters, ambiguous) {
-		reference, err := w.searcher.Extract(ctx, hit.Document, hit.Start, hit.End)
+		reference, err := w.aligner.reader.Extract(ctx, hit.Document, hit.Start, hit.End)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -10,10 +11,11 @@ import (
 
 type memsCommand struct {
 	*app
-	queries patternSource
-	options query.MaximalOptions
-	limit   limit
-	field   []byte
+	queries    patternSource
+	options    query.MaximalOptions
+	limit      limit
+	characters bool
+	field      []byte
 }
 
 func newMems(a *app) *cobra.Command {
@@ -30,26 +32,34 @@ DOCUMENT:START:STRAND for each position, up to --positions.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.queries, func(s *query.Searcher, b *batch) error {
 				c.limit.begin(len(b.texts))
-				for m, err := range s.MaximalMatches(cmd.Context(), b.texts, c.options) {
-					if err == nil && c.limit.admit(m.Query) {
-						err = c.row(b, &m)
-					}
-					if err != nil {
-						return err
-					}
+				if c.characters {
+					return c.listCharacters(cmd.Context(), s, b)
 				}
-				return nil
+				return c.list(cmd.Context(), s, b)
 			}))
 		},
 	}
 	c.queries.flags(cmd, "queries")
 	cmd.Flags().Var(number(&c.options.MinLen, 1, 1<<30), "min-len", "leave out matches shorter than N")
 	cmd.Flags().Var(number(&c.options.MaxHits, 0, 1<<16), "positions", "list at most N positions for each match")
+	cmd.Flags().BoolVar(&c.characters, "characters", false, "match whole UTF-8 characters, which --min-len then counts")
 	strandFlag(cmd, &c.options.Strand)
 	c.limit.flag(cmd, "matches for each query")
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
 	return cmd
+}
+
+func (c *memsCommand) list(ctx context.Context, s *query.Searcher, b *batch) error {
+	for m, err := range s.MaximalMatches(ctx, b.texts, c.options) {
+		if err == nil && c.limit.admit(m.Query) {
+			err = c.row(b, &m)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *memsCommand) row(b *batch, m *query.MaximalMatch) error {

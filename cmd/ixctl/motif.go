@@ -29,7 +29,7 @@ type motifCommand struct {
 	options  motif.Options
 	match    query.Match
 	limit    limit
-	svg      string
+	svg      []string
 	drawings []motif.Drawing
 	hits     int64
 }
@@ -43,17 +43,18 @@ func newMotif(a *app) *cobra.Command {
 sequence and its dot-bracket structure, on the hit's own strand.
 
 A motif is a HyPaL expression, or a sequence, a space and its structure, or one of
-` + strings.Join(motif.Names(), ", ") + ".",
+` + strings.Join(motif.Names(), ", ") + `.
+A file may also hold records of three lines: a name, a sequence and its structure.`,
 		Example: `  ixctl motif genomes.ix '(stem:=N{10,50}) (loop:=GGAC) ^stem' --strand both
   ixctl motif genomes.ix 'NNNNNNGNRANNNNNN ((((((....))))))' --limit 12 --svg hits.svg`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.match.Limit = c.limit.ask()
 			err := a.search(args[0], func(s *query.Searcher) error { return c.list(cmd.Context(), s) })
-			if err = a.sayCut(&c.limit, err); err != nil || c.svg == "" {
+			if err = a.sayCut(&c.limit, err); err != nil || len(c.svg) == 0 {
 				return err
 			}
 			if c.hits > mostDrawings {
-				a.note("%s shows the first %d of %s", c.svg, mostDrawings, quantity(c.hits, "hit"))
+				a.note("%s shows the first %d of %s", c.svg[0], mostDrawings, quantity(c.hits, "hit"))
 			}
 			return writeImage(c.svg, func(w io.Writer) error { return motif.WriteSVG(w, c.drawings) })
 		},
@@ -80,30 +81,37 @@ func foldingFlags(cmd *cobra.Command, o *motif.Options) {
 }
 
 // svgFlag refuses at once a path that would fail after a long search.
-func svgFlag(cmd *cobra.Command, to *string, usage string) {
-	cmd.Flags().Var(parsed(to, "FILE", func(path string) (string, error) {
+func svgFlag(cmd *cobra.Command, to *[]string, usage string) {
+	cmd.Flags().Var(parsed(to, "FILE", func(path string) ([]string, error) {
 		if path == "-" || path == "" {
-			return "", fmt.Errorf("want a file, for standard output has the rows")
+			return nil, fmt.Errorf("want a file, for standard output has the rows")
 		}
 		_, err := os.Stat(filepath.Dir(path))
-		return path, err
-	}), "svg", usage)
+		return append(*to, path), err
+	}), "svg", usage+" (repeatable)")
 }
 
-func writeImage(path string, draw func(io.Writer) error) error {
+// writeImage writes the same image to each of some files.
+func writeImage(paths []string, draw func(io.Writer) error) error {
 	var image bytes.Buffer
 	if err := draw(&image); err != nil {
 		return err
 	}
-	return os.WriteFile(path, image.Bytes(), 0o666)
+	for _, path := range paths {
+		if err := os.WriteFile(path, image.Bytes(), 0o666); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // eachMotifs is [app.eachBatch] for motifs, which it compiles a few at a time.
 func (a *app) eachMotifs(ctx context.Context, p *patternSource, opts motif.Options, use func(*batch, []*motif.Motif) error) error {
+	p.motifs = true
 	return a.eachBatch(ctx, p, codec.DNA, func(all *batch) error {
 		for from := 0; from < len(all.texts); from += motifsAtOnce {
 			to := min(from+motifsAtOnce, len(all.texts))
-			b := &batch{file: all.file, texts: all.texts[from:to], entries: all.entries[from:to], more: all.more || to < len(all.texts)}
+			b := &batch{files: all.files, texts: all.texts[from:to], entries: all.entries[from:to], more: all.more || to < len(all.texts)}
 			motifs := make([]*motif.Motif, len(b.texts))
 			for i, text := range b.texts {
 				var err error
@@ -128,7 +136,8 @@ func (c *motifCommand) list(ctx context.Context, s *query.Searcher) error {
 			if err != nil {
 				return err
 			}
-			if c.hits++; c.svg != "" && c.hits <= mostDrawings {
+			c.hits++
+			if len(c.svg) > 0 && c.hits <= mostDrawings {
 				label := fmt.Sprintf("%.60s:%d-%d(%s)", hit.Document, hit.Start, hit.End, strandSign(hit.Reverse))
 				c.drawings = append(c.drawings, motif.Drawing{Label: label, Sequence: string(sequence), Structure: hit.Structure})
 			}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -15,12 +16,16 @@ import (
 // frontierBytes bounds the continuations that wait for their turn.
 const frontierBytes = 16 << 20
 
+// cursorLetters is the longest word of a [query.Cursor].
+const cursorLetters = 64 << 10
+
 type nextCommand struct {
 	*app
-	patterns patternSource
-	left     bool
-	length   int
-	limit    limit
+	patterns   patternSource
+	left       bool
+	characters bool // length counts characters, and not bytes
+	length     int
+	limit      limit
 }
 
 func newNext(a *app) *cobra.Command {
@@ -33,6 +38,8 @@ pattern, the most frequent first. A hit too near its document's end has none.`,
 		Example: `  ixctl next genomes.ix GAATT
   ixctl next books.ix ' whale' --left --length 5 --limit 10`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			// A cursor holds the pattern and its continuation.
+			c.patterns.longest = cursorLetters - c.mostBytes()
 			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.patterns, func(s *query.Searcher, b *batch) error {
 				c.limit.begin(len(b.texts))
 				for i := range b.texts {
@@ -47,6 +54,7 @@ pattern, the most frequent first. A hit too near its document's end has none.`,
 	c.patterns.flags(cmd, "patterns")
 	cmd.Flags().BoolVar(&c.left, "left", false, "count what precedes the pattern instead")
 	cmd.Flags().Var(number(&c.length, 1, 256), "length", "bytes in each text")
+	cmd.Flags().BoolVar(&c.characters, "characters", false, "list whole UTF-8 characters, which --length then counts")
 	c.limit.flag(cmd, "texts for each pattern")
 	a.outputFlag(cmd)
 	a.statsFlag(cmd)
@@ -71,7 +79,7 @@ func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i i
 		side = query.Left
 	}
 	const cursorBytes, segmentBytes = 192, 48
-	most := frontierBytes / (cursorBytes + c.length + segmentBytes*s.Info().Segments)
+	most := frontierBytes / (cursorBytes + c.mostBytes() + segmentBytes*s.Info().Segments)
 	for open := (frontier{{cursor: cursor}}); len(open) > 0; {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -79,7 +87,7 @@ func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i i
 			return fmt.Errorf("%.60q has too many continuations to sort; use a shorter --length or a lower --limit", b.texts[i])
 		}
 		best := heap.Pop(&open).(continuation)
-		if len(best.letters) == c.length {
+		if best.length == c.length {
 			if !c.limit.admit(i) {
 				break
 			}
@@ -93,10 +101,46 @@ func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i i
 			return err
 		}
 		for _, e := range extensions {
-			heap.Push(&open, continuation{best.letters + string([]byte{e.Letter}), e.Cursor.Count(), e.Cursor})
+			longer, ok := c.extend(best, e)
+			if ok {
+				heap.Push(&open, longer)
+			}
 		}
 	}
 	return nil
+}
+
+// mostBytes returns the size of the longest text that can be listed.
+func (c *nextCommand) mostBytes() int {
+	if c.characters {
+		return c.length * utf8.UTFMax
+	}
+	return c.length
+}
+
+// extend adds a byte to a continuation. Under --characters it reports false if
+// the bytes can no longer be UTF-8.
+func (c *nextCommand) extend(from continuation, e query.Extension) (continuation, bool) {
+	longer := continuation{
+		letters: from.letters + string([]byte{e.Letter}),
+		length:  from.length,
+		count:   e.Cursor.Count(),
+		cursor:  e.Cursor,
+	}
+	character := []byte(longer.letters[len(from.letters)-from.partial:])
+	if c.left {
+		slices.Reverse(character)
+	}
+	if !c.characters || utf8.Valid(character) {
+		longer.length++
+		return longer, true
+	}
+	longer.partial = len(character)
+	if c.left {
+		// Leftward, a character's first byte comes last.
+		return longer, !utf8.RuneStart(e.Letter) && len(character) < utf8.UTFMax
+	}
+	return longer, !utf8.FullRune(character)
 }
 
 func (c *nextCommand) row(b *batch, i int, found continuation) error {
@@ -112,6 +156,8 @@ func (c *nextCommand) row(b *batch, i int, found continuation) error {
 
 type continuation struct {
 	letters string // the one nearest to the pattern first
+	length  int    // in the unit of --length
+	partial int    // bytes at the end of letters that are not yet a whole character
 	count   int64
 	cursor  query.Cursor
 }

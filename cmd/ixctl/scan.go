@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -32,6 +33,7 @@ type scanCommand struct {
 
 func newScan(a *app) *cobra.Command {
 	c := &scanCommand{app: a}
+	c.patterns.match = &c.match
 	cmd := &cobra.Command{
 		Use:   "scan FILE... -e PATTERN | -f FILE",
 		Short: "Search files that have no index",
@@ -70,7 +72,7 @@ func (c *scanCommand) check(_ *cobra.Command, args []string) error {
 		return errors.New("--no-wobble and --mispairs need --motif")
 	}
 	for _, input := range args {
-		if input == "-" && c.patterns.file == "-" {
+		if input == "-" && slices.Contains(c.patterns.files, "-") {
 			return errors.New("standard input cannot hold both the text and the patterns")
 		}
 	}
@@ -96,7 +98,7 @@ func (c *scanCommand) run(ctx context.Context) (err error) {
 		}
 		return c.eachBatch(ctx, &c.patterns, c.read.Alphabet, func(b *batch) error {
 			scanner, err := query.NewScanner(c.read.Alphabet, b.texts, c.match)
-			if err != nil {
+			if err != nil || len(b.texts) == 0 { // all may be unusable
 				return err
 			}
 			return c.pass(ctx, b, scanner)
@@ -173,6 +175,7 @@ type tail struct {
 	src    io.Reader
 	buf    []byte
 	offset int64 // of buf in the text
+	seen   baseEvidence
 }
 
 func (t *tail) Read(p []byte) (int, error) {
@@ -181,6 +184,7 @@ func (t *tail) Read(p []byte) (int, error) {
 	}
 	n, err := t.src.Read(p)
 	t.buf = append(t.buf, p[:n]...)
+	t.seen.add(p[:n])
 	return n, err
 }
 
@@ -191,7 +195,7 @@ func (t *tail) letters(hit *query.Hit) ([]byte, error) {
 	}
 	letters := t.buf[hit.Start-t.offset : hit.End-t.offset]
 	if hit.Reverse {
-		return query.ReverseComplement(letters), nil
+		return t.seen.reverseComplement(letters), nil
 	}
 	return letters, nil
 }

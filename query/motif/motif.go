@@ -55,7 +55,13 @@ func Parse(expr string, opts Options) (*Motif, error) {
 }
 
 // String returns the motif's expression. For one of [Names] that is its HyPaL.
-func (m *Motif) String() string { return (*hypal.Program)(m).String() }
+// It is empty for a nil or zero Motif.
+func (m *Motif) String() string {
+	if m == nil {
+		return ""
+	}
+	return (*hypal.Program)(m).String()
+}
 
 var named = []struct{ name, expr string }{
 	{"hairpin1", "(stem:=N{20,50}) (loop:=NNN) ^stem"},
@@ -87,6 +93,9 @@ type SyntaxError struct {
 // Error returns three lines: the column and the reason, the motif around that
 // column, and a caret below it.
 func (e *SyntaxError) Error() string {
+	if e == nil {
+		return "motif: no error"
+	}
 	const reach = 60
 	at := min(max(e.Column-1, 0), len(e.Expr))
 	before, after := e.Expr[:at], e.Expr[at:]

@@ -2,6 +2,7 @@ package motif
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -43,6 +44,9 @@ type panel struct {
 // wobble pair is dashed. It writes nothing if a drawing is malformed or longer
 // than the longest possible hit.
 func WriteSVG(w io.Writer, hits []Drawing) error {
+	if w == nil {
+		return errors.New("the writer for the image is nil")
+	}
 	panels := make([]panel, len(hits))
 	var next point
 	width, height := 2*padding, 2*padding

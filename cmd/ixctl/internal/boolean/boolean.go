@@ -37,6 +37,15 @@ func Parse(args []string) (*Expr, error) {
 	return e, err
 }
 
+// AnyOf returns the expression that joins one or more patterns, as they stand, by or.
+func AnyOf(patterns []string) *Expr {
+	e := &Expr{token: token{kind: or}}
+	for _, text := range patterns {
+		e.operands = append(e.operands, &Expr{token: token{pattern, text}})
+	}
+	return e
+}
+
 type parser struct{ tokens []token }
 
 func (p *parser) take(k kind) bool {

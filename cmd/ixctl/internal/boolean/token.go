@@ -2,6 +2,7 @@ package boolean
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -73,6 +74,33 @@ func appendTokens(tokens []token, arg string) ([]token, error) {
 			tokens, phrase = append(tokens, token{k, arg[start:at]}), start
 		}
 	}
+}
+
+// IsBare reports whether an argument has neither an operator nor a double quote.
+func IsBare(arg string) bool {
+	tokens, err := appendTokens(nil, arg)
+	if err != nil || strings.Contains(arg, `"`) {
+		return false
+	}
+	return !slices.ContainsFunc(tokens, func(t token) bool {
+		return t.kind == and || t.kind == or || t.kind == not
+	})
+}
+
+// Trims reports whether an argument starts or ends with white space that [Parse]
+// takes off a pattern. Beside an operator, a parenthesis or a quote, nobody
+// expects it to count.
+func Trims(arg string) bool {
+	inner := strings.Trim(arg, spaces)
+	tokens, err := appendTokens(nil, arg)
+	if err != nil || inner == "" {
+		return false
+	}
+	startsWithWord := tokens[0].kind == pattern && inner[0] != '"'
+	endsWithWord := tokens[len(tokens)-1].kind == pattern && inner[len(inner)-1] != '"'
+	spaceBefore := strings.TrimLeft(arg, spaces) != arg
+	spaceAfter := strings.TrimRight(arg, spaces) != arg
+	return spaceBefore && startsWithWord || spaceAfter && endsWithWord
 }
 
 // unquote reads the quoted pattern that s starts with, and returns the bytes that

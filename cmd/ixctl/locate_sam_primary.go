@@ -1,0 +1,164 @@
+package main
+
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/cmd/ixctl/internal/realign"
+	"github.com/ixstore/ixstore/query"
+)
+
+// An alignment is a hit of a read, as a line of SAM shows it.
+type alignment struct {
+	query.Hit
+	gaps  int    // inserted and deleted letters
+	cigar string // needed only if there are gaps
+}
+
+// found tells an alignment from the zero value, as no hit is empty.
+func (a *alignment) found() bool { return a.End > a.Start }
+
+// betterThan orders candidates for the primary line: by distance, then by gaps.
+func (a *alignment) betterThan(other *alignment) bool {
+	switch {
+	case !a.found() || !other.found():
+		return a.found()
+	case a.Distance != other.Distance:
+		return a.Distance < other.Distance
+	}
+	return a.gaps < other.gaps
+}
+
+// An aligner aligns reads with their hits, and chooses the primary one.
+type aligner struct {
+	reader *hitReader
+	match  query.Match
+}
+
+// align returns the alignment of a hit over just its own range.
+func (al *aligner) align(ctx context.Context, read []byte, hit *query.Hit) (alignment, error) {
+	if al.match.Edits == 0 || hit.Distance == 0 {
+		return alignment{Hit: *hit}, nil
+	}
+	cigar, err := al.reader.Cigar(ctx, read, *hit, al.match)
+	return alignment{Hit: *hit, cigar: cigar, gaps: realign.Gaps(cigar)}, err
+}
+
+// withFewestGaps returns the alignment with the fewest gaps that has the start and
+// distance of a. A hit is the shortest one, and so it makes an insertion of a
+// mismatch in the read's last letter.
+func (al *aligner) withFewestGaps(ctx context.Context, read []byte, a alignment) (alignment, error) {
+	if a.gaps == 0 {
+		return a, nil
+	}
+	doc, err := al.reader.document(&a.Hit)
+	if err != nil {
+		return a, err
+	}
+	end := min(a.Start+int64(len(read)+a.Distance), doc.Len)
+	reference, err := al.reader.Extract(ctx, a.Document, a.Start, end)
+	if err != nil {
+		return a, err
+	}
+	if a.Reverse {
+		read = query.ReverseComplement(read)
+	}
+	fewest, ok := realign.FewestGaps(read, reference, a.Distance, al.match.IUPAC)
+	if ok && fewest.Gaps < a.gaps {
+		a.End = a.Start + int64(fewest.Length)
+		a.gaps = fewest.Gaps
+		a.cigar = fewest.Cigar
+	}
+	return a, nil
+}
+
+// bestAmong returns the index of the first best of a read's hits, and its
+// alignment as the primary line. There must be a hit.
+func (al *aligner) bestAmong(ctx context.Context, read []byte, hits []alignment) (at int, best alignment, err error) {
+	least := hits[0].Distance
+	for i := range hits {
+		least = min(least, hits[i].Distance)
+	}
+	for i := range hits {
+		if hits[i].Distance > least {
+			continue
+		}
+		candidate, err := al.withFewestGaps(ctx, read, hits[i])
+		if err != nil {
+			return 0, best, err
+		}
+		if candidate.betterThan(&best) {
+			at = i
+			best = candidate
+		}
+		if best.gaps == 0 {
+			break
+		}
+	}
+	return at, best, nil
+}
+
+// bestOfEach returns the best alignment of each read, or the zero value, without
+// listing all its hits. It allows one error more at a time, first without gaps and
+// then with them, and a read leaves at the first search that finds it.
+func (al *aligner) bestOfEach(ctx context.Context, reads [][]byte) ([]alignment, error) {
+	best := make([]alignment, len(reads))
+	for distance := 0; distance <= al.match.Mismatches+al.match.Edits; distance++ {
+		gapless := al.match
+		gapless.Mismatches = distance
+		gapless.Edits = 0
+		gapless.Limit = 1
+		if err := al.searchUnplaced(ctx, reads, gapless, best); err != nil {
+			return nil, err
+		}
+		if al.match.Edits == 0 || distance == 0 {
+			continue
+		}
+		gapped := al.match
+		gapped.Edits = distance
+		gapped.Limit = 0
+		if distance == 1 {
+			gapped.Limit = 1 // all its hits have one gap
+		}
+		if err := al.searchUnplaced(ctx, reads, gapped, best); err != nil {
+			return nil, err
+		}
+	}
+	return best, nil
+}
+
+// searchUnplaced is one search of bestOfEach, for the reads that have no hit yet.
+func (al *aligner) searchUnplaced(ctx context.Context, reads [][]byte, m query.Match, best []alignment) error {
+	var unplaced [][]byte
+	var indexes []int // in reads
+	for i, read := range reads {
+		if !best[i].found() {
+			unplaced = append(unplaced, read)
+			indexes = append(indexes, i)
+		}
+	}
+	for hit, err := range al.reader.LocateAll(ctx, unplaced, m) {
+		if err != nil {
+			return err
+		}
+		i := indexes[hit.Pattern]
+		if m.Edits == 0 {
+			best[i] = alignment{Hit: hit}
+			continue
+		}
+		if best[i].gaps == 1 {
+			continue // the search before this one found nothing without gaps
+		}
+		candidate, err := al.align(ctx, reads[i], &hit)
+		if err != nil {
+			return err
+		}
+		candidate, err = al.withFewestGaps(ctx, reads[i], candidate)
+		if err != nil {
+			return err
+		}
+		if candidate.betterThan(&best[i]) {
+			best[i] = candidate
+		}
+	}
+	return nil
+}
