@@ -123,19 +123,24 @@ func closing(c io.Closer, err error) error {
 	return err
 }
 
-func (a *app) withSearcher(st *store.Store, use func(*query.Searcher) error) error {
+// withSnapshot holds the latest commit for the length of a call.
+func (a *app) withSnapshot(st *store.Store, use func(*query.Snapshot) error) error {
 	s, err := query.NewSearcher(st, query.Options{Threads: a.threads})
 	if err != nil {
 		return err
 	}
-	return closing(s, use(s))
+	snapshot, err := s.Snapshot()
+	if err == nil {
+		err = closing(snapshot, use(snapshot))
+	}
+	return closing(s, err)
 }
 
 // search opens an existing store for reading.
-func (a *app) search(path string, use func(*query.Searcher) error) error {
+func (a *app) search(path string, use func(*query.Snapshot) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
 		debug.SetMemoryLimit(min(st.Memory()+searchMemory, debug.SetMemoryLimit(-1)))
-		return a.withSearcher(st, func(s *query.Searcher) error {
+		return a.withSnapshot(st, func(s *query.Snapshot) error {
 			err := use(s)
 			a.usage = &usage{s.Stats(), st.CacheStats()}
 			return err
@@ -145,7 +150,7 @@ func (a *app) search(path string, use func(*query.Searcher) error) error {
 
 // info describes the latest commit.
 func (a *app) info(st *store.Store) (info query.Info, err error) {
-	err = a.withSearcher(st, func(s *query.Searcher) error {
+	err = a.withSnapshot(st, func(s *query.Snapshot) error {
 		info = s.Info()
 		return nil
 	})

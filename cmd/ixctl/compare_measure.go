@@ -114,7 +114,7 @@ func (c *compareCommand) measureStored(ctx context.Context, st *store.Store) (er
 	if r.bytes, err = st.DiskBytes(); err != nil {
 		return err
 	}
-	return c.withSearcher(st, func(s *query.Searcher) error {
+	return c.withSnapshot(st, func(s *query.Snapshot) error {
 		for _, via := range []query.Via{query.ViaIndex, query.ViaScan} {
 			r.name, r.title = "store-"+via.String(), "store, by "+via.String()
 			search := func(m *motif.Motif, found *answer) error { return searchStored(ctx, s, m, via, found) }
@@ -132,7 +132,7 @@ func (c *compareCommand) measureStored(ctx context.Context, st *store.Store) (er
 	})
 }
 
-func searchStored(ctx context.Context, s *query.Searcher, m *motif.Motif, via query.Via, found *answer) error {
+func searchStored(ctx context.Context, s *query.Snapshot, m *motif.Motif, via query.Via, found *answer) error {
 	for hit, err := range s.Motifs(ctx, []*motif.Motif{m}, query.Match{Via: via}) {
 		if err != nil {
 			return err

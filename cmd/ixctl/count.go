@@ -17,7 +17,7 @@ count. The name of a FASTA or FASTQ record stands for its pattern.`,
 		Example: `  ixctl count genomes.ix GAATTC GGATCC
   ixctl count genomes.ix -f primers.fa --mismatches 1 --strand both`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.searchBatches(cmd.Context(), args[0], &patterns, func(s *query.Searcher, b *batch) error {
+			return a.searchBatches(cmd.Context(), args[0], &patterns, func(s *query.Snapshot, b *batch) error {
 				counts, err := s.CountAll(cmd.Context(), b.texts, m)
 				if err != nil {
 					return err

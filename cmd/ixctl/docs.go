@@ -45,7 +45,7 @@ several, a document must match one of them.`,
 			if err != nil {
 				return err
 			}
-			return a.search(args[0], func(s *query.Searcher) error {
+			return a.search(args[0], func(s *query.Snapshot) error {
 				hints := a.newHinter(cmd, s.Info().Alphabet, m)
 				ids, err := expr.Eval(boolean.Sets{
 					All: func() (*roaring64.Bitmap, error) { return s.DocumentIDs(ctx) },

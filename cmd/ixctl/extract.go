@@ -27,7 +27,7 @@ type extractCommand struct {
 	strand query.Strand
 	width  int64
 
-	searcher *query.Searcher
+	snapshot *query.Snapshot
 	alphabet codec.Alphabet
 	strands  strandReader
 	column   int64 // of the FASTA line being written
@@ -59,8 +59,8 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 			ctx := cmd.Context()
 			c.fasta = c.fasta || len(c.beds) > 0
 			r.reverse = c.strand == query.Reverse
-			return a.search(args[0], func(s *query.Searcher) error {
-				c.searcher, c.alphabet = s, s.Info().Alphabet
+			return a.search(args[0], func(s *query.Snapshot) error {
+				c.snapshot, c.alphabet = s, s.Info().Alphabet
 				if len(c.beds) > 0 {
 					return c.regions(ctx)
 				} else if len(args) > 1 {
@@ -136,7 +136,7 @@ func (c *extractCommand) regionsOf(ctx context.Context, path string) error {
 }
 
 func (c *extractCommand) named(ctx context.Context, name string, r region) error {
-	doc, err := c.searcher.Document(name)
+	doc, err := c.snapshot.Document(name)
 	if err != nil {
 		return err
 	}
@@ -160,12 +160,12 @@ func (c *extractCommand) write(ctx context.Context, doc query.Document, r region
 		if r.reverse {
 			from = r.end - done - n
 		}
-		text, err := c.searcher.Extract(ctx, doc.Name, from, from+n)
+		text, err := c.snapshot.Extract(ctx, doc.Name, from, from+n)
 		if err != nil {
 			return err
 		}
 		if r.reverse {
-			text, err = c.strands.reverseComplement(ctx, c.searcher, doc, text)
+			text, err = c.strands.reverseComplement(ctx, c.snapshot, doc, text)
 			if err != nil {
 				return err
 			}

@@ -59,7 +59,7 @@ func (a *app) bed(b *batch, hit *query.Hit) {
 
 // A hitReader fetches what a row shows about a hit in a store, beyond its place.
 type hitReader struct {
-	*query.Searcher
+	*query.Snapshot
 	// known spares a look-up for each hit, as the same documents keep coming.
 	known map[uint64]query.Document
 	bytes int
@@ -104,7 +104,7 @@ func (r *hitReader) letters(ctx context.Context, hit *query.Hit, n int64) (befor
 	}
 	if hit.Reverse {
 		left = right
-		text, err = r.strands.reverseComplement(ctx, r.Searcher, doc, text)
+		text, err = r.strands.reverseComplement(ctx, r.Snapshot, doc, text)
 		if err != nil {
 			return nil, nil, nil, err
 		}

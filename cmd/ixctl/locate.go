@@ -35,7 +35,7 @@ strand. They come in document order, then by start.`,
 				}
 				list = c.listSAM
 			}
-			return a.sayCut(&c.limit, a.search(args[0], func(s *query.Searcher) error { return list(cmd.Context(), s) }))
+			return a.sayCut(&c.limit, a.search(args[0], func(s *query.Snapshot) error { return list(cmd.Context(), s) }))
 		},
 	}
 	c.patterns.flags(cmd, "patterns")
@@ -48,8 +48,8 @@ strand. They come in document order, then by start.`,
 	return cmd
 }
 
-func (c *locateCommand) list(ctx context.Context, s *query.Searcher) error {
-	r := &hitReader{Searcher: s}
+func (c *locateCommand) list(ctx context.Context, s *query.Snapshot) error {
+	r := &hitReader{Snapshot: s}
 	return c.eachBatch(ctx, &c.patterns, s.Info().Alphabet, func(b *batch) error {
 		c.limit.begin(len(b.texts))
 		return c.limit.eachHit(s.LocateAll(ctx, b.texts, c.match), func(hit *query.Hit) error {

@@ -51,14 +51,14 @@ type samWriter struct {
 	reversed                      bool
 }
 
-func (c *locateCommand) listSAM(ctx context.Context, s *query.Searcher) error {
+func (c *locateCommand) listSAM(ctx context.Context, s *query.Snapshot) error {
 	alphabet := s.Info().Alphabet
 	if alphabet != 0 && alphabet != codec.DNA {
 		return usagef("--output sam needs a store of DNA, and this one's alphabet is %s", alphabet)
 	}
 	w := &samWriter{
 		out:     c.out,
-		aligner: &aligner{reader: &hitReader{Searcher: s}, match: c.match},
+		aligner: &aligner{reader: &hitReader{Snapshot: s}, match: c.match},
 		limit:   &c.limit,
 	}
 	if err := samHeader(c.out, s.Documents(ctx), c.warn); err != nil {

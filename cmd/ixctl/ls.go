@@ -25,7 +25,7 @@ FASTA or FASTQ record, or the other fields of a JSON Lines or Parquet record.`,
 			if long {
 				columns = allColumns
 			}
-			return a.search(args[0], func(s *query.Searcher) error {
+			return a.search(args[0], func(s *query.Snapshot) error {
 				return a.listDocuments(s.Documents(cmd.Context()), columns, &l)
 			})
 		},

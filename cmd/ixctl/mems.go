@@ -30,7 +30,7 @@ DOCUMENT:START:STRAND for each position, up to --positions.`,
 		Example: `  ixctl mems genomes.ix -f reads.fq --min-len 19 --strand both
   ixctl mems books.ix -f essay.txt --format text --min-len 50`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.queries, func(s *query.Searcher, b *batch) error {
+			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.queries, func(s *query.Snapshot, b *batch) error {
 				c.limit.begin(len(b.texts))
 				if c.characters {
 					return c.listCharacters(cmd.Context(), s, b)
@@ -50,7 +50,7 @@ DOCUMENT:START:STRAND for each position, up to --positions.`,
 	return cmd
 }
 
-func (c *memsCommand) list(ctx context.Context, s *query.Searcher, b *batch) error {
+func (c *memsCommand) list(ctx context.Context, s *query.Snapshot, b *batch) error {
 	for m, err := range s.MaximalMatches(ctx, b.texts, c.options) {
 		if err == nil && c.limit.admit(m.Query) {
 			err = c.row(b, &m)

@@ -16,7 +16,7 @@ func (p queryPart) contains(other queryPart) bool {
 }
 
 // listCharacters prints the maximal matches that are made of whole characters.
-func (c *memsCommand) listCharacters(ctx context.Context, s *query.Searcher, b *batch) error {
+func (c *memsCommand) listCharacters(ctx context.Context, s *query.Snapshot, b *batch) error {
 	const partsAtOnce = 1024
 	var parts []queryPart
 	for part, err := range c.characterMatches(ctx, s, b) {
@@ -39,7 +39,7 @@ func (c *memsCommand) listCharacters(ctx context.Context, s *query.Searcher, b *
 // characterMatches cuts each maximal match of bytes back to whole characters.
 // Every match of characters lies in one of those, so none is missed. But once
 // cut, a match may lie within its neighbour, and is then no longer maximal.
-func (c *memsCommand) characterMatches(ctx context.Context, s *query.Searcher, b *batch) iter.Seq2[queryPart, error] {
+func (c *memsCommand) characterMatches(ctx context.Context, s *query.Snapshot, b *batch) iter.Seq2[queryPart, error] {
 	return func(yield func(queryPart, error) bool) {
 		options := c.options
 		options.MaxHits = 0
@@ -72,7 +72,7 @@ func (c *memsCommand) characterMatches(ctx context.Context, s *query.Searcher, b
 
 // printParts counts and locates matches anew, since one that was cut may occur
 // more often. As a query of its own, each has one maximal match: all of it.
-func (c *memsCommand) printParts(ctx context.Context, s *query.Searcher, b *batch, parts []queryPart) error {
+func (c *memsCommand) printParts(ctx context.Context, s *query.Snapshot, b *batch, parts []queryPart) error {
 	texts := make([][]byte, len(parts))
 	for i, part := range parts {
 		texts[i] = b.texts[part.query][part.start:part.end]

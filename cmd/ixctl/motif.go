@@ -49,7 +49,7 @@ A file may also hold records of three lines: a name, a sequence and its structur
   ixctl motif genomes.ix 'NNNNNNGNRANNNNNN ((((((....))))))' --limit 12 --svg hits.svg`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.match.Limit = c.limit.ask()
-			err := a.search(args[0], func(s *query.Searcher) error { return c.list(cmd.Context(), s) })
+			err := a.search(args[0], func(s *query.Snapshot) error { return c.list(cmd.Context(), s) })
 			if err = a.sayCut(&c.limit, err); err != nil || len(c.svg) == 0 {
 				return err
 			}
@@ -127,8 +127,8 @@ func (a *app) eachMotifs(ctx context.Context, p *patternSource, opts motif.Optio
 	})
 }
 
-func (c *motifCommand) list(ctx context.Context, s *query.Searcher) error {
-	r := &hitReader{Searcher: s}
+func (c *motifCommand) list(ctx context.Context, s *query.Snapshot) error {
+	r := &hitReader{Snapshot: s}
 	return c.eachMotifs(ctx, &c.motifs, c.options, func(b *batch, motifs []*motif.Motif) error {
 		c.limit.begin(len(motifs))
 		return c.limit.eachHit(s.Motifs(ctx, motifs, c.match), func(hit *query.Hit) error {

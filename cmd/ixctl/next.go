@@ -40,7 +40,7 @@ pattern, the most frequent first. A hit too near its document's end has none.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// A cursor holds the pattern and its continuation.
 			c.patterns.longest = cursorLetters - c.mostBytes()
-			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.patterns, func(s *query.Searcher, b *batch) error {
+			return a.sayCut(&c.limit, a.searchBatches(cmd.Context(), args[0], &c.patterns, func(s *query.Snapshot, b *batch) error {
 				c.limit.begin(len(b.texts))
 				for i := range b.texts {
 					if err := c.list(cmd.Context(), s, b, i); err != nil {
@@ -63,7 +63,7 @@ pattern, the most frequent first. A hit too near its document's end has none.`,
 
 // list always extends the most frequent continuation. Extending never raises a
 // count, so the full-length ones come out in order, and a limit saves the rest.
-func (c *nextCommand) list(ctx context.Context, s *query.Searcher, b *batch, i int) error {
+func (c *nextCommand) list(ctx context.Context, s *query.Snapshot, b *batch, i int) error {
 	if len(b.texts[i]) == 0 {
 		return b.blame(i, errors.New("it is empty"))
 	}

@@ -39,7 +39,7 @@ type strandReader struct {
 
 // reverseComplement returns the other strand of some letters of a document. The
 // letters alone may not tell whether A pairs with T or U: GGCAA has neither.
-func (r *strandReader) reverseComplement(ctx context.Context, s *query.Searcher, doc query.Document, letters []byte) ([]byte, error) {
+func (r *strandReader) reverseComplement(ctx context.Context, s *query.Snapshot, doc query.Document, letters []byte) ([]byte, error) {
 	const mostKnown = 1 << 14
 	if hasBase(letters, 'T') || !hasBase(letters, 'A') {
 		return query.ReverseComplement(letters), nil
@@ -61,7 +61,7 @@ func (r *strandReader) reverseComplement(ctx context.Context, s *query.Searcher,
 
 // readEvidence reads a document up to its first T. DNA has one early, so the
 // steps start small.
-func readEvidence(ctx context.Context, s *query.Searcher, doc query.Document) (baseEvidence, error) {
+func readEvidence(ctx context.Context, s *query.Snapshot, doc query.Document) (baseEvidence, error) {
 	var evidence baseEvidence
 	step := int64(256)
 	for from := int64(0); from < doc.Len && !evidence.hasT; {

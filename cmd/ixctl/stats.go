@@ -32,7 +32,7 @@ give -f a file of typical patterns, which are counted first.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			a.out.JSON = a.out.JSON || asJSON
 			return a.withStore(args[0], false, func(st *store.Store) error {
-				return a.withSearcher(st, func(s *query.Searcher) error { return c.run(cmd.Context(), st, s) })
+				return a.withSnapshot(st, func(s *query.Snapshot) error { return c.run(cmd.Context(), st, s) })
 			})
 		},
 	}
@@ -50,7 +50,7 @@ func ratio(value float64, known bool) json.RawMessage {
 	return strconv.AppendFloat(nil, value, 'f', 4, 64)
 }
 
-func (c *statsCommand) run(ctx context.Context, st *store.Store, s *query.Searcher) error {
+func (c *statsCommand) run(ctx context.Context, st *store.Store, s *query.Snapshot) error {
 	info := s.Info()
 	if !c.workload.empty() {
 		err := c.eachBatch(ctx, &c.workload, info.Alphabet, func(b *batch) error {
