@@ -3,75 +3,34 @@ package builder
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
-	"strings"
-
-	"github.com/ixstore/ixstore/codec"
 )
-
-// A Document is what [Writer.Add] takes. A corpus.Document converts to it.
-type Document struct {
-	// Name is 1 to [codec.MaxNameLen] bytes.
-	Name string
-	// Metadata is a JSON value that is kept with the document, or nil.
-	Metadata json.RawMessage
-	// Text is read to its end. Nil is an empty text.
-	Text io.Reader
-	// Source and Line, if set, say in messages where the document comes from.
-	Source string
-	Line   int64
-}
-
-func (e *entry) String() string {
-	switch {
-	case e.line > 0:
-		return fmt.Sprintf("%s:%d: document %.200q", e.source, e.line, e.Name)
-	case e.source != "" && e.source != e.Name:
-		return fmt.Sprintf("%s: document %.200q", e.source, e.Name)
-	}
-	return fmt.Sprintf("document %.200q", e.Name)
-}
-
-func (e *entry) badName() error {
-	return fmt.Errorf("%v: a name must have 1 to %d bytes", e, codec.MaxNameLen)
-}
 
 // Add reads a document into the next commit.
 //
-// A name that comes again within one add becomes NAME#2, NAME#3 and so on. A name
-// that is stored with the same content is skipped. With other content it replaces
-// the stored document if [Options.Replace] is set, and is otherwise an error that
-// wraps [ErrExists]. Names are checked in batches, so that error may come from a
-// later call, and it ends the writer.
+// A name that is stored with the same content is skipped. With other content it
+// replaces the stored document if [Options.Replace] is set, and is otherwise an
+// [ExistsError]. What a name does that comes again within one add is chosen by
+// [Options.Repeated]: by default it becomes NAME#2, NAME#3 and so on. Names are
+// checked in batches, so an error about one may come from a later call, and it
+// ends the writer.
 //
-// If the name or metadata is invalid, Text fails, or a letter is outside the
-// alphabet, only this document is dropped and the writer stays usable.
+// If the name or metadata is invalid, Text fails, a letter is outside the alphabet,
+// or ctx ends while Text is being read, only this document is dropped and the
+// writer stays usable.
 func (w *Writer) Add(ctx context.Context, doc Document) error {
-	if err := w.do(ctx, func() error { return nil }); err != nil {
+	if err := w.ready(ctx); err != nil {
 		return err
 	}
-	e := entry{Piece: codec.Piece{Name: doc.Name}, source: doc.Source, line: doc.Line}
-	switch limit := min(w.budget.sortBytes/8, codec.MaxMetadataLen); {
-	case doc.Name == "" || len(doc.Name) > codec.MaxNameLen:
-		return e.badName()
-	case int64(len(doc.Metadata)) > limit:
-		return fmt.Errorf("%v: %d bytes of metadata are more than the memory budget allows, %d", e.String(), len(doc.Metadata), limit)
-	case len(doc.Metadata) > 0 && !json.Valid(doc.Metadata):
-		return fmt.Errorf("%v: its metadata is not valid JSON", e.String())
-	case doc.Text == nil:
-		doc.Text = strings.NewReader("")
+	if err := w.checkDocument(doc); err != nil {
+		return err
 	}
-	w.chunk.begin(e, doc.Metadata)
-	a := adding{Writer: w, text: doc.Text}
+	w.chunk.begin(entryOf(doc), doc.Metadata)
+	a := adding{Writer: w, text: &checkedText{ctx: ctx, doc: doc, alphabet: w.catalog.Settings.Alphabet}}
 	err := a.read(ctx)
 	if err != nil && w.err == nil {
-		if a.cut {
-			w.deleted.Add(w.chunk.last().Doc)
-		}
-		w.chunk.dropLast()
-		clear(w.names.suffixes) // The document may have been given a name.
+		a.drop()
 	}
 	return err
 }
@@ -80,9 +39,22 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 type adding struct {
 	*Writer
 	text io.Reader
-	cut  bool // some of its pieces are staged, and its name is resolved
-	// replaces is the stored document that a cut one deletes once it is whole.
-	replaces *uint64
+	cut  bool // it has its number, and some of its pieces may be staged
+	// placed is what its name has met. Only a document that must be cut is placed
+	// before it is whole.
+	placed placement
+}
+
+// drop takes back a document that could not be read to its end.
+func (a *adding) drop() {
+	if a.cut {
+		a.deleted.Add(a.chunk.last().Doc)
+	}
+	if a.placed.suffix > 1 {
+		a.summary.Renamed--
+	}
+	a.chunk.dropLast()
+	clear(a.names.suffixes) // The document may have been given a name.
 }
 
 // readSize is the most text that is read between two looks at the context.
@@ -103,10 +75,6 @@ func (a *adding) read(ctx context.Context) error {
 		}
 		buf := c.spare(int(min(room, readSize, max(int64(cap(c.text)-len(c.text))-1, 512))), a.budget.sortRows)
 		n, err := a.text.Read(buf)
-		if i := a.catalog.Settings.Alphabet.Check(buf[:n]); i >= 0 {
-			e := c.last()
-			return fmt.Errorf("%v: %q at offset %d is %w, %s", e, buf[i:i+1], e.Offset+e.Len+uint64(i), ErrAlphabet, a.catalog.Settings.Alphabet)
-		}
 		c.extend(n)
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a failure.
 			break
@@ -117,9 +85,7 @@ func (a *adding) read(ctx context.Context) error {
 	c.finish()
 	if a.cut {
 		a.take(c.last())
-		if a.replaces != nil {
-			a.replace(*a.replaces)
-		}
+		a.displace(a.placed)
 	}
 	return nil
 }
@@ -141,7 +107,7 @@ func (w *Writer) reserveChunk() error {
 }
 
 // makeRoom empties the full chunk of all but the open document, or of its start.
-// It reports whether that document has turned out to be stored already.
+// It reports whether that document is done with: skipped, or held for the commit.
 func (a *adding) makeRoom(ctx context.Context) (done bool, err error) {
 	c := &a.chunk
 	if err := a.do(ctx, func() error { return a.resolveFirst(ctx, len(c.entries)-1) }); err != nil {
@@ -166,15 +132,19 @@ func (a *adding) makeRoom(ctx context.Context) (done bool, err error) {
 
 // resolveOpen settles the name of a document that is about to be cut. If the name
 // is stored, the rest of the document is first compared with the stored one.
-func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
+func (a *adding) resolveOpen(ctx context.Context) (done bool, err error) {
 	c := &a.chunk
 	e := c.last()
-	var twin *twin
-	if a.do(ctx, func() (err error) { twin, _, err = a.place(e, nil, c.has); return err }) != nil {
-		return false, a.err
+	err = a.do(ctx, func() (err error) {
+		a.placed, err = a.place(e, nil, c.has)
+		return err
+	})
+	if err != nil {
+		return false, err
 	}
-	if twin != nil {
-		other, err := a.meetTwin(ctx, e, twin, io.MultiReader(bytes.NewReader(c.textOf(e)), a.text), c.metadataOf(e))
+	if a.placed.stored != nil {
+		text := io.MultiReader(bytes.NewReader(c.textOf(e)), a.text)
+		other, err := a.meetTwin(ctx, e, a.placed, text, c.metadataOf(e))
 		if err != nil {
 			return false, err
 		}
@@ -185,7 +155,7 @@ func (a *adding) resolveOpen(ctx context.Context) (stored bool, err error) {
 		if _, err := io.CopyN(io.Discard, other, int64(e.Len)); err != nil {
 			return false, err
 		}
-		a.text, a.replaces = other, &twin.Doc
+		a.text = other
 	}
 	a.number(e)
 	a.cut = true

@@ -3,7 +3,6 @@ package builder
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -60,7 +59,7 @@ func (o *output) writeTable(entries []entry) error {
 	for _, name := range names {
 		lookUp.add(name)
 	}
-	return errors.Join(table.close(), lookUp.close())
+	return cmp.Or(table.close(), lookUp.close())
 }
 
 func compareNames(a, b codec.Name) int {

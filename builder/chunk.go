@@ -13,7 +13,7 @@ type chunk struct {
 	// settled counts the entries, from the first, whose names have been
 	// resolved, and taken holds those names.
 	settled int
-	taken   map[string]struct{}
+	taken   map[string]newDocument
 }
 
 // An entry is a piece in a chunk.

@@ -1,8 +1,8 @@
 package builder
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -36,6 +36,7 @@ func (w *Writer) Delete(ctx context.Context, name string) error {
 		return fmt.Errorf("%w: %.200q", ErrNotFound, name)
 	}
 	w.deleted.Add(t.Doc)
+	w.held.rivals.Remove(t.Doc) // A copy that waits to replace it goes too.
 	w.summary.Deleted++
 	clear(w.names.suffixes)
 	w.names.imported = nil
@@ -93,7 +94,7 @@ func (w *Writer) deleteIn(ctx context.Context, s *segment.Segment, lastDoc uint6
 				break
 			}
 		}
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return record, err
 		}
 	}
@@ -117,7 +118,7 @@ func (w *Writer) deleteIn(ctx context.Context, s *segment.Segment, lastDoc uint6
 			break
 		}
 	}
-	err = errors.Join(d.close(), ctx.Err())
+	err = cmp.Or(d.close(), ctx.Err())
 	return w.finish(o), err
 }
 

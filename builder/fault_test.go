@@ -110,6 +110,9 @@ func TestFailureAtEveryWrite(t *testing.T) {
 		if f.Err != nil && !errors.Is(f.Err, faultfs.ErrInjected) {
 			t.Errorf("%s: the error hides its cause: %v", f.Label, f.Err)
 		}
+		if f.Err != nil && strings.Count(f.Err.Error(), faultfs.ErrInjected.Error()) > 1 {
+			t.Errorf("%s: the error repeats its cause: %v", f.Label, f.Err)
+		}
 		if f.Err != nil && strings.Contains(f.Err.Error(), "it is visible") {
 			acked = 1
 		}

@@ -16,15 +16,19 @@ import (
 // Import adds the documents of another store's last commit to this writer's next
 // one, with prefix before each name. It copies their segments, and sorts nothing.
 // Names follow the rules of [Writer.Add], so importing a store again adds nothing,
-// and that holds within one commit too.
+// and that holds within one commit too. Under [KeepLast], a document that replaces
+// one from before the add is not copied but sorted again, by the commit.
 //
 // Both stores must have the same alphabet, sample rate, text and directions. A
 // store that has had no document takes these from the other, unless the writer's
 // options say otherwise. A refusal wraps [ErrSettings], and leaves the writer
 // usable.
 func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) error {
-	if err := w.do(ctx, func() error { return nil }); err != nil {
+	if err := w.ready(ctx); err != nil {
 		return err
+	}
+	if err := checkArguments(ctx, other); err != nil {
+		return fmt.Errorf("import: %w", err)
 	}
 	sn, err := backend.Of(other).Snapshot()
 	if err != nil {
@@ -36,32 +40,40 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 		return fmt.Errorf("import %s: %w", other.Path(), err)
 	}
 	source := importSource{other.Path(), prefix, catalog.Generation}
-	if len(catalog.Segments) == 0 || slices.Contains(w.names.imported, source) {
+	// Under KeepLast a store that comes again must win over what came in between.
+	again := w.opts.Repeated != KeepLast && slices.Contains(w.names.imported, source)
+	if len(catalog.Segments) == 0 || again {
 		return nil
 	}
 	w.names.imported = append(w.names.imported, source)
 	set := segment.OpenPrivate(sn, backend.Of(other).Cache(), catalog)
 	defer set.Close()
-	return w.do(ctx, func() error {
-		if err := w.resolve(ctx); err != nil {
+	im := importer{Writer: w, importSource: source, snapshot: sn}
+	return w.fail(im.run(ctx, set, catalog))
+}
+
+// run stages the segments of the other store, after all that was added before.
+func (im *importer) run(ctx context.Context, set *segment.Set, theirs codec.Catalog) error {
+	if err := im.resolve(ctx); err != nil {
+		return err
+	}
+	if err := im.flush(ctx); err != nil {
+		return err
+	}
+	im.releaseSorters()
+	defer im.reserve(0)
+	im.shift = im.catalog.NextDoc - theirs.Segments[0].BaseDoc
+	im.catalog.NextDoc = theirs.NextDoc + im.shift
+	for _, s := range set.Segments {
+		err := im.segment(ctx, s)
+		if errors.Is(err, codec.ErrCorrupt) {
+			return fmt.Errorf("import %s: %w", im.path, err)
+		}
+		if err != nil {
 			return err
 		}
-		if err := w.flush(ctx); err != nil {
-			return err
-		}
-		w.releaseSorters()
-		defer w.reserve(0)
-		im := importer{Writer: w, importSource: source, snapshot: sn, shift: w.catalog.NextDoc - catalog.Segments[0].BaseDoc}
-		w.catalog.NextDoc = catalog.NextDoc + im.shift
-		for _, s := range set.Segments {
-			if err := im.segment(ctx, s); errors.Is(err, codec.ErrCorrupt) {
-				return fmt.Errorf("import %s: %w", other.Path(), err)
-			} else if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // An importSource tells a store that one add is given twice.

@@ -95,21 +95,27 @@ func (im *importer) settleDocument(ctx context.Context, p segment.Piece, known *
 	if im.prefix != "" && len(e.Name) > codec.MaxNameLen {
 		return e.badName()
 	}
-	t, suffix, err := im.place(e, known, func(name string) (bool, error) { return im.takenBefore(p.Index, name) })
+	placed, err := im.place(e, known, func(name string) (bool, error) { return im.takenBefore(p.Index, name) })
 	if err != nil {
 		return err
 	}
-	if im.suffix, im.skipped = suffix, false; t != nil {
+	im.suffix = placed.suffix
+	im.skipped = false
+	if placed.stored != nil {
 		metadata, err := p.AppendMetadata(nil)
 		if err != nil {
 			return err
 		}
-		other, err := im.meetTwin(ctx, e, t, p.DocumentReader(ctx, 0, math.MaxUint64, segment.AsAdded), metadata)
-		if im.skipped = other == nil; im.skipped || err != nil {
+		other, err := im.meetTwin(ctx, e, placed, p.DocumentReader(ctx, 0, math.MaxUint64, segment.AsAdded), metadata)
+		if err != nil {
 			return err
 		}
-		im.replace(t.Doc)
+		if other == nil {
+			im.skipped = true
+			return nil
+		}
 	}
+	im.displace(placed)
 	im.summary.Added++
 	return nil
 }

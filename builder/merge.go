@@ -1,8 +1,8 @@
 package builder
 
 import (
+	"cmp"
 	"context"
-	"errors"
 
 	"golang.org/x/sync/errgroup"
 
@@ -179,5 +179,5 @@ func (w *Writer) plan(ctx context.Context, inputs []codec.Segment, side bidi.Sid
 	if len(inputs) == 2 {
 		p.second, err = rankWalk(ctx, indexes[0], indexes[1], header, side, w.opts.Threads)
 	}
-	return p, errors.Join(err, ctx.Err())
+	return p, cmp.Or(err, ctx.Err())
 }

@@ -3,7 +3,6 @@ package builder
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
@@ -80,8 +79,8 @@ func (d *deletions) find(ctx context.Context, group *segment.Set, rows, pieces u
 func (o *output) copyDocuments(ctx context.Context, group *segment.Set) (err error) {
 	table, text, metadata := o.table(), o.text(), o.metadata()
 	defer func() {
-		if err = errors.Join(err, table.close(), metadata.close()); text != nil {
-			err = errors.Join(err, text.close())
+		if err = cmp.Or(err, table.close(), metadata.close()); text != nil {
+			err = cmp.Or(err, text.close())
 		}
 	}()
 	var buf []byte
@@ -110,7 +109,7 @@ func (o *output) copyDocuments(ctx context.Context, group *segment.Set) (err err
 // copyNames merges the name look-ups of a group, one page of the output at a time.
 func (o *output) copyNames(ctx context.Context, group *segment.Set, gone *deletions) (err error) {
 	out := o.names()
-	defer func() { err = errors.Join(err, out.close()) }()
+	defer func() { err = cmp.Or(err, out.close()) }()
 	unread, nextPage := make([]codec.Names, len(group.Segments)), make([]uint64, len(group.Segments))
 	var names codec.Names
 	for page := range out.pages {

@@ -1,8 +1,8 @@
 package builder
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"sync/atomic"
 	"unsafe"
 
@@ -171,7 +171,7 @@ func (w *walker) run(ctx context.Context) error {
 			addresses[i] = uintptr(unsafe.Pointer(&w.trail[merged[i]>>6]))
 		}
 		rankselect.Prefetch(addresses[:len(ws.rows)])
-		if err = errors.Join(err, w.advance(ws, 1), ctx.Err()); err != nil {
+		if err = cmp.Or(err, w.advance(ws, 1), ctx.Err()); err != nil {
 			return err
 		}
 		kept := 0

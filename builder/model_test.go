@@ -1,6 +1,7 @@
 package builder_test
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -19,41 +20,84 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-var seeds = flag.Int("seeds", 20, "how many seeds TestModel runs")
+var seeds = flag.Int("seeds", 30, "how many seeds TestModel runs")
 
 // A model is what a writer should have: a list of strings.
 type model struct {
 	docs []doc
-	met  map[string]bool // the names that the current add has brought
+	// Of the current add:
+	met   map[string]bool // the names that it has brought
+	fresh map[string]bool // those of them that it has stored
+	held  []doc           // under KeepLast, the copies that differ from older documents
+}
+
+func newModel(docs []doc) model {
+	return model{docs: slices.Clone(docs), met: map[string]bool{}, fresh: map[string]bool{}}
 }
 
 func (m *model) index(name string) int {
 	return slices.IndexFunc(m.docs, func(d doc) bool { return d.name == name })
 }
 
-// add reports false if d conflicts with a stored document.
-func (m *model) add(d doc, replace bool) bool {
-	for n, name := 2, d.name; m.met[d.name]; n++ {
-		d.name = fmt.Sprint(name, "#", n)
+// add returns the error that the writer's should wrap, if any.
+func (m *model) add(d doc, opts builder.Options) error {
+	given := d.name
+	if opts.Repeated == builder.FailRepeated && m.met[given] {
+		return builder.ErrRepeated
 	}
-	switch i := m.index(d.name); {
-	case i >= 0 && m.docs[i].text == d.text && (!replace || m.docs[i].metadata == d.metadata):
-	case i >= 0 && !replace:
-		return false
+	for n := 2; opts.Repeated == builder.RenameRepeated && m.met[d.name]; n++ {
+		d.name = fmt.Sprint(given, "#", n)
+	}
+	m.release(d.name)
+	i := m.index(d.name)
+	older := i >= 0 && !m.fresh[d.name]
+	switch {
+	case !older:
+		m.put(d)
+	case m.docs[i].text == d.text && (!opts.Replace || m.docs[i].metadata == d.metadata):
+	case opts.Repeated == builder.KeepLast:
+		m.held = append(m.held, d)
+	case !opts.Replace || d.name != given:
+		return builder.ErrExists
 	default:
-		m.delete(d.name)
-		m.docs = append(m.docs, d)
+		m.put(d)
 	}
 	m.met[d.name] = true
-	return true
+	return nil
+}
+
+func (m *model) put(d doc) {
+	m.delete(d.name)
+	m.docs = append(m.docs, d)
+	m.fresh[d.name] = true
+}
+
+func (m *model) release(name string) {
+	m.held = slices.DeleteFunc(m.held, func(d doc) bool { return d.name == name })
 }
 
 func (m *model) delete(name string) {
 	m.docs = slices.DeleteFunc(m.docs, func(d doc) bool { return d.name == name })
+	m.release(name)
 	delete(m.met, name)
+	delete(m.fresh, name)
 }
 
-func (m *model) clone() model { return model{slices.Clone(m.docs), maps.Clone(m.met)} }
+// endAdd returns the error that the writer's commit should wrap, if any.
+func (m *model) endAdd(opts builder.Options) error {
+	if len(m.held) > 0 && !opts.Replace {
+		return builder.ErrExists
+	}
+	for _, d := range slices.Clone(m.held) {
+		m.put(d)
+	}
+	*m = newModel(m.docs)
+	return nil
+}
+
+func (m *model) clone() model {
+	return model{slices.Clone(m.docs), maps.Clone(m.met), maps.Clone(m.fresh), slices.Clone(m.held)}
+}
 
 // A trial applies random operations to a store and to its model.
 type trial struct {
@@ -119,19 +163,27 @@ func (tr *trial) reopen() {
 		tr.st = open(tr, tr.path)
 	}
 	tr.opts.Replace, tr.opts.Threads = tr.r.IntN(3) > 0, 1+tr.r.IntN(3)
+	tr.opts.Repeated = []builder.Repeated{
+		builder.RenameRepeated, builder.RenameRepeated, builder.KeepLast, builder.KeepLast, builder.FailRepeated,
+	}[tr.r.IntN(5)]
 	tr.knobs.SortRows = []uint64{1, 1, 600, 0}[tr.r.IntN(4)]
 	tr.knobs.MergeRows = []uint64{0, 0, 0, 2000}[tr.r.IntN(4)]
 	tr.w = newWriter(tr, tr.st, tr.opts, tr.knobs)
-	tr.working = model{slices.Clone(tr.committed), map[string]bool{}}
+	tr.working = newModel(tr.committed)
 	check(tr, tr.st, tr.committed...)
 }
 
 func (tr *trial) commit(err error, endsAdd bool) {
 	tr.Helper()
-	ok(tr, err)
-	if tr.committed = slices.Clone(tr.working.docs); endsAdd {
-		clear(tr.working.met)
+	if endsAdd {
+		if want := tr.working.endAdd(tr.opts); want != nil {
+			wantErr(tr, err, want, tr.working.held[0].name)
+			tr.reopen()
+			return
+		}
 	}
+	ok(tr, err)
+	tr.committed = slices.Clone(tr.working.docs)
 	check(tr, tr.st, tr.committed...)
 }
 
@@ -167,17 +219,21 @@ func (tr *trial) importStore() {
 	ctx, other := tr.Context(), newStore(tr)
 	opts := tr.opts
 	opts.Replace = true
-	w, m := newWriter(tr, other, opts, tr.knobs), model{met: map[string]bool{}}
+	opts.Repeated = builder.RenameRepeated
+	w := newWriter(tr, other, opts, tr.knobs)
+	m := newModel(nil)
 	for range tr.r.IntN(12) {
 		d := tr.doc()
-		m.add(d, true)
+		if m.add(d, opts) != nil {
+			continue
+		}
 		ok(tr, w.Add(ctx, d.document()))
 		switch victim := m.docs[tr.r.IntN(len(m.docs))].name; tr.r.IntN(8) {
 		case 0:
 			m.delete(victim)
 			ok(tr, w.Delete(ctx, victim))
 		case 1:
-			clear(m.met)
+			ok(tr, m.endAdd(opts))
 			ok(tr, w.Compact(ctx))
 		}
 	}
@@ -185,8 +241,9 @@ func (tr *trial) importStore() {
 	prefix := []string{"", "", "d"}[tr.r.IntN(3)]
 	err := errors.Join(tr.w.Import(ctx, other, prefix), other.Close())
 	for _, d := range m.docs {
-		if d.name = prefix + d.name; !tr.working.add(d, tr.opts.Replace) {
-			wantErr(tr, err, builder.ErrExists, d.name)
+		d.name = prefix + d.name
+		if want := tr.working.add(d, tr.opts); want != nil {
+			wantErr(tr, err, want, d.name)
 			tr.reopen()
 			return
 		}
@@ -203,19 +260,26 @@ func (tr *trial) step() {
 		tr.importStore()
 	case op < 55:
 		d := tr.doc()
-		if tr.working.add(d, tr.opts.Replace) {
+		want := tr.working.add(d, tr.opts)
+		if want == nil {
 			ok(tr, tr.w.Add(ctx, d.document()))
 			return
 		}
-		wantErr(tr, errors.Join(tr.w.Add(ctx, d.document()), tr.w.Commit(ctx)), builder.ErrExists, d.name)
+		wantErr(tr, errors.Join(tr.w.Add(ctx, d.document()), tr.w.Commit(ctx)), want, d.name)
 		tr.reopen()
 	case op < 59:
 		d := tr.doc()
-		if m := tr.working.clone(); m.add(d, tr.opts.Replace) {
+		m := tr.working.clone()
+		if m.add(d, tr.opts) == nil {
 			broken := d.document()
 			broken.Text = io.MultiReader(iotest.HalfReader(broken.Text), iotest.ErrReader(errInput))
 			wantErr(tr, tr.w.Add(ctx, broken), errInput)
 		}
+	case op < 61:
+		cancelled, cancel := context.WithCancel(ctx)
+		cancel()
+		wantErr(tr, tr.w.Add(cancelled, tr.doc().document()), context.Canceled)
+		wantErr(tr, tr.w.Commit(cancelled), context.Canceled)
 	case op < 72:
 		name := tr.name()
 		if docs := tr.working.docs; len(docs) > 0 && tr.r.IntN(3) > 0 {

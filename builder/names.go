@@ -3,9 +3,7 @@ package builder
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strconv"
 
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
@@ -54,71 +52,96 @@ func (w *Writer) resolveFirst(ctx context.Context, n int) error {
 	if err != nil {
 		return err
 	}
+	outdated := w.outdatedIn(c.entries[first:n])
 	return c.keep(first, func(i int, e *entry) (bool, error) {
 		if err := ctx.Err(); err != nil || i >= n {
 			return true, err
 		}
-		t, _, err := w.place(e, known, c.has)
+		if outdated != nil && outdated[i-first] {
+			w.summary.Superseded++
+			return false, nil
+		}
+		placed, err := w.place(e, known, c.has)
 		if err != nil {
 			return false, err
 		}
-		if t != nil {
-			if other, err := w.meetTwin(ctx, e, t, bytes.NewReader(c.textOf(e)), c.metadataOf(e)); other == nil || err != nil {
+		if placed.stored != nil {
+			other, err := w.meetTwin(ctx, e, placed, bytes.NewReader(c.textOf(e)), c.metadataOf(e))
+			if other == nil || err != nil {
 				return false, err
 			}
-			w.replace(t.Doc)
 		}
+		w.displace(placed)
 		w.number(e)
 		w.take(e)
 		return true, nil
 	})
 }
 
-// meetTwin skips a document whose name is stored with the same content, and
-// returns nil. Otherwise it fails, unless the document may replace the stored one:
-// then it returns a reader of all its text. A failure of text alone leaves the
-// writer usable.
-func (w *Writer) meetTwin(ctx context.Context, e *entry, t *twin, text io.Reader, metadata []byte) (io.Reader, error) {
-	if w.opts.Replace {
-		var stored []byte
-		err := w.do(ctx, func() (err error) { stored, err = t.AppendMetadata(nil); return err })
-		if err != nil || !bytes.Equal(stored, metadata) {
-			return text, err
+// outdatedIn marks, under KeepLast, the entries of a batch whose name comes again
+// in it. Dropping them now saves sorting them only to delete them.
+func (w *Writer) outdatedIn(batch []entry) []bool {
+	if w.opts.Repeated != KeepLast {
+		return nil
+	}
+	outdated := make([]bool, len(batch))
+	later := make(map[string]bool, len(batch))
+	for i := len(batch) - 1; i >= 0; i-- {
+		outdated[i] = later[batch[i].Name]
+		later[batch[i].Name] = true
+	}
+	return outdated
+}
+
+// A newDocument is one that the current add has taken.
+type newDocument struct{ doc, symbols uint64 }
+
+// A placement is what the name of an incoming document meets.
+type placement struct {
+	given  string // the name that it came with
+	suffix int    // N if it has become NAME#N, and otherwise 1
+	// At most one of these has its name: a document from before this add, or under
+	// KeepLast an earlier copy.
+	stored  *twin
+	earlier *newDocument
+}
+
+// place settles the name of e by [Options.Repeated]. taken knows the names that
+// are not yet staged. known may be nil.
+func (w *Writer) place(e *entry, known *lookup, taken func(string) (bool, error)) (placement, error) {
+	if w.opts.Repeated == KeepLast {
+		return w.placeLast(e.Name, known)
+	}
+	placed, err := w.firstFree(e.Name, known, taken)
+	if err != nil || placed.suffix == 1 {
+		return placed, err
+	}
+	if w.opts.Repeated == FailRepeated {
+		return placement{}, fmt.Errorf("%v: %w", e, ErrRepeated)
+	}
+	name := numbered(e.Name, placed.suffix)
+	w.summary.Renamed++
+	if w.opts.Warn != nil {
+		w.opts.Warn(fmt.Errorf("%v: the name is repeated, and becomes %.200q", e, name))
+	}
+	e.Name = name
+	return placed, nil
+}
+
+// firstFree finds the first of NAME, NAME#2, ... that this add has not yet met.
+func (w *Writer) firstFree(given string, known *lookup, taken func(string) (bool, error)) (placement, error) {
+	for n := w.names.suffixes[given] + 1; ; n++ {
+		name := numbered(given, n)
+		isTaken, err := taken(name)
+		if err != nil {
+			return placement{}, err
 		}
-	}
-	other, err := w.otherText(ctx, t, text)
-	switch {
-	case err != nil:
-		return nil, err
-	case other == nil:
-		w.names.skipped.Add(t.Doc)
-		w.summary.Skipped++
-	case !w.opts.Replace:
-		return nil, w.do(ctx, func() error { return fmt.Errorf("%v: %w", e, ErrExists) })
-	}
-	return other, nil
-}
-
-// replace deletes a document with the next commit, for another has its name.
-func (w *Writer) replace(doc uint64) {
-	w.deleted.Add(doc)
-	w.summary.Replaced++
-}
-
-// place gives e the first of NAME, NAME#2, ... that this add has not yet met, and
-// returns the older document of that name, if any, and the number. taken knows the
-// names that are not yet staged. known may be nil.
-func (w *Writer) place(e *entry, known *lookup, taken func(string) (bool, error)) (*twin, int, error) {
-	for n := w.names.suffixes[e.Name] + 1; ; n++ {
-		name := numbered(e.Name, n)
-		if ok, err := taken(name); err != nil {
-			return nil, 0, err
-		} else if ok {
+		if isTaken {
 			continue
 		}
 		t, err := w.find(name, known)
 		if err != nil {
-			return nil, 0, err
+			return placement{}, err
 		}
 		if t != nil && w.names.met(t.Doc) {
 			continue
@@ -127,16 +150,50 @@ func (w *Writer) place(e *entry, known *lookup, taken func(string) (bool, error)
 			if len(w.names.suffixes) >= maxSuffixes {
 				clear(w.names.suffixes)
 			}
-			w.names.suffixes[e.Name] = n
+			w.names.suffixes[given] = n
 		}
-		if n > 1 {
-			if w.summary.Renamed++; w.opts.Warn != nil {
-				w.opts.Warn(fmt.Errorf("%v: the name is repeated, and becomes %.200q", e, name))
-			}
-			e.Name = name
-		}
-		return t, n, nil
+		return placement{given: given, suffix: n, stored: t}, nil
 	}
+}
+
+// placeLast finds the document that has a name, under KeepLast. The segment that
+// is being imported need not be asked, for its live names differ.
+func (w *Writer) placeLast(name string, known *lookup) (placement, error) {
+	placed := placement{given: name, suffix: 1}
+	if earlier, ok := w.chunk.taken[name]; ok {
+		placed.earlier = &earlier
+		return placed, nil
+	}
+	t, err := w.find(name, known)
+	if t == nil || err != nil {
+		return placed, err
+	}
+	if t.Doc < w.names.firstDoc {
+		placed.stored = t
+		return placed, nil
+	}
+	symbols, err := t.DocumentLen()
+	placed.earlier = &newDocument{doc: t.Doc, symbols: symbols}
+	return placed, err
+}
+
+// displace deletes the document whose name a new one takes, once that is whole.
+func (w *Writer) displace(placed placement) {
+	if placed.stored != nil {
+		w.replace(placed.stored.Doc)
+	}
+	if placed.earlier != nil {
+		w.deleted.Add(placed.earlier.doc)
+		w.summary.Added--
+		w.summary.Symbols -= int64(placed.earlier.symbols)
+		w.summary.Superseded++
+	}
+}
+
+// replace deletes a document with the next commit, for another has its name.
+func (w *Writer) replace(doc uint64) {
+	w.deleted.Add(doc)
+	w.summary.Replaced++
 }
 
 // number gives a new document its number.
@@ -149,50 +206,10 @@ func (w *Writer) number(e *entry) {
 func (w *Writer) take(e *entry) {
 	c := &w.chunk
 	if c.taken == nil {
-		c.taken = make(map[string]struct{}, len(c.entries))
+		c.taken = make(map[string]newDocument, len(c.entries))
 	}
-	c.taken[e.Name] = struct{}{}
+	c.taken[e.Name] = newDocument{doc: e.Doc, symbols: e.Offset + e.Len}
 	c.settled++
 	w.summary.Added++
 	w.summary.Symbols += int64(e.Offset + e.Len)
-}
-
-// otherText reads text for as long as it is that of a stored document. If the two
-// differ it returns a reader of all of text, whose start comes from the store.
-func (w *Writer) otherText(ctx context.Context, t *twin, text io.Reader) (io.Reader, error) {
-	size := min(t.Len+1, readSize)
-	buf := make([]byte, 2*size)
-	for at := uint64(0); ; at += size {
-		n, err := io.ReadFull(errorKeeper{text}, buf[:size])
-		if failure := (readFailure{}); errors.As(err, &failure) {
-			return nil, failure.error
-		}
-		var stored []byte
-		if w.do(ctx, func() (err error) {
-			stored, err = t.AppendDocument(buf[size:size], at, at+size, segment.AsAdded)
-			return err
-		}) != nil {
-			return nil, w.err
-		}
-		if !bytes.Equal(buf[:n], stored) {
-			return io.MultiReader(t.DocumentReader(ctx, 0, at, segment.AsAdded), bytes.NewReader(buf[:n]), text), nil
-		}
-		if uint64(n) < size {
-			return nil, nil
-		}
-	}
-}
-
-// An errorKeeper marks its reader's failures, so that an unexpected end of a
-// compressed file is not taken for the one that io.ReadFull reports.
-type errorKeeper struct{ io.Reader }
-
-type readFailure struct{ error }
-
-func (k errorKeeper) Read(b []byte) (int, error) {
-	n, err := k.Reader.Read(b)
-	if err != nil && err != io.EOF { //nolint:errorlint // A wrapped EOF is a failure.
-		return 0, readFailure{err}
-	}
-	return n, err
 }

@@ -25,8 +25,12 @@ type Options struct {
 	// right then takes a binary search.
 	OneWay bool
 
-	// Replace lets a document replace a stored one of the same name.
+	// Replace lets a document replace a stored one of the same name, unless the
+	// writer has made that name up.
 	Replace bool
+	// Repeated chooses what a name does that comes again within one add. By
+	// default it is renamed.
+	Repeated Repeated
 	// Wait makes NewWriter wait for another writer, and not fail.
 	Wait bool
 	// Threads limits the goroutines at work, to GOMAXPROCS by default.
@@ -58,6 +62,9 @@ const defaultSampleRate = 32
 func (o Options) settings(stored codec.Settings, pageBits uint8) (codec.Settings, error) {
 	if o.SampleRate < 0 || o.SampleRate > codec.MaxSampleRate {
 		return stored, fmt.Errorf("%w: sample rate %d is outside 1 to %d", ErrSettings, o.SampleRate, codec.MaxSampleRate)
+	}
+	if o.Repeated < RenameRepeated || o.Repeated > FailRepeated {
+		return stored, fmt.Errorf("%w: %d is no choice for repeated names", ErrSettings, o.Repeated)
 	}
 	var conflict string
 	switch {

@@ -30,7 +30,8 @@ func (w *Writer) finish(o *output) codec.Segment {
 	return o.record
 }
 
-// A partWriter stages the pages of one part. It keeps its first error.
+// A partWriter stages the pages of one part. It keeps its first error. After one
+// failed write all parts report the same error, so their callers return only the first.
 type partWriter struct {
 	pages backend.PageWriter
 	count uint64

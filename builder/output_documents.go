@@ -1,7 +1,7 @@
 package builder
 
 import (
-	"errors"
+	"cmp"
 
 	"github.com/ixstore/ixstore/codec"
 )
@@ -43,7 +43,7 @@ func (t *tableWriter) add(p codec.Piece) {
 	r.MetadataBytes += p.MetadataLen
 }
 
-func (t *tableWriter) close() error { return errors.Join(t.pieces.close(), t.directory.close()) }
+func (t *tableWriter) close() error { return cmp.Or(t.pieces.close(), t.directory.close()) }
 
 // A nameWriter takes the entries of the name look-up in order of hash.
 type nameWriter struct {

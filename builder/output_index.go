@@ -1,7 +1,7 @@
 package builder
 
 import (
-	"errors"
+	"cmp"
 	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -45,7 +45,7 @@ func (x *indexWriter) close() error {
 	x.endPage() // The last page may be empty.
 	err := x.pager.close()
 	if x.samples != nil {
-		err = errors.Join(err, x.samples.close(), x.dead.close(), x.o.writeHeader(x.header))
+		err = cmp.Or(err, x.samples.close(), x.dead.close(), x.o.writeHeader(x.header))
 	}
 	return err
 }

@@ -23,14 +23,10 @@ func (w *Writer) Repair(ctx context.Context) (repaired int, err error) {
 	if err := w.Commit(ctx); err != nil {
 		return 0, err
 	}
-	var report Report
-	if w.do(ctx, func() (err error) {
-		if report, err = Verify(ctx, w.store, VerifyOptions{Deep: true, Threads: w.opts.Threads}); errors.Is(err, codec.ErrCorrupt) {
-			return nil
-		}
-		return err
-	}) != nil {
-		return 0, w.err
+	// The check only reads, so its failure does not end the writer.
+	report, err := Verify(ctx, w.store, VerifyOptions{Deep: true, Threads: w.opts.Threads})
+	if err != nil && !errors.Is(err, codec.ErrCorrupt) {
+		return 0, err
 	}
 	if err := w.whyNotRepairable(report.Damage); err != nil {
 		return 0, err

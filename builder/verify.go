@@ -56,6 +56,9 @@ type Damage struct {
 // If there is damage, the error wraps [store.ErrCorrupt] and the report lists all
 // of it. Any other error means that the check did not finish.
 func Verify(ctx context.Context, st *store.Store, opts VerifyOptions) (Report, error) {
+	if err := checkArguments(ctx, st); err != nil {
+		return Report{}, err
+	}
 	sn, err := backend.Of(st).Snapshot()
 	if errors.Is(err, store.ErrCorrupt) {
 		return Report{Damage: []Damage{{Part: codec.PartCatalog, Cause: err}}}, err

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -91,7 +92,7 @@ func resume(d directory, caches caches) (*txn, error) {
 	if err = d.checkWritable(); err == nil {
 		// The last writer may have died before its record, or the store's
 		// marker, was durable. The sweep and all later commits rely on both.
-		err = errors.Join(storefs.SyncDir(d.fs, d.path(commitsDir)), storefs.SyncDir(d.fs, d.root))
+		err = cmp.Or(storefs.SyncDir(d.fs, d.path(commitsDir)), storefs.SyncDir(d.fs, d.root))
 	}
 	if err != nil {
 		_ = db.close()
@@ -124,6 +125,12 @@ func (t *txn) NewObject() codec.ObjectID {
 	t.next++
 	t.drafts[id] = &draft{token: newToken()}
 	return id
+}
+
+func (t *txn) Err() error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.err
 }
 
 // fail records the first failure, and returns it.

@@ -75,6 +75,9 @@ type Txn interface {
 	// does not list is dropped; a writer frees its disk space once no snapshot
 	// needs it. No PageWriter may be open.
 	Commit(c codec.Catalog) error
+	// Err returns why no more changes are taken, or nil: a write has failed, or
+	// the Txn or its store is closed.
+	Err() error
 	// Close discards whatever is not committed, and releases the lock.
 	Close() error
 }
