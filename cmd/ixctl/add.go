@@ -53,9 +53,14 @@ If it fails before its first commit, it leaves no new store behind.`,
 	readerFlags(cmd, &c.read)
 	layoutFlags(cmd, &c.write)
 	namingFlags(cmd, &c.write, &c.prefix)
+	repeatedFlag(cmd, &c.write)
 	cmd.Flags().Var(parsed(&c.every, "SIZE|DURATION", parseInterval), "commit-every", "commit after so much text or time, such as 64MiB or 30s")
 	waitFlag(cmd, &c.write)
 	return cmd
+}
+
+func repeatedFlag(cmd *cobra.Command, o *builder.Options) {
+	choice(cmd, &o.Repeated, "repeated", "what a name that comes again does", builder.ParseRepeated, "rename", "last", "fail")
 }
 
 // openInputs reads nothing yet. Options that are wrong with no input at all are
@@ -138,6 +143,11 @@ func (c *addCommand) copy(ctx context.Context, w *builder.Writer, r *corpus.Read
 		var p *pacer
 		p, ctx = newPacer(ctx, c.app, w, c.every, c.every.time > 0 && r.Size() < 0)
 		defer p.cancel()
+		if p.stream && c.write.Replace && c.write.Repeated == builder.KeepLast {
+			// A checkpoint would hold replacements back until the end of a stream
+			// that may have none. With these flags a commit keeps the same documents.
+			p.save = w.Commit
+		}
 		add, end = p.add, p.stop
 	}
 	for doc, err := range r.Documents(ctx) {
@@ -198,7 +208,12 @@ func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
 	for _, part := range []struct {
 		n    int64
 		what string
-	}{{s.Skipped, " skipped as already stored"}, {s.Renamed, " renamed"}, {s.Replaced, " replaced"}} {
+	}{
+		{s.Skipped, " skipped as already stored"},
+		{s.Renamed, " renamed"},
+		{s.Replaced, " replaced"},
+		{s.Superseded, " dropped for a later copy"},
+	} {
 		if part.n > 0 {
 			line += "; " + humanize.Comma(part.n) + part.what
 		}

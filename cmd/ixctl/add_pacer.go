@@ -41,6 +41,7 @@ type pacer struct {
 	ctx    context.Context
 	cancel context.CancelFunc // wakes the loop when a timed commit fails
 	head   bytes.Buffer
+	save   func(context.Context) error // makes the documents so far durable
 
 	mu      sync.Mutex // guards the rest
 	w       *builder.Writer
@@ -50,7 +51,7 @@ type pacer struct {
 }
 
 func newPacer(ctx context.Context, a *app, w *builder.Writer, every interval, stream bool) (*pacer, context.Context) {
-	p := &pacer{app: a, w: w, every: every, stream: stream}
+	p := &pacer{app: a, w: w, every: every, stream: stream, save: w.Checkpoint}
 	p.ctx, p.cancel = context.WithCancel(ctx)
 	return p, p.ctx
 }
@@ -98,7 +99,8 @@ func (p *pacer) commit() {
 	if !p.reset() {
 		return
 	}
-	if p.err = p.w.Checkpoint(p.ctx); p.err != nil {
+	p.err = p.save(p.ctx)
+	if p.err != nil {
 		p.cancel()
 		return
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -56,16 +58,33 @@ func (a *app) finish(cmd *cobra.Command, err error) (status int) {
 	switch {
 	case err == nil || errors.Is(err, errClosedPipe):
 	case misused || !a.running || errors.Is(err, query.ErrOptions):
-		a.note("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
+		a.note("%s\nRun '%s --help' for usage.", message(err), cmd.CommandPath())
 		status = exitUsage
 	default:
-		a.note("%v%s", err, hint(cmd, err))
+		a.note("%s%s", message(err), hint(cmd, err))
 		status = exitFailure
 	}
 	if a.stats && a.usage != nil {
 		a.usage.report(os.Stderr, a.start)
 	}
 	return status
+}
+
+// message words an error. One cause can fail several steps whose errors are then
+// joined, so it gives each line once.
+func message(err error) string {
+	if exists, ok := errors.AsType[*builder.ExistsError](err); ok {
+		// The library's advice names its options, where hint names the flags.
+		return exists.Error()
+	}
+	var lines []string
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		said := func(earlier string) bool { return earlier == line || strings.HasSuffix(earlier, ": "+line) }
+		if line == "" || !slices.ContainsFunc(lines, said) {
+			lines = append(lines, line)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 // hint returns a line that names the way out of an error, or nothing.
@@ -75,7 +94,13 @@ func hint(cmd *cobra.Command, err error) string {
 		return flag != nil && !flag.Changed
 	}
 	_, broken := errors.AsType[*corpus.RecordError](err)
+	exists, _ := errors.AsType[*builder.ExistsError](err)
 	switch {
+	case exists != nil && exists.Name != exists.Given:
+		return "\nA made-up name never replaces a document. Delete the stored one first with 'ixctl rm', " +
+			"use --prefix to keep both, or use --repeated last to keep only the last copy."
+	case errors.Is(err, builder.ErrRepeated):
+		return "\nUse --repeated rename to keep every copy, or --repeated last to keep only the last."
 	case errors.Is(err, builder.ErrExists):
 		return "\nUse --replace to replace it, or --prefix to keep both."
 	case errors.Is(err, store.ErrLocked) && offers("wait"):

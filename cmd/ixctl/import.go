@@ -37,6 +37,7 @@ of add. The stores must have the same alphabet, sample rate, --no-text and
 	}
 	cmd.Flags().BoolVar(&c.create, "create", false, "create STORE if there is none")
 	namingFlags(cmd, &c.write, &c.prefix)
+	repeatedFlag(cmd, &c.write)
 	waitFlag(cmd, &c.write)
 	return cmd
 }
