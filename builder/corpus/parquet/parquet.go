@@ -8,6 +8,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 
 	"github.com/parquet-go/parquet-go"
@@ -105,6 +106,7 @@ const columnBytes = 8 << 10
 
 // checkPages refuses a row group before the library allocates what its page
 // headers ask for. The dictionary and one page of each column are held at once.
+// It also verifies the checksums that the library would not.
 func (r *reader) checkPages(group *format.RowGroup) error {
 	var held int64
 	in := bufio.NewReaderSize(nil, 1024)
@@ -123,6 +125,9 @@ func (r *reader) checkPages(group *format.RowGroup) error {
 			if page.CompressedPageSize < 0 || page.UncompressedPageSize < 0 || int64(page.CompressedPageSize) > r.file.Size() {
 				return fmt.Errorf("the page at byte %d has an impossible size", at)
 			}
+			if err := r.verifyChecksum(&page, at+length); err != nil {
+				return fmt.Errorf("the page at byte %d: %w", at, err)
+			}
 			// Each value gets an offset or index, however well it was packed.
 			values := max(page.DataPageHeader.V.NumValues, page.DataPageHeaderV2.V.NumValues, page.DictionaryPageHeader.V.NumValues)
 			size := int64(max(page.CompressedPageSize, page.UncompressedPageSize)) + 4*int64(values)
@@ -136,6 +141,25 @@ func (r *reader) checkPages(group *format.RowGroup) error {
 		if held += largest + columnBytes; held > r.limit {
 			return fmt.Errorf("a set of Parquet pages of %d bytes is %w of %d; raise --memory, or write smaller pages", held, table.ErrLimit, r.limit)
 		}
+	}
+	return nil
+}
+
+// verifyChecksum compares a page's body, which starts at offset, with the
+// checksum in its header, if there is one. The library does that for data pages
+// as it reads them, but not for a dictionary.
+func (r *reader) verifyChecksum(page *format.PageHeader, offset int64) error {
+	isData := page.Type == format.DataPage || page.Type == format.DataPageV2
+	if isData || page.CRC == 0 {
+		return nil
+	}
+	sum := crc32.NewIEEE()
+	body := io.NewSectionReader(r.file, offset, int64(page.CompressedPageSize))
+	if _, err := io.Copy(sum, body); err != nil {
+		return err
+	}
+	if sum.Sum32() != uint32(page.CRC) {
+		return errors.New("checksum mismatch")
 	}
 	return nil
 }
