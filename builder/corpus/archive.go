@@ -67,7 +67,7 @@ func (s *session) member(f file, name string, mode fs.FileMode) (file, bool, err
 	if name = path.Clean("/" + name)[1:]; name == "" {
 		name = "unnamed"
 	}
-	m := file{source: f.source + "/" + name, name: name, rel: path.Join(f.rel, name), depth: f.depth}
+	m := file{source: f.source + "/" + name, name: name, rel: path.Join(f.rel, name), depth: f.depth, rawHelps: f.rawHelps}
 	if f.found() {
 		m.name = f.name + "/" + name
 	}
@@ -82,11 +82,14 @@ func (s *session) member(f file, name string, mode fs.FileMode) (file, bool, err
 	return m, reason == "", nil
 }
 
-func (s *session) readMember(m file, kind string, r io.Reader) error {
+// readMember reads m from r. If r fails, culprit is the file that has to be left
+// out: a zip's other members are still within reach, but a tar's are not.
+func (s *session) readMember(m, culprit file, kind string, r io.Reader) error {
+	culprit.source = m.source // the place of the damage
 	return s.readFile(m, readerFunc(func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		if err != nil && !atEnd(err) {
-			err = damaged(m.source, kind, err)
+			err = damaged(culprit, kind, err)
 		}
 		return n, err
 	}))
@@ -121,7 +124,7 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 			err = io.ErrUnexpectedEOF // cut between two members
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // nothing is written to that path
-			return damaged(f.source, "tar", err)
+			return damaged(f, "tar", err)
 		}
 		end = b.offset()
 		switch h.Typeflag {
@@ -131,7 +134,7 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 			end += h.Size
 			continue
 		case tarContinued:
-			return inFile(f.source, unsupported("a later volume of a tar file"))
+			return refused(f, unsupported("a later volume of a tar file"))
 		}
 		m, wanted, err := s.member(f, h.Name, h.FileInfo().Mode())
 		switch {
@@ -140,7 +143,7 @@ func (s *session) readTarMembers(f file, b *buffer) error {
 			s.skip("hard link")
 			s.warn(0, "left out: a hard link to %q", h.Linkname)
 		case wanted:
-			err = s.readMember(m, "tar", archive)
+			err = s.readMember(m, f, "tar", archive)
 			end = b.offset()
 		case h.Typeflag == tar.TypeReg && h.PAXRecords["GNU.sparse.major"] == "" && h.PAXRecords["GNU.sparse.size"] == "":
 			end += h.Size
@@ -165,7 +168,7 @@ func (s *session) readZip(f file, r io.ReaderAt, size int64) error {
 		return n, err
 	}), size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return damaged(f.source, "zip", err)
+		return damaged(f, "zip", err)
 	}
 	listing = false
 	inflater := flate.NewReader(nil)
@@ -202,17 +205,17 @@ func zipName(entry *zip.File) string {
 
 func (s *session) readZipMember(m file, entry *zip.File) error {
 	if entry.Flags&1 != 0 {
-		return inFile(m.source, errors.New("the member is encrypted; unpack the archive first"))
+		return refused(m, errors.New("the member is encrypted; unpack the archive first"))
 	}
 	r, err := entry.Open()
 	if errors.Is(err, zip.ErrAlgorithm) {
-		return inFile(m.source, fmt.Errorf("zip method %d is not supported; unpack the archive first", entry.Method))
+		return refused(m, fmt.Errorf("zip method %d is not supported; unpack the archive first", entry.Method))
 	}
 	if err != nil {
-		return damaged(m.source, "zip", err)
+		return damaged(m, "zip", err)
 	}
 	defer r.Close()
-	return s.readMember(m, "zip", r)
+	return s.readMember(m, m, "zip", r)
 }
 
 type readerAtFunc func([]byte, int64) (int, error)

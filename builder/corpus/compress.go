@@ -104,7 +104,7 @@ func (s *session) decompress(f file, b *buffer, kind string) error {
 		} else if b.r == b.w && b.end() != nil {
 			err = b.err // not every decompressor passes it on
 		}
-		return damaged(f.source, kind, err)
+		return damaged(f, kind, err)
 	}
 	if err != nil {
 		return explain(err)

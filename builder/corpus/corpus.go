@@ -55,7 +55,8 @@ type Options struct {
 	// on records that are held whole and on decompression windows, so that
 	// reading takes about an eighth of it.
 	Memory int64
-	// Warn is told of what was skipped or looks wrong.
+	// Warn is told of what was skipped or looks wrong, and of the first guess of
+	// each kind that may hide text from a search.
 	Warn func(error)
 	// Progress is told the total of input bytes consumed so far, as they are on
 	// disk. Like Warn, it is called from the goroutine that reads.

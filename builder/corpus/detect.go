@@ -13,12 +13,27 @@ func binaryFormat(head []byte) Format {
 	switch {
 	case hasAt(head, 0, twoBitLittle), hasAt(head, 0, twoBitBig):
 		return TwoBit
-	case hasAt(head, 0, "PARE") && hasAt(head, 7, "\x00") && !hasAt(head, 4, "\x00\x00\x00"):
-		return Parquet // encrypted, and to be refused: the length of a page header follows
+	case isEncryptedParquet(head):
+		return Parquet // to be refused
 	case hasAt(head, 0, "PAR1") && len(head) > 4 && (head[4] < ' ' && head[4] > '\r' || bytes.IndexByte(head, 0) >= 0):
 		return Parquet // and not a text about the gene PAR1
 	}
 	return Auto
+}
+
+// isEncryptedParquet tells a Parquet file with an encrypted footer from a text
+// that starts with "PARENT". One of three things follows the signature.
+func isEncryptedParquet(head []byte) bool {
+	if !hasAt(head, 0, "PARE") {
+		return false
+	}
+	// The first column is encrypted: the length of its first page header.
+	encryptedPage := hasAt(head, 7, "\x00") && !hasAt(head, 4, "\x00\x00\x00")
+	// It is not: a page header in Thrift, whose first two fields are integers.
+	plainPage := hasAt(head, 4, "\x15") && hasAt(head, 6, "\x15")
+	// There are no rows: a Thrift struct that names one of the two ciphers.
+	noPage := hasAt(head, 4, "\x1c\x1c") || hasAt(head, 4, "\x1c\x2c")
+	return encryptedPage || plainPage || noPage
 }
 
 // formatByName is what a file's name claims. That lets a file whose very first
@@ -35,13 +50,6 @@ func formatByName(name string) Format {
 	return Auto
 }
 
-// unreadPackings are the signatures of what is added as it is, against the
-// user's likely hope.
-var unreadPackings = [...]struct{ signature, name string }{
-	{"\x04\x22\x4d\x18", "LZ4"}, {"7z\xbc\xaf\x27\x1c", "7z"}, {"Rar!\x1a\x07", "RAR"}, {"BAM\x01", "BAM"}, {"%PDF-", "PDF"},
-	{"\x5d\x00\x00", "LZMA"}, {"\x1f\x9d", "compress (.Z)"},
-}
-
 // detect tells the format of a text from its start. Records are chosen only on
 // evidence, because reading a text as records would lose some of it.
 func (s *session) detect(b *buffer) Format {
@@ -55,6 +63,7 @@ func (s *session) detect(b *buffer) Format {
 	format := s.formatOf(data, whole)
 	switch {
 	case format != Text:
+		s.hintAtRecords(format)
 	case s.patterns:
 		return Lines
 	case whole && len(bytes.TrimSpace(data)) == 0 && (formatByName(s.file.name) != Auto || len(data) == 0 && s.pipe != nil && !s.file.found()):
@@ -63,36 +72,11 @@ func (s *session) detect(b *buffer) Format {
 		return cmp.Or(formatByName(s.file.name), Lines)
 	case b.end() != nil: // the error will say more than a warning could
 	case s.file.found():
-	case formatByName(s.file.name) != Auto:
-		s.warn(0, "no %s record was found at the start, so the file is read as one text; --format overrides that", formatByName(s.file.name))
+		s.hintAtFoundText(data, whole)
 	default:
-		if doubt := s.doubt(data); doubt != "" {
-			s.warn(0, "%s", doubt)
-		}
+		s.hintAtNamedText(data)
 	}
 	return format
-}
-
-// doubt says why the user may not expect a file that starts with data to be one text.
-func (s *session) doubt(data []byte) string {
-	for _, p := range unreadPackings {
-		if hasAt(data, 0, p.signature) {
-			return p.name + " is not unpacked, so the file is read as it is"
-		}
-	}
-	if namedAsArchive(s.file.name) {
-		return "this does not start like an archive, so it is read as it is; unpack a split or self-extracting one first"
-	}
-	j := jsonScanner{p: tidy(data)}
-	switch i := j.space(0); {
-	case j.at(i) == '>' && isAlphanumeric(j.at(i+1)):
-		return "no sequence follows what may be a FASTA header, so the file is read as one text; --format overrides that"
-	case j.at(i) == '[' && j.at(j.space(i+1)) == '{':
-		return "a JSON array is read as one text; for one document an element, make JSON Lines with jq -c '.[]'"
-	case j.at(i) == '{' && bytes.Contains(data, appendJSONString(nil, []byte(s.opts.TextField))):
-		return "this is not one valid JSON object a line, so the file is read as one text; jq -c . makes JSON Lines"
-	}
-	return ""
 }
 
 func isAlphanumeric(c byte) bool { return c|0x20-'a' < 26 || c-'0' < 10 }

@@ -164,9 +164,9 @@ func (w *textWatch) see(s *session, p []byte, last bool) {
 	}
 	w.on = false
 	if w.decoded {
-		s.warn(0, "bytes that the encoding does not define became U+FFFD; check --encoding, or use --format raw")
+		s.hint(guessWrongEncoding, 0, "bytes that the encoding does not define became U+FFFD; check --encoding, or use --format raw")
 	} else {
-		s.warn(0, "not valid UTF-8, so kept as bytes; to convert the text, name its character set with --encoding")
+		s.hint(guessNotUTF8, 0, "not valid UTF-8, so kept as bytes; to convert the text, name its character set with --encoding")
 	}
 }
 

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/ixstore/ixstore/builder/corpus/internal/table"
 )
@@ -24,6 +27,9 @@ type RecordError struct {
 }
 
 func (e *RecordError) Error() string {
+	if e == nil {
+		return "<nil>"
+	}
 	s := e.Source
 	if e.Line > 0 {
 		s += fmt.Sprintf(":%d", e.Line)
@@ -31,10 +37,19 @@ func (e *RecordError) Error() string {
 	if e.Name != "" && e.Name != e.Source {
 		s += fmt.Sprintf(": record %q", e.Name)
 	}
-	return s + ": " + e.Err.Error()
+	cause := "broken record"
+	if e.Err != nil {
+		cause = e.Err.Error()
+	}
+	return s + ": " + cause
 }
 
-func (e *RecordError) Unwrap() error { return e.Err }
+func (e *RecordError) Unwrap() error {
+	if e == nil {
+		return nil
+	}
+	return e.Err
+}
 
 // ErrLimit is wrapped by the errors for input past one of the stated limits.
 var ErrLimit = table.ErrLimit
@@ -76,7 +91,7 @@ func inFile(source string, err error) error {
 }
 
 // damaged describes a failure of the reader for a kind of container.
-func damaged(source, kind string, err error) error {
+func damaged(f file, kind string, err error) error {
 	if explained(err) {
 		return err
 	}
@@ -87,7 +102,42 @@ func damaged(source, kind string, err error) error {
 	default:
 		err = fmt.Errorf("the %s data is damaged: %w", kind, err)
 	}
-	return &fileError{source, err}
+	return refused(f, err)
+}
+
+// refused is the error for a file whose content cannot be read. If the file is
+// one of many in a directory or archive, it names the flags that get past it.
+func refused(f file, err error) error {
+	if f.found() {
+		advice := excludeFlag(f.name) + " leaves it out"
+		if f.rawHelps {
+			advice += ", or --format raw takes every file as it is, without unpacking"
+		}
+		err = fmt.Errorf("%w; %s", err, advice)
+	}
+	return &fileError{f.source, err}
+}
+
+// excludeFlag returns the flag that leaves out the file with this name, as it is
+// typed in a shell.
+func excludeFlag(name string) string {
+	var glob strings.Builder
+	if !strings.Contains(name, "/") {
+		glob.WriteString("./") // or it would match at any depth
+	}
+	for _, r := range name {
+		switch {
+		case strings.ContainsRune(`*?[]{}\`, r):
+			glob.WriteString(`\` + string(r))
+		case r == '\'':
+			glob.WriteString(`'\''`)
+		case r == utf8.RuneError || !unicode.IsPrint(r):
+			glob.WriteByte('?') // it could not be copied from a terminal
+		default:
+			glob.WriteRune(r)
+		}
+	}
+	return "--exclude '" + glob.String() + "'"
 }
 
 // unsupported is the cause for a container that is sound, but cannot be read here.

@@ -55,7 +55,7 @@ func (p *preamble) pass(s *session, text []byte, line int64, data bool, want str
 // close is called at each record, so that a title is reported with the first.
 func (p *preamble) close(s *session) {
 	if !p.over && p.titles > 0 {
-		s.warn(p.first, "the text above the first record (%s) is taken for a title and left out", p.title)
+		s.hint(guessTitle, p.first, "the text above the first record (%s) is taken for a title and left out; --format text keeps the file whole", p.title)
 	}
 	p.over = true
 }

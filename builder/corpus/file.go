@@ -34,7 +34,7 @@ func (s *session) readFile(f file, src io.Reader) error {
 	compression := compressionOf(head)
 	if compression != "" || archive != "" {
 		if f.depth++; f.depth > maxNesting {
-			return inFile(f.source, fmt.Errorf("archives and compressions are nested %w of %d", ErrLimit, maxNesting))
+			return refused(f, fmt.Errorf("archives and compressions are nested %w of %d", ErrLimit, maxNesting))
 		}
 	}
 	switch {

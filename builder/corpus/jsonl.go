@@ -41,6 +41,7 @@ func (s *session) readJSONL(b *buffer) error {
 	var above preamble
 	p := jsonlParser{s: s, text: newFieldFinder(s.opts.TextField), id: newFieldFinder(s.opts.IDField)}
 	head, _ := b.sample(sampleSize, hasLine)
+	p.unexpected = s.unexpectedJSONL()
 	p.hasLF = bytes.IndexByte(head, '\n') >= 0
 	for {
 		n := b.line
@@ -89,8 +90,9 @@ func looksLikeJSON(line []byte) bool {
 type jsonlParser struct {
 	s *session
 	jsonScanner
-	text, id fieldFinder
-	hasLF    bool // near its start
+	text, id   fieldFinder
+	hasLF      bool // near its start
+	unexpected bool // the user may not know that the file is read as records
 }
 
 func (p *jsonlParser) findFields() {
@@ -149,6 +151,9 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 		}
 	}
 	doc.Metadata = metadata(m)
+	if doc.Metadata != nil {
+		p.hintAtMetadata(n)
+	}
 	text = unquote(text[:0], text)
 	_, err = s.check(&doc, text, 0)
 	return doc, text, err

@@ -77,6 +77,8 @@ func (p *pipe) wait(ctx context.Context, deadline time.Time) bool {
 		}
 		select {
 		case p.chunk = <-p.filled:
+		case <-p.closed:
+			p.chunk = chunk{err: errClosed} // the goroutine may have left
 		case <-timeout:
 			return false
 		case <-ctx.Done():

@@ -31,6 +31,12 @@ var (
 // returns the narrowest alphabet for all of them. It consumes nothing, and must
 // be called before [Reader.Documents], which then holds the input to it.
 func (r *Reader) Alphabet(ctx context.Context) (codec.Alphabet, error) {
+	if !r.valid() {
+		return 0, errNotOpened
+	}
+	if ctx == nil {
+		return 0, errNilContext
+	}
 	if r.alphabet != 0 {
 		return r.alphabet, nil
 	}

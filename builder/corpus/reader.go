@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"iter"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -17,7 +19,7 @@ import (
 )
 
 // A Reader reads the documents of several inputs in order, with one file open
-// at a time. It is not safe for concurrent use.
+// at a time. It comes from [Open], and is not safe for concurrent use.
 type Reader struct {
 	inputs   []*input
 	opts     Options
@@ -27,7 +29,17 @@ type Reader struct {
 	size     int64
 	sized    bool
 	used     bool
+	opened   bool // by Open, which a zero Reader was not
+	closed   bool
 }
+
+var (
+	errNotOpened  = errors.New("the Reader is nil or zero; it must come from Open")
+	errNilContext = errors.New("the context is nil")
+	errClosed     = errors.New("the inputs have been closed")
+)
+
+func (r *Reader) valid() bool { return r != nil && r.opened }
 
 type input struct {
 	path string
@@ -62,7 +74,7 @@ func Open(inputs []string, opts Options) (*Reader, error) {
 	if opts.Stdin == nil {
 		opts.Stdin = os.Stdin
 	}
-	r := &Reader{opts: opts, alphabet: opts.Alphabet}
+	r := &Reader{opts: opts, alphabet: opts.Alphabet, opened: true}
 	r.summary.Letters = letterNames[opts.Alphabet]
 	if opts.Encoding != "" {
 		if opts.Format == Raw {
@@ -82,10 +94,19 @@ func Open(inputs []string, opts Options) (*Reader, error) {
 			}
 		} else if slices.Index(inputs, "-") < i {
 			return nil, errors.New("standard input (-) is named twice")
+		} else if isNilPointer(opts.Stdin) {
+			return nil, errors.New("standard input (-) is a nil pointer")
 		}
 		r.inputs = append(r.inputs, in)
 	}
 	return r, nil
+}
+
+// isNilPointer finds a reader that would panic in the goroutine of a pipe, where
+// the caller could not even recover.
+func isNilPointer(r io.Reader) bool {
+	v := reflect.ValueOf(r)
+	return v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 // Documents yields the documents of all inputs, once. An error is the last
@@ -93,8 +114,17 @@ func Open(inputs []string, opts Options) (*Reader, error) {
 // against [Options.Alphabet], or against what [Reader.Alphabet] detected.
 func (r *Reader) Documents(ctx context.Context) iter.Seq2[Document, error] {
 	return func(yield func(Document, error) bool) {
+		if !r.valid() {
+			yield(Document{}, errNotOpened)
+			return
+		}
 		s := r.newSession(ctx)
-		s.deliver = func(doc Document) error { return stopUnless(yield(doc, nil)) }
+		s.deliver = func(doc Document) error {
+			if r.closed {
+				return errClosed // by the body of the caller's loop
+			}
+			return stopUnless(yield(doc, nil))
+		}
 		if err := r.run(s); err != nil {
 			yield(Document{}, err)
 		}
@@ -112,11 +142,17 @@ func stopUnless(goOn bool) error {
 
 func (r *Reader) run(s *session) error {
 	defer s.close()
+	if s.ctx == nil {
+		return errNilContext
+	}
 	if r.used {
 		return errors.New("the inputs have been read or closed")
 	}
 	r.used = true
 	for _, in := range r.inputs {
+		if r.closed {
+			return errClosed // nothing would stop a pipe that was started now
+		}
 		if err := s.readInput(in); errors.Is(err, errStopped) {
 			return nil
 		} else if err != nil {
@@ -129,6 +165,9 @@ func (r *Reader) run(s *session) error {
 // Size returns the total that [Options.Progress] will reach, or -1 if an input
 // is a pipe or cannot be listed. The first call walks the directories.
 func (r *Reader) Size() int64 {
+	if r == nil {
+		return 0
+	}
 	if !r.sized {
 		r.size, r.sized = r.measure(), true
 	}
@@ -162,6 +201,9 @@ func (r *Reader) measure() (total int64) {
 
 // Summary says what has been read so far.
 func (r *Reader) Summary() Summary {
+	if r == nil {
+		return Summary{}
+	}
 	s := r.summary
 	s.Formats, s.Compressions, s.Archives = slices.Clone(s.Formats), slices.Clone(s.Compressions), slices.Clone(s.Archives)
 	s.Skipped = maps.Clone(s.Skipped)
@@ -171,7 +213,11 @@ func (r *Reader) Summary() Summary {
 // Close stops the reading of pipes. It does not close [Options.Stdin]: a read
 // that is blocked there ends in the background, and its bytes are lost.
 func (r *Reader) Close() error {
+	if r == nil {
+		return errNotOpened
+	}
 	r.used = true
+	r.closed = true
 	for _, in := range r.inputs {
 		if in.pipe != nil {
 			close(in.pipe.closed)

@@ -58,6 +58,7 @@ type session struct {
 	consumed int64
 
 	warnedOfBytes bool
+	hinted        [numGuesses]bool
 
 	// Kept from one record or file to the next, to save allocations.
 	free     []*buffer
@@ -75,6 +76,9 @@ type file struct {
 	rel    string // below the input, for globs; empty for an input itself
 	depth  int    // layers around it
 	disk   *diskFile
+	// rawHelps is set if --format raw could read the input that holds this file,
+	// and would still make a document of each file in a directory.
+	rawHelps bool
 }
 
 // found reports whether the user named only a directory or archive above f.

@@ -10,13 +10,13 @@ import (
 
 func (s *session) readParquet(b *buffer) error {
 	if table.OpenParquet == nil {
-		return inFile(s.file.source, errors.New(
+		return refused(s.file, errors.New(
 			`to read Parquet, the program must import _ "github.com/ixstore/ixstore/builder/corpus/parquet"`))
 	}
 	return s.seekable(s.file, b, func(r io.ReaderAt, size int64) error {
 		rows, err := table.OpenParquet(r, size, s.maxHeld, appendJSONString)
 		if err != nil {
-			return damaged(s.file.source, "Parquet", err)
+			return damaged(s.file, "Parquet", err)
 		}
 		defer rows.Close()
 		return s.readRows(rows)
@@ -32,14 +32,14 @@ func (s *session) readRows(rows table.Reader) error {
 		keys = append(keys, append(appendJSONString([]byte{','}, []byte(column)), ':'))
 	}
 	if text.index < 0 {
-		return inFile(s.file.source, s.missingText(rows.Columns()))
+		return refused(s.file, s.missingText(rows.Columns()))
 	}
 	for n := int64(1); ; n++ {
 		cells, err := rows.Next()
 		if atEnd(err) {
 			return nil
 		} else if err != nil {
-			return damaged(s.file.source, "Parquet", err)
+			return damaged(s.file, "Parquet", err)
 		}
 		if doc, broken := s.row(cells, keys, text.index, id.index, n); broken != nil {
 			err = s.tolerate(broken)

@@ -53,18 +53,18 @@ func (w *wordReader) next(n int) []byte {
 func (w *wordReader) word() uint32 { return w.order.Uint32(w.next(4)) }
 
 func (s *session) readTwoBit(r io.ReaderAt, size int64) error {
-	source := s.file.source
+	f := s.file
 	index := &wordReader{Reader: bufio.NewReader(io.NewSectionReader(r, 0, size)), order: binary.LittleEndian}
 	switch string(index.next(4)) {
 	case twoBitLittle:
 	case twoBitBig:
 		index.order = binary.BigEndian
 	default:
-		return inFile(source, errors.New("not a 2bit file: the signature is missing"))
+		return refused(f, errors.New("not a 2bit file: the signature is missing"))
 	}
 	version, count, _ := index.word(), index.word(), index.word()
 	if version > 1 {
-		return inFile(source, fmt.Errorf("2bit version %d is not supported", version))
+		return refused(f, fmt.Errorf("2bit version %d is not supported", version))
 	}
 	body := &twoBitBody{s: s, in: wordReader{Reader: bufio.NewReader(nil), order: index.order}}
 	checker := &checked{s: s, src: body}
@@ -81,7 +81,7 @@ func (s *session) readTwoBit(r io.ReaderAt, size int64) error {
 		}
 		offset = min(offset, uint64(size))
 		if err := body.open(io.NewSectionReader(r, int64(offset), size-int64(offset))); err != nil {
-			return damaged(source, "2bit", fmt.Errorf("sequence %q: %w", name, err))
+			return damaged(f, "2bit", fmt.Errorf("sequence %q: %w", name, err))
 		}
 		checker.doc, checker.offset = Document{Name: name, Line: n}, 0
 		if _, err := s.stream(checker.doc, checker); err != nil {
@@ -89,7 +89,7 @@ func (s *session) readTwoBit(r io.ReaderAt, size int64) error {
 		}
 	}
 	if index.err != nil {
-		return damaged(source, "2bit", index.err)
+		return damaged(f, "2bit", index.err)
 	}
 	return nil
 }
@@ -157,7 +157,7 @@ func (t *twoBitBody) Read(p []byte) (int, error) {
 		n := min(t.size-t.at, uint32(len(t.letters)))
 		packed := t.packed[:(n+3)/4]
 		if _, err := io.ReadFull(t.in, packed); err != nil {
-			return 0, damaged(t.s.file.source, "2bit", err)
+			return 0, damaged(t.s.file, "2bit", err)
 		}
 		for i, b := range packed {
 			*(*[4]byte)(t.letters[4*i:]) = unpacked[b]

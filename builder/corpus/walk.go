@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -10,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/ixstore/ixstore/codec"
 )
 
 // stdinName stands for standard input in names and messages.
@@ -35,8 +38,10 @@ func (s *session) readInput(in *input) error {
 	if s.probe != nil {
 		return s.probe.readPipe(s, f)
 	}
+	// The caller may read a document's text after s.pipe has been cleared.
+	source := in.pipe
 	return s.readFile(f, readerFunc(func(p []byte) (int, error) {
-		n, err := s.pipe.read(s.ctx, p)
+		n, err := source.read(s.ctx, p)
 		s.advance(int64(n))
 		return n, inFile(f.source, err)
 	}))
@@ -86,8 +91,15 @@ func (s *session) walk(dir, rel string, visit func(path, rel string, entry fs.Di
 // unreadable lets SkipBad pass over what is forbidden or has vanished in a tree.
 func (s *session) unreadable(path, rel string, err error) error {
 	err = inFile(path, err)
-	if !s.opts.SkipBad || rel == "" || !errors.Is(err, fs.ErrPermission) && !errors.Is(err, fs.ErrNotExist) {
+	if rel == "" {
 		return err
+	}
+	exclude := excludeFlag(documentName(path))
+	if !errors.Is(err, fs.ErrPermission) && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w; %s leaves it out", err, exclude)
+	}
+	if !s.opts.SkipBad {
+		return fmt.Errorf("%w; --skip-bad or %s leaves it out", err, exclude)
 	}
 	s.skip("unreadable")
 	if s.opts.Warn != nil {
@@ -176,6 +188,8 @@ func (s *session) readDisk(path, rel string) error {
 	defer f.Close()
 	d := &diskFile{s: s, f: f}
 	file := file{source: path, name: documentName(path), rel: rel, disk: d}
+	takesBytes := s.opts.Alphabet == 0 || s.opts.Alphabet == codec.Bytes
+	file.rawHelps = file.found() && takesBytes && s.encoding == nil
 	if s.probe != nil {
 		return s.probe.readFile(s, file, d)
 	}
