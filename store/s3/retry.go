@@ -19,15 +19,10 @@ import (
 const (
 	defaultAttempts = 6
 	maxPause        = 5 * time.Second
-	// slowestRate, in bytes a second, lengthens the time-out of a large request.
-	slowestRate = 64 << 10
 )
 
-// Tests shorten these.
-var (
-	firstPause = 50 * time.Millisecond
-	timeout    = 10 * time.Second
-)
+// Tests shorten this.
+var firstPause = 50 * time.Millisecond
 
 var errBadReply = errors.New("incomplete reply")
 
@@ -67,12 +62,11 @@ func transient(err error) bool {
 		retry.IsErrorRetryables(retry.DefaultRetryables).IsErrorRetryable(err).Bool()
 }
 
-// try makes a request of about size bytes until it succeeds, fails for good or
-// runs out of attempts.
-func (c *client) try(ctx context.Context, verb, name string, size int, do request) error {
-	what := func() string { return fmt.Sprintf("%s s3://%s/%s%s", verb, c.bucket, c.prefix, name) }
+// try makes a request until it succeeds, fails for good or runs out of attempts.
+func (c *client) try(ctx context.Context, verb, name string, do request) error {
+	what := func() string { return verb + " " + c.url(name) }
 	for attempt, pause := 1, firstPause; ; attempt, pause = attempt+1, min(2*pause, maxPause) {
-		err := c.once(ctx, size, do)
+		err := c.once(ctx, do)
 		switch code := status(err); {
 		case err == nil:
 			return nil
@@ -83,7 +77,9 @@ func (c *client) try(ctx context.Context, verb, name string, size int, do reques
 		case code == http.StatusPreconditionFailed:
 			return fmt.Errorf("%s: %w", what(), bucket.ErrChanged)
 		case verb == "read" && errorCode(err) == "AccessDenied":
-			return fmt.Errorf("%s: it is forbidden, or missing, which S3 tells only to those with s3:ListBucket: %w", what(), err)
+			return fmt.Errorf("%s: it is forbidden, or missing, which S3 tells only to those with s3:ListBucket%s: %w", what(), c.access.advice(), err)
+		case errorCode(err) == "AccessDenied":
+			return fmt.Errorf("%s: it is forbidden%s: %w", what(), c.access.advice(), err)
 		case !transient(err):
 			return fmt.Errorf("%s: %w", what(), err)
 		case attempt >= c.attempts:
@@ -96,16 +92,14 @@ func (c *client) try(ctx context.Context, verb, name string, size int, do reques
 	}
 }
 
-// once starts the clock only when a connection is free.
-func (c *client) once(ctx context.Context, size int, do request) error {
+// once makes a request when a connection is free.
+func (c *client) once(ctx context.Context, do request) error {
 	select {
 	case c.slots <- struct{}{}:
 		defer func() { <-c.slots }()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	ctx, cancel := context.WithTimeout(ctx, timeout+time.Duration(size/slowestRate)*time.Second)
-	defer cancel()
 	api := c.api.Load()
 	err := do(ctx, api)
 	if code := status(err); code != http.StatusMovedPermanently && code != http.StatusTemporaryRedirect && code != http.StatusBadRequest {
