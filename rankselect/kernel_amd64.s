@@ -294,9 +294,9 @@ TEXT ·vectorKernel(SB), 0, $6152-80
 	MOVQ         rows_base+32(FP), DI
 	MOVQ         rows_len+40(FP), R12
 	MOVQ         occ+56(FP), R13
-	LEAQ         earlier<>(SB), R15
 	VMOVDQU      ·flips+0(SB), Y8
 	VMOVDQU      ·flips+32(SB), Y9
+	LEAQ         earlier<>(SB), R15 // after those loads, which clobber R15 in a plugin or shared library
 	MOVL         $0xffff, AX
 	VPBROADCASTQ AX, Y10
 	XORL         R14, R14
