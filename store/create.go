@@ -123,7 +123,7 @@ func (d directory) makeDraft() error {
 		return err
 	}
 	for _, name := range []string{pagesDir, commitsDir, stagingDir} {
-		if err := d.fs.MkdirAll(d.path(name), 0o777); err != nil {
+		if err := storefs.MakeSubdirectory(d.fs, d.path(name)); err != nil {
 			return err
 		}
 	}
@@ -153,7 +153,7 @@ func (d directory) fill(ctx context.Context, c caches, from *snapshot) error {
 
 // checkWritable tries to write where a commit would, without the lock.
 func (d directory) checkWritable() error {
-	if err := d.fs.MkdirAll(d.path(stagingDir), 0o777); err != nil {
+	if err := storefs.MakeSubdirectory(d.fs, d.path(stagingDir)); err != nil {
 		return unwritable(err)
 	}
 	for _, dir := range []string{stagingDir, pagesDir, commitsDir} {

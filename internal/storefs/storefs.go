@@ -42,9 +42,32 @@ var OS FS = osFS{vfs.Default}
 
 type osFS struct{ vfs.FS }
 
+// Create makes a file, which root gives to the owner of its directory.
+func (o osFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	f, err := o.FS.Create(name, category)
+	if err != nil {
+		return nil, err
+	}
+	giveToDirectoryOwner(name, f.Fd())
+	return f, nil
+}
+
 func (osFS) TryLock(name string, mode LockMode) (io.Closer, error) {
+	if mode == ExclusiveCreate {
+		createForDirectoryOwner(name)
+	}
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	flag := [...]int{Shared: os.O_RDONLY, Exclusive: os.O_RDWR, ExclusiveCreate: os.O_RDWR | os.O_CREATE}[mode]
+	l, err := lockOpened(name, mode, flag)
+	if mode != Shared && errors.Is(err, os.ErrPermission) && isForeignInOurDirectory(name) {
+		// Another user made the file. A local file system locks one that we can only read.
+		return lockOpened(name, mode, os.O_RDONLY)
+	}
+	return l, err
+}
+
+// lockOpened opens a file with the flag of os.OpenFile, and locks it.
+func lockOpened(name string, mode LockMode, flag int) (io.Closer, error) {
 	// SetFlag replaces the default, which would create a missing file.
 	l := flock.New(name, flock.SetFlag(flag), flock.SetPermissions(0o666))
 	try := l.TryLock
@@ -126,6 +149,15 @@ func WriteFile(fs vfs.FS, name string, data []byte) error {
 		}
 	}
 	return errors.Join(err, f.Close())
+}
+
+// MakeSubdirectory makes a directory within a store, unless it is there. Root gives it
+// to the store's owner.
+func MakeSubdirectory(fs FS, name string) error {
+	if fs == OS {
+		mkdirForDirectoryOwner(name)
+	}
+	return fs.MkdirAll(name, 0o777)
 }
 
 // SyncDir makes the entries of a directory durable. On Windows it does nothing.
