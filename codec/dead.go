@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 
 	"github.com/RoaringBitmap/roaring/v2"
 )
@@ -15,7 +16,13 @@ type Dead struct {
 }
 
 // Size returns the bytes of memory that the page takes.
-func (d Dead) Size() int { return int(d.Rows.GetSizeInBytes()) + 1024 }
+func (d Dead) Size() int {
+	const overhead = 1024
+	if d.Rows == nil {
+		return overhead
+	}
+	return int(d.Rows.GetSizeInBytes()) + overhead
+}
 
 // EncodeDead encodes a page:
 //
@@ -23,6 +30,9 @@ func (d Dead) Size() int { return int(d.Rows.GetSizeInBytes()) + 1024 }
 //	| before (uvarint) | Roaring bitmap, portable form  |
 //	+------------------+--------------------------------+
 func EncodeDead(d Dead) ([]byte, error) {
+	if d.Rows == nil {
+		return nil, errors.New("invalid dead rows: the bitmap is nil")
+	}
 	rows, err := d.Rows.ToBytes()
 	return append(binary.AppendUvarint(nil, d.Before), rows...), err
 }

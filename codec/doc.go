@@ -4,4 +4,5 @@
 //
 // Every decoder checks what it reads. Damaged bytes give an error that wraps
 // [ErrCorrupt], never a panic, and no decoder keeps a reference to its input.
+// A nil or zero page is empty: its methods return zeros.
 package codec

@@ -10,8 +10,12 @@ type Header struct {
 }
 
 // NewHeader returns the header, with zero counts, of a text that has the given
-// bytes. A DNA segment always has symbols for the four bases, and they are last.
+// bytes; nil stands for none. A DNA segment always has symbols for the four bases,
+// and they are last.
 func NewHeader(a Alphabet, present *[256]bool) Header {
+	if present == nil {
+		present = new([256]bool)
+	}
 	var used [256]bool
 	for b, is := range present {
 		if letter, ok := a.Fold(byte(b)); is && ok {

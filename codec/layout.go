@@ -72,6 +72,9 @@ func (l Layout) items(part Part) uint64 {
 // taken also have a page for the row just past the end, which may be empty.
 func (l Layout) Pages(part Part) uint64 {
 	n, per := l.items(part), l.PageItems(part)
+	if per == 0 {
+		return 0 // the settings are not chosen yet
+	}
 	if n > 0 && (part == PartBWT || part == PartReverse || part == PartDead) {
 		n++
 	}

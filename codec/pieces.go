@@ -32,7 +32,12 @@ type Piece struct {
 }
 
 // End returns the position of the separator after the piece.
-func (p *Piece) End() uint64 { return p.Start + p.Len }
+func (p *Piece) End() uint64 {
+	if p == nil {
+		return 0
+	}
+	return p.Start + p.Len
+}
 
 // Pieces is a page of the document table.
 type Pieces []Piece

@@ -75,19 +75,36 @@ func (r *reader) marks(words []uint64, n, rows int) {
 func (s Samples) Size() int { return 10*len(s.Marks) + 9*len(s.positions.words) + 128 }
 
 // Marked reports whether a row of the page is sampled.
-func (s *Samples) Marked(row uint64) bool { return s.Marks[row>>6]>>(row&63)&1 != 0 }
+func (s *Samples) Marked(row uint64) bool {
+	// Here and in Rank, the test of the row takes the place of a bounds check.
+	if s == nil || row>>6 >= uint64(len(s.Marks)) {
+		return false
+	}
+	return s.Marks[row>>6]>>(row&63)&1 != 0
+}
 
 // Rank returns how many rows of the page before the given one are marked.
 func (s *Samples) Rank(row int) int {
+	if s == nil || uint(row>>8) >= uint(len(s.ranks)) {
+		return 0
+	}
 	return int(uint16(s.ranks[row>>8]>>(row>>2&48))) + bits.OnesCount64(s.Marks[row>>6]&(1<<(row&63)-1))
 }
 
 // Position returns the position of the marked row with the given rank.
-func (s *Samples) Position(rank int) uint64 { return s.positions.at(rank) }
+func (s *Samples) Position(rank int) uint64 {
+	if s == nil || s.positions.words == nil {
+		return 0
+	}
+	return s.positions.at(rank)
+}
 
 // All yields the marked rows, in order, with their positions.
 func (s *Samples) All() iter.Seq2[int, uint64] {
 	return func(yield func(int, uint64) bool) {
+		if s == nil {
+			return
+		}
 		i := 0
 		for w, marks := range s.Marks {
 			for ; marks != 0; marks &= marks - 1 {
@@ -136,4 +153,9 @@ func (l Layout) DecodeAnchors(b []byte, page uint64) (*Anchors, error) {
 func (a Anchors) Size() int { return 9*(len(a.rows.words)+len(a.offsets.words)) + 64 }
 
 // At returns the page's i-th anchor.
-func (a *Anchors) At(i int) Anchor { return Anchor{a.rows.at(i), a.offsets.at(i)} }
+func (a *Anchors) At(i int) Anchor {
+	if a == nil || a.rows.words == nil {
+		return Anchor{}
+	}
+	return Anchor{a.rows.at(i), a.offsets.at(i)}
+}

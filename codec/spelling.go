@@ -54,7 +54,7 @@ func (t *Text) addBases(x uint64, at int) bool {
 // Respell turns the canonical letters at offset from of the block into those
 // that were added.
 func (t *Text) Respell(letters []byte, from int) {
-	if len(t.uracil)+len(t.lower) == 0 {
+	if t == nil || len(t.uracil)+len(t.lower) == 0 {
 		return
 	}
 	for part := range switchedOn(t.uracil, letters, from) {

@@ -131,6 +131,9 @@ var spread = func() (t [256]uint64) {
 // Append appends the block's bytes [from, to). DNA comes out in canonical
 // letters, which [Text.Respell] turns into those that were added.
 func (t *Text) Append(dst []byte, from, to int) []byte {
+	if t == nil || from >= to || t.Lo == nil && t.raw == nil {
+		return dst
+	}
 	if t.Lo == nil {
 		return append(dst, t.raw[from:to]...)
 	}

@@ -6,6 +6,10 @@ const baseLanes = 256
 // OccBases sets each occ[i] to the Occ of the last four symbols of the alphabet
 // at rows[i], from one cache line. It misses the rows outside DNA pages.
 func (ps Pages) OccBases(rows []uint64, occ [][4]uint64, missed []int32) []int32 {
+	if cap(occ) < len(rows) {
+		missed = appendIndexes(missed, cap(occ), len(rows))
+		rows = rows[:cap(occ)]
+	}
 	var left [baseLanes]uint8
 	for start := 0; start < len(rows); start += baseLanes {
 		end := min(start+baseLanes, len(rows))

@@ -6,8 +6,8 @@ import "sync/atomic"
 // some are in memory. Its methods answer many queries at once: they find all
 // the lines, prefetch them, and then rank. Each appends to missed the indexes
 // of the queries that it left untouched, in no fixed order: those whose page is
-// nil or whose arguments are out of range, and a few that need a slower path.
-// The caller answers these on the [Page].
+// nil or whose arguments are absent or out of range, and a few that need a slower
+// path. The caller answers these on the [Page].
 type Pages struct {
 	Slots []atomic.Pointer[Page]
 	Bits  uint
@@ -18,16 +18,20 @@ const lanes = 128
 
 // Occ replaces each rows[i] by the Occ of symbols[i] there.
 func (ps Pages) Occ(rows []uint64, symbols []uint16, missed []int32) []int32 {
-	return ps.inLanes(false, rows, symbols[:len(rows)], missed)
+	return ps.inLanes(false, rows, symbols, missed)
 }
 
 // Access sets each symbols[i] to the symbol at rows[i], and replaces the row by
 // that symbol's Occ there.
 func (ps Pages) Access(rows []uint64, symbols []uint16, missed []int32) []int32 {
-	return ps.inLanes(true, rows, symbols[:len(rows)], missed)
+	return ps.inLanes(true, rows, symbols, missed)
 }
 
 func (ps Pages) inLanes(access bool, rows []uint64, symbols []uint16, missed []int32) []int32 {
+	if cap(symbols) < len(rows) {
+		missed = appendIndexes(missed, cap(symbols), len(rows))
+		rows = rows[:cap(symbols)]
+	}
 	var left [lanes]uint8
 	for start := 0; start < len(rows); start += lanes {
 		end := min(start+lanes, len(rows))
@@ -35,6 +39,14 @@ func (ps Pages) inLanes(access bool, rows []uint64, symbols []uint16, missed []i
 		for _, i := range left[:n] {
 			missed = append(missed, int32(start)+int32(i))
 		}
+	}
+	return missed
+}
+
+// appendIndexes misses the queries [from, to), which lack an element in some argument.
+func appendIndexes(missed []int32, from, to int) []int32 {
+	for i := from; i < to; i++ {
+		missed = append(missed, int32(i))
 	}
 	return missed
 }

@@ -8,7 +8,8 @@ import (
 const blockWords = 8
 
 // Bits is an immutable bitvector with access and rank in constant time and
-// select in logarithmic time. Its directory adds an eighth to its size.
+// select in logarithmic time. Its directory adds an eighth to its size. A nil or
+// zero Bits is empty.
 type Bits struct {
 	words  []uint64
 	blocks []int // the ones before each block of blockWords words, and the total
@@ -38,16 +39,36 @@ func NewBits(words []uint64, n int) *Bits {
 }
 
 // Len returns the number of bits.
-func (b *Bits) Len() int { return b.n }
+func (b *Bits) Len() int {
+	if b == nil {
+		return 0
+	}
+	return b.n
+}
 
 // Size returns the bytes of memory that b takes.
-func (b *Bits) Size() int { return 8 * (len(b.words) + len(b.blocks)) }
+func (b *Bits) Size() int {
+	if b == nil {
+		return 0
+	}
+	return 8 * (len(b.words) + len(b.blocks))
+}
 
-// Get reports whether bit i is set, for 0 <= i < Len.
-func (b *Bits) Get(i int) bool { return b.words[i>>6]>>(i&63)&1 != 0 }
+// Get reports whether bit i is set. No bit outside the vector is.
+func (b *Bits) Get(i int) bool {
+	word := uint(i) >> 6
+	// This takes the place of the bounds check.
+	if b == nil || word >= uint(len(b.words)) {
+		return false
+	}
+	return b.words[word]>>(i&63)&1 != 0
+}
 
 // Rank1 returns the number of ones before bit i, for 0 <= i <= Len.
 func (b *Bits) Rank1(i int) int {
+	if b == nil || b.n == 0 {
+		return 0
+	}
 	w := i >> 6
 	r := b.blocks[w/blockWords]
 	for _, x := range b.words[w&^(blockWords-1) : w] {
@@ -70,6 +91,9 @@ func (b *Bits) Select0(k int) int {
 }
 
 func (b *Bits) find(k int, flip uint64, before func(block int) int) int {
+	if b == nil {
+		return -1
+	}
 	block := sort.Search(len(b.blocks)-1, func(i int) bool { return before(i) > k }) - 1
 	if block < 0 {
 		return -1

@@ -7,7 +7,8 @@ import (
 )
 
 // A Page is an immutable stretch of symbols. It is safe for concurrent use.
-// Like a slice, it panics on a row or symbol that is out of range.
+// Like a slice, it may panic on a row that is out of range. A nil or zero Page is
+// empty, and answers every query with zeros.
 type Page struct {
 	// The first cache line has all that a rank in a DNA page needs.
 	lines    []line
@@ -36,7 +37,14 @@ const (
 )
 
 // Rows returns the number of symbols in the page.
-func (p *Page) Rows() int { return p.rows }
+func (p *Page) Rows() int {
+	if p == nil {
+		return 0
+	}
+	return p.rows
+}
+
+func (p *Page) empty() bool { return p == nil || p.rows == 0 }
 
 // Size returns the bytes of memory that the page takes.
 func (p Page) Size() int {
@@ -44,12 +52,19 @@ func (p Page) Size() int {
 }
 
 // Occ returns the count of a symbol before a row, for 0 <= row <= Rows. It
-// includes the symbol's element of [Form.Before].
+// includes the symbol's element of [Form.Before], and is 0 outside the alphabet.
 func (p *Page) Occ(symbol uint16, row int) uint64 {
+	if p == nil {
+		return 0
+	}
 	if base := uint(symbol) - uint(len(p.entries)-4); base < 4 && uint(row) < p.baseRows {
 		if l := &p.lines[uint(row)/lineRows]; l.counts[0]&hasRare == 0 {
 			return p.bases[base] + uint64(l.rank(base, uint(row)%lineRows))
 		}
+	}
+	// This takes the place of the bounds check.
+	if int(symbol) >= len(p.entries) {
+		return 0
 	}
 	e := p.entries[symbol]
 	if e.path == noPath {
@@ -76,6 +91,9 @@ func (p *Page) Occ(symbol uint16, row int) uint64 {
 
 // Access returns the symbol at a row, and its Occ there.
 func (p *Page) Access(row int) (symbol uint16, occ uint64) {
+	if p.empty() {
+		return 0, 0
+	}
 	at, c := uint(row), child(0)
 	for {
 		l := &p.lines[uint(c.value())+at/lineRows]
@@ -123,6 +141,9 @@ type Character struct {
 // Characters is the thesis's getCharacters: it appends the symbols that occur
 // in rows [from, to), in no fixed order. It visits only the nodes above them.
 func (p *Page) Characters(from, to int, dst []Character) []Character {
+	if p.empty() {
+		return dst
+	}
 	dst = p.descend(0, uint(from), uint(to), dst)
 	if len(p.rare) == 0 {
 		return dst
@@ -167,13 +188,19 @@ func (p *Page) Bounds(symbol uint16, from, to int) (smaller, greater int) {
 	return smaller, greater
 }
 
-// OccAll sets occ[s] to Occ(s, row) for every symbol s.
+// OccAll sets occ[s] to Occ(s, row) for every symbol s that occ has room for.
 func (p *Page) OccAll(row int, occ []uint64) {
-	for s, e := range p.entries {
-		occ[s] = e.before
+	if p == nil {
+		return
+	}
+	occ = occ[:min(len(occ), len(p.entries))]
+	for s := range occ {
+		occ[s] = p.entries[s].before
 	}
 	var buf [64]Character
 	for _, c := range p.Characters(0, row, buf[:0]) {
-		occ[c.Symbol] = c.To
+		if int(c.Symbol) < len(occ) {
+			occ[c.Symbol] = c.To
+		}
 	}
 }

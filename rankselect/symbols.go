@@ -8,6 +8,9 @@ import (
 // AppendSymbols appends all symbols of the page to dst, many times faster than
 // Access would.
 func (p *Page) AppendSymbols(dst []uint16) []uint16 {
+	if p.empty() {
+		return dst
+	}
 	n := len(dst)
 	dst = slices.Grow(dst, p.rows)[:n+p.rows]
 	p.unpack(0, dst[n:])

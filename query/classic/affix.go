@@ -159,17 +159,27 @@ func buildAffix(ctx context.Context, s *source) (*core, error) {
 }
 
 // Size returns the bytes of memory that the index takes.
-func (a *AffixArray) Size() int64 { return a.core.bytes }
+func (a *AffixArray) Size() int64 {
+	if a.unbuilt() {
+		return 0
+	}
+	return a.core.bytes
+}
 
 // Cursor returns the root, which is the empty word.
-func (a *AffixArray) Cursor() Cursor { return a.core.cursor() }
+func (a *AffixArray) Cursor() Cursor {
+	if a.unbuilt() {
+		return Cursor{}
+	}
+	return a.core.cursor()
+}
 
 // Successors returns the nodes that the edges on one side of a word lead to:
 // its suffix successors on the Right, its prefix successors on the Left. Letter
 // is the first that an edge adds. The cost does not grow with the edges' length.
 // A cursor of another index has no successors.
 func (a *AffixArray) Successors(side Side, word Cursor) []Extension {
-	if word.core != a.core {
+	if a.unbuilt() || word.core != a.core {
 		return nil
 	}
 	edges := word.Extensions(side)

@@ -9,5 +9,6 @@
 //
 // A separator follows each text and sorts before all letters. Rows and
 // positions count from 0. An index keeps no reference to its texts, never
-// changes, and is safe for concurrent use.
+// changes, and is safe for concurrent use. A nil or zero index gives an error
+// where a method has one, and is otherwise empty.
 package classic

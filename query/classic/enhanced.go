@@ -126,14 +126,27 @@ func buildEnhanced(_ context.Context, s *source) (*core, error) {
 }
 
 // Size returns the bytes of memory that the index takes.
-func (a *EnhancedSuffixArray) Size() int64 { return a.core.bytes }
+func (a *EnhancedSuffixArray) Size() int64 {
+	if a.unbuilt() {
+		return 0
+	}
+	return a.core.bytes
+}
 
 // Cursor returns the root, which is the empty word.
-func (a *EnhancedSuffixArray) Cursor() Cursor { return a.core.cursor() }
+func (a *EnhancedSuffixArray) Cursor() Cursor {
+	if a.unbuilt() {
+		return Cursor{}
+	}
+	return a.core.cursor()
+}
 
 // LCP returns how many letters the suffixes of row and of the row before it
 // share, or -1 if either is outside the index.
 func (a *EnhancedSuffixArray) LCP(row int64) int {
+	if a.unbuilt() {
+		return -1
+	}
 	if row <= 0 || row >= int64(a.core.n) {
 		return -1
 	}
@@ -146,7 +159,7 @@ func (a *EnhancedSuffixArray) LCP(row int64) int {
 // has no children.
 func (a *EnhancedSuffixArray) Children(word Cursor) iter.Seq[Cursor] {
 	return func(yield func(Cursor) bool) {
-		if word.core != a.core || word.Count() < 2 {
+		if a.unbuilt() || word.core != a.core || word.Count() < 2 {
 			return
 		}
 		lo, hi := rowsOf(word.rows)

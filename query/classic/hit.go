@@ -30,7 +30,7 @@ func count(pattern []byte, find finder) (int64, error) {
 
 func (l *layout) locate(sa array, pattern []byte, find finder) iter.Seq2[Hit, error] {
 	if len(pattern) == 0 {
-		return func(yield func(Hit, error) bool) { yield(Hit{}, ErrEmptyPattern) }
+		return failedSearch(ErrEmptyPattern)
 	}
 	hits := l.hits(sa, find(pattern), len(pattern))
 	return func(yield func(Hit, error) bool) {

@@ -45,14 +45,25 @@ func NewManberMyers(ctx context.Context, texts ...[]byte) (*ManberMyers, error) 
 
 // Size returns the bytes of memory that the index takes.
 func (m *ManberMyers) Size() int64 {
+	if m.unbuilt() {
+		return 0
+	}
 	return sizeOf(m.source.layout, m.source.text, m.source.sa, m.withLower, m.withUpper)
 }
 
 // Count returns the number of hits of pattern.
-func (m *ManberMyers) Count(pattern []byte) (int64, error) { return count(pattern, m.find) }
+func (m *ManberMyers) Count(pattern []byte) (int64, error) {
+	if m.unbuilt() {
+		return 0, errUnbuilt
+	}
+	return count(pattern, m.find)
+}
 
 // Locate returns the hits of pattern, in the order of their rows.
 func (m *ManberMyers) Locate(pattern []byte) iter.Seq2[Hit, error] {
+	if m.unbuilt() {
+		return failedSearch(errUnbuilt)
+	}
 	return m.source.locate(m.source.sa, pattern, m.find)
 }
 

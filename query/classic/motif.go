@@ -24,6 +24,14 @@ var ErrTooManyHits = fmt.Errorf("the motif's hits take over %d MiB: narrow it, o
 // structure. It is the search that runs on a store, on one thread. The bases
 // are the upper-case letters A, C, G and T, so fold a text before indexing it.
 func (ix *Index) Motif(ctx context.Context, m *motif.Motif) ([]Hit, error) {
+	switch {
+	case ix.unbuilt():
+		return nil, errUnbuilt
+	case ctx == nil:
+		return nil, errNilContext
+	case m == nil || m.String() == "":
+		return nil, errNoMotif
+	}
 	return ix.core.motif(ctx, (*hypal.Program)(m), maxHitBytes)
 }
 

@@ -24,10 +24,20 @@ func NewPsiSearch(ctx context.Context, texts ...[]byte) (*PsiSearch, error) {
 }
 
 // Size returns the bytes of memory that the index takes.
-func (p *PsiSearch) Size() int64 { return sizeOf(p.layout, p.psi) }
+func (p *PsiSearch) Size() int64 {
+	if p.unbuilt() {
+		return 0
+	}
+	return sizeOf(p.layout, p.psi)
+}
 
 // Count returns the number of hits of pattern.
-func (p *PsiSearch) Count(pattern []byte) (int64, error) { return count(pattern, p.find) }
+func (p *PsiSearch) Count(pattern []byte) (int64, error) {
+	if p.unbuilt() {
+		return 0, errUnbuilt
+	}
+	return count(pattern, p.find)
+}
 
 func (p *PsiSearch) find(pattern []byte) bidi.Interval {
 	return p.layout.find(pattern, func(after bool) int {

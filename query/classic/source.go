@@ -83,6 +83,9 @@ type source struct {
 }
 
 func newSource(ctx context.Context, texts [][]byte) (*source, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	if len(texts) == 0 {
 		return nil, ErrNoTexts
 	}

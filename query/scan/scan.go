@@ -48,6 +48,7 @@ type Hit struct {
 }
 
 // A Matcher finds a fixed list of patterns. It is safe for concurrent use.
+// A nil or zero Matcher locates nothing, and its Stream gives an error.
 type Matcher struct {
 	dictionary
 	block  int // starts to a block; at least longest, so no byte is read more than twice
@@ -157,7 +158,7 @@ func (m *Matcher) emit(text []byte, limit int, offset int64, yield func(Hit) boo
 // blocks visits the sites that start before limit, a block at a time, until
 // visit returns false.
 func (m *Matcher) blocks(text []byte, limit int, visit func(base int, sites []site, s *scratch) bool) bool {
-	if len(m.words) == 0 {
+	if m == nil || len(m.words) == 0 {
 		return true
 	}
 	s := scratches.Get().(*scratch)

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"context"
+	"errors"
 	"io"
 	"iter"
 )
@@ -15,6 +16,10 @@ const maxEmptyReads = 100
 // hits; it does not interrupt a read.
 func (m *Matcher) Stream(ctx context.Context, r io.Reader) iter.Seq2[Hit, error] {
 	return func(yield func(Hit, error) bool) {
+		if err := m.checkStream(ctx, r); err != nil {
+			yield(Hit{}, err)
+			return
+		}
 		hits := 0
 		pass := func(hit Hit) bool {
 			if hits++; hits%4096 == 0 && ctx.Err() != nil {
@@ -59,4 +64,16 @@ func (m *Matcher) Stream(ctx context.Context, r io.Reader) iter.Seq2[Hit, error]
 			}
 		}
 	}
+}
+
+func (m *Matcher) checkStream(ctx context.Context, r io.Reader) error {
+	switch {
+	case m == nil || m.chosen.Load() == nil:
+		return errors.New("the Matcher is nil or zero: make one with Compile")
+	case ctx == nil:
+		return errors.New("the context is nil")
+	case r == nil:
+		return errors.New("the reader is nil")
+	}
+	return nil
 }
