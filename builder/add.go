@@ -96,7 +96,7 @@ func (w *Writer) chunkCost() int64 {
 
 // room returns how many more letters the chunk can take.
 func (w *Writer) room() int64 {
-	return min((w.budget.sortBytes-w.chunkCost())/w.budget.rowBytes, int64(w.budget.sortRows)-int64(w.chunk.rows())-1)
+	return min((w.chunkBytes()-w.chunkCost())/w.budget.rowBytes, int64(w.budget.sortRows)-int64(w.chunk.rows())-1)
 }
 
 func (w *Writer) reserveChunk() error {

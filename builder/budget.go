@@ -53,6 +53,20 @@ func (w *Writer) reserve(bytes int64) {
 	w.reserved = bytes
 }
 
+// takenByOthers returns the memory that the writers of other stores hold now, if
+// they share this one's budget.
+func (w *Writer) takenByOthers() int64 {
+	return backend.Of(w.store).Cache().Reserved() - w.reserved
+}
+
+// chunkBytes returns the memory that the chunk may take now. It is never too little
+// for a few pages of text beside the open document's name and metadata.
+func (w *Writer) chunkBytes() int64 {
+	open := w.chunk.last()
+	least := w.budget.sortCost(4*w.catalog.Settings.Overlap(), 1, uint64(len(open.Name))+open.MetadataLen)
+	return min(max(w.budget.sortBytes-w.takenByOthers(), least), w.budget.sortBytes)
+}
+
 // releaseSorters frees the memory of sorting, which is kept from one chunk to
 // the next until then.
 func (w *Writer) releaseSorters() {

@@ -141,7 +141,7 @@ func (w *Writer) canSort(group []codec.Segment) bool {
 		labels += s.NameBytes + s.MetadataBytes
 	}
 	rows := liveRows(group...)
-	return rows <= w.budget.sortRows && w.budget.sortCost(rows, pieces, labels) <= w.budget.sortBytes
+	return rows <= w.budget.sortRows && w.budget.sortCost(rows, pieces, labels) <= w.budget.sortBytes-w.takenByOthers()
 }
 
 // canMerge reports whether a group can be merged within the memory budget.
@@ -150,5 +150,5 @@ func (w *Writer) canMerge(group []codec.Segment) bool {
 	for _, s := range group {
 		need += segment.ResidentBytes(codec.Layout{Settings: w.catalog.Settings, Segment: s}, codec.PartBWT)
 	}
-	return w.canSort(group) || need+w.walkBytes(group) <= w.budget.mergeBytes && liveRows(group...) <= w.budget.mergeRows
+	return w.canSort(group) || need+w.walkBytes(group) <= w.budget.mergeBytes-w.takenByOthers() && liveRows(group...) <= w.budget.mergeRows
 }

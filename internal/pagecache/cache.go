@@ -108,6 +108,13 @@ func (c *Cache) Reserve(bytes int64) {
 	c.evict(0)
 }
 
+// Reserved returns what this cache and its siblings have reserved.
+func (c *Cache) Reserved() int64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.reserved
+}
+
 // evict makes room for size bytes, as far as there are pages to evict.
 func (c *Cache) evict(size int64) {
 	for len(c.ring) > 0 && c.used+size > c.capacity() {

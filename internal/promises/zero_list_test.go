@@ -21,6 +21,7 @@ import (
 // functions has every public function.
 var functions = []call{
 	function(builder.NewWriter),
+	function(builder.ParseRepeated),
 	function(builder.Verify),
 	function(classic.Kinds),
 	function(classic.NewAffixArray),
@@ -52,6 +53,7 @@ var functions = []call{
 	function(query.ParseStrand),
 	function(query.ParseVia),
 	function(query.ReverseComplement),
+	function(query.ReverseComplementRNA),
 	function(rankselect.NewBits),
 	function(rankselect.NewPage),
 	function(rankselect.Prefetch),
@@ -59,6 +61,7 @@ var functions = []call{
 	function(scan.Algorithms),
 	function(scan.Compile),
 	function(scan.ParseAlgorithm),
+	function(store.NewBudget),
 	function(store.Open),
 }
 
@@ -88,6 +91,7 @@ var soundValues = []maker{
 	made(func(f *fixture) *builder.Writer {
 		return closeLater(f, orPanic(builder.NewWriter(background, f.store(), builder.Options{})))
 	}),
+	fixed(builder.ExistsError{Name: "a#2", Given: "a"}),
 	made(func(f *fixture) builder.Document { return builder.Document{Name: "new", Text: textReader(f)} }),
 
 	made(func(f *fixture) *corpus.Reader {
@@ -98,6 +102,7 @@ var soundValues = []maker{
 	fixed(corpus.RecordError{Source: "in.fa", Line: 1, Err: io.ErrUnexpectedEOF}),
 
 	made((*fixture).searcher),
+	made(func(f *fixture) *query.Snapshot { return closeLater(f, orPanic(f.searcher().Snapshot())) }),
 	made(func(f *fixture) query.Cursor {
 		root := orPanic(f.searcher().Cursor())
 		return orPanic(root.Extend(query.Left, 'A'))
@@ -175,6 +180,7 @@ var soundArguments = map[string][]maker{
 	"store.Open":         {made((*fixture).emptyDirectory)},
 	"store.Store.Backup": {made((*fixture).emptyDirectory)},
 
+	"builder.ParseRepeated": {fixed("last")},
 	"builder.Writer.Import": {fixed("prefix/")},
 
 	"builder/corpus.Open":        {made(func(f *fixture) []string { return []string{f.fasta()} })},
@@ -185,6 +191,8 @@ var soundArguments = map[string][]maker{
 	"query.ParseStrand":      {fixed("both")},
 	"query.ParseVia":         {fixed("index")},
 	"query.Searcher.Extract": {fixed(int64(1)), fixed(int64(3))},
+	"query.Snapshot.Extract": {fixed(int64(1)), fixed(int64(3))},
+	"query.Snapshot.Reader":  {fixed(int64(1)), fixed(int64(3))},
 	"query.Searcher.Reader":  {fixed(int64(1)), fixed(int64(3))},
 
 	"query/classic.ParseKind":   {fixed("wavelet")},
