@@ -6,7 +6,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
 )
 
 const (
@@ -26,7 +26,7 @@ type budget struct {
 	mergeRows  uint64
 }
 
-func newBudget(memory int64, s codec.Settings, knobs tuning.Knobs) budget {
+func newBudget(memory int64, s codec.Settings, knobs seam.Knobs) budget {
 	// The text, and for each direction its symbols and a suffix array. With all
 	// 256 bytes and the separator, a symbol takes two bytes.
 	direction := int64(5)

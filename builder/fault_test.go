@@ -13,9 +13,9 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/builder"
-	"github.com/ixstore/ixstore/internal/faultfs"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -40,7 +40,7 @@ func history(ctx context.Context, path string, ack func()) error {
 		return err
 	}
 	defer st.Close()
-	w, err := builder.NewWriter(tuning.With(ctx, small), st, builder.Options{Replace: true, Threads: 1})
+	w, err := builder.NewWriter(ctx, st, seam.WithKnobs(builder.Options{Replace: true, Threads: 1}, small))
 	if err != nil {
 		return err
 	}
@@ -196,7 +196,7 @@ func TestRepairOfATruncatedIndexFile(t *testing.T) {
 	st := open(t, dir)
 	// With every row sampled, the samples alone are too large to share a file.
 	docs := randomDocs(oracle.Rand(2), "d", 40, 4000)
-	commit(t, st, builder.Options{SampleRate: 1}, tuning.Knobs{}, docs...)
+	commit(t, st, builder.Options{SampleRate: 1}, seam.Knobs{}, docs...)
 	ok(t, st.Close())
 	files, err := filepath.Glob(filepath.Join(dir, "pages", "*.sst"))
 	ok(t, err)
@@ -206,7 +206,7 @@ func TestRepairOfATruncatedIndexFile(t *testing.T) {
 		}
 	}
 	st = open(t, dir)
-	if n, err := newWriter(t, st, builder.Options{}, tuning.Knobs{}).Repair(t.Context()); n != 1 || err != nil {
+	if n, err := newWriter(t, st, builder.Options{}, seam.Knobs{}).Repair(t.Context()); n != 1 || err != nil {
 		t.Fatalf("repaired %d, %v", n, err)
 	}
 	check(t, st, docs...)

@@ -16,15 +16,15 @@ import (
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/faultfs"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/segment"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
 // small cuts documents of some hundred letters into pieces.
-var small = tuning.Knobs{PageBits: 6, SortRows: 256}
+var small = seam.Knobs{PageBits: 6, SortRows: 256}
 
 func ok(t testing.TB, err error) {
 	t.Helper()
@@ -61,9 +61,9 @@ func open(t testing.TB, path string) *store.Store {
 
 func newStore(t testing.TB) *store.Store { return open(t, memory(t).Path("s")) }
 
-func newWriter(t testing.TB, st *store.Store, opts builder.Options, knobs tuning.Knobs) *builder.Writer {
+func newWriter(t testing.TB, st *store.Store, opts builder.Options, knobs seam.Knobs) *builder.Writer {
 	t.Helper()
-	w, err := builder.NewWriter(tuning.With(t.Context(), knobs), st, opts)
+	w, err := builder.NewWriter(t.Context(), st, seam.WithKnobs(opts, knobs))
 	ok(t, err)
 	return w
 }
@@ -85,7 +85,7 @@ func addAll(ctx context.Context, w *builder.Writer, docs ...doc) error {
 }
 
 // commit adds documents with a writer of its own.
-func commit(t testing.TB, st *store.Store, opts builder.Options, knobs tuning.Knobs, docs ...doc) builder.Summary {
+func commit(t testing.TB, st *store.Store, opts builder.Options, knobs seam.Knobs, docs ...doc) builder.Summary {
 	t.Helper()
 	w := newWriter(t, st, opts, knobs)
 	ok(t, addAll(t.Context(), w, docs...))

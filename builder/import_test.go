@@ -10,8 +10,8 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -22,7 +22,7 @@ func storeOf(t *testing.T, opts builder.Options, docs ...doc) *store.Store {
 }
 
 func importAll(t *testing.T, st *store.Store, opts builder.Options, prefix string, others ...*store.Store) (builder.Summary, error) {
-	w := newWriter(t, st, opts, tuning.Knobs{SortRows: 1})
+	w := newWriter(t, st, opts, seam.Knobs{SortRows: 1})
 	defer w.Close()
 	for _, other := range others {
 		if err := w.Import(t.Context(), other, prefix); err != nil {
@@ -103,7 +103,7 @@ func TestImportFollowsTheRulesForNames(t *testing.T) {
 func TestImportRenamesMoreThanFitsInMemory(t *testing.T) {
 	t.Parallel()
 	docs, other := randomDocs(oracle.Rand(1), "d", 400, 5), newStore(t)
-	commit(t, other, builder.Options{}, tuning.Knobs{PageBits: 6}, docs...)
+	commit(t, other, builder.Options{}, seam.Knobs{PageBits: 6}, docs...)
 	st := storeOf(t, builder.Options{}, docs[0])
 	_, err := importAll(t, st, builder.Options{}, "x", other)
 	ok(t, err)
@@ -114,7 +114,7 @@ func TestImportRefusesWhatDoesNotFit(t *testing.T) {
 	t.Parallel()
 	d := doc{"a", "ACGT", ""}
 	st, wide := storeOf(t, builder.Options{}, d), newStore(t)
-	commit(t, wide, builder.Options{}, tuning.Knobs{}, d)
+	commit(t, wide, builder.Options{}, seam.Knobs{}, d)
 	w := newWriter(t, st, builder.Options{}, small)
 	for reason, other := range map[string]*store.Store{
 		"the alphabet dna": storeOf(t, builder.Options{Alphabet: codec.DNA}, d),

@@ -15,8 +15,8 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -106,7 +106,7 @@ type trial struct {
 	path    string
 	letters string
 	opts    builder.Options
-	knobs   tuning.Knobs
+	knobs   seam.Knobs
 
 	st        *store.Store
 	w         *builder.Writer

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -40,7 +41,12 @@ type Options struct {
 	// Progress, if set, is told how many more symbols have been sorted or
 	// merged into a finished segment.
 	Progress func(symbols int64)
+
+	testSeam
 }
+
+// testSeam gives the field that Options embeds a name that is not exported.
+type testSeam = seam.Writer
 
 var (
 	// ErrExists is wrapped by the error about a name that is already stored

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/builder"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -162,8 +162,8 @@ func TestHeldCopiesSpillToAFile(t *testing.T) {
 	large := doc{old[1].name, strings.Repeat("ACGT", 300_000), ""}
 	last := []doc{{old[0].name, "before the large one", "1"}, {old[1].name, "after it", "2"}}
 	st := newStore(t)
-	commit(t, st, opts, tuning.Knobs{}, old...)
-	w := newWriter(t, st, opts, tuning.Knobs{})
+	commit(t, st, opts, seam.Knobs{}, old...)
+	w := newWriter(t, st, opts, seam.Knobs{})
 	ok(t, addAll(t.Context(), w, last[0], large))
 	ok(t, w.Checkpoint(t.Context()))
 	check(t, st, old...)

@@ -14,9 +14,9 @@ import (
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/faultfs"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -34,7 +34,7 @@ func fixture(t *testing.T, opts builder.Options) (*faultfs.FS, []doc) {
 	}
 	f := memory(t)
 	st := open(t, f.Path("s"))
-	w := newWriter(t, st, opts, tuning.Knobs{PageBits: 6, SortRows: 900})
+	w := newWriter(t, st, opts, seam.Knobs{PageBits: 6, SortRows: 900})
 	ok(t, errors.Join(addAll(t.Context(), w, docs...), w.Delete(t.Context(), "d1"), w.Commit(t.Context()), w.Close()))
 	docs = slices.Delete(docs, 1, 2)
 	check(t, st, docs...)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/segment"
-	"github.com/ixstore/ixstore/internal/tuning"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -46,7 +46,7 @@ type Writer struct {
 	store  *store.Store
 	txn    backend.Txn
 	opts   Options
-	knobs  tuning.Knobs
+	knobs  seam.Knobs
 	budget budget
 	err    error
 
@@ -93,7 +93,7 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{store: st, txn: txn, opts: opts, catalog: txn.Catalog().Clone(), knobs: tuning.From(ctx)}
+	w := &Writer{store: st, txn: txn, opts: opts, catalog: txn.Catalog().Clone(), knobs: seam.KnobsOf(opts)}
 	if w.catalog.Settings, err = opts.settings(w.catalog.Settings, w.knobs.PageBits); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", st.Path(), err), txn.Close())
 	}

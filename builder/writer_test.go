@@ -11,8 +11,8 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -23,8 +23,8 @@ func TestRulesForNames(t *testing.T) {
 	// The longest text is compared in two reads, and a long one is cut.
 	for _, c := range []struct {
 		text  string
-		knobs tuning.Knobs
-	}{{"short", small}, {strings.Repeat("long", 200), small}, {strings.Repeat("longest", 40_000), tuning.Knobs{SortRows: 1}}} {
+		knobs seam.Knobs
+	}{{"short", small}, {strings.Repeat("long", 200), small}, {strings.Repeat("longest", 40_000), seam.Knobs{SortRows: 1}}} {
 		if testing.Short() && len(c.text) > 1000 {
 			continue
 		}
@@ -101,7 +101,7 @@ func TestSettingsAreFixed(t *testing.T) {
 
 func TestCompactionGivesSpaceBack(t *testing.T) {
 	t.Parallel()
-	for _, knobs := range []tuning.Knobs{{PageBits: 10}, {PageBits: 10, SortRows: 1}} {
+	for _, knobs := range []seam.Knobs{{PageBits: 10}, {PageBits: 10, SortRows: 1}} {
 		st, r := newStore(t), oracle.Rand(3)
 		kept := randomDocs(r, "kept", 20, 1500)
 		commit(t, st, builder.Options{}, knobs, kept...)
@@ -127,7 +127,7 @@ func TestCompactionGivesSpaceBack(t *testing.T) {
 // smallCommits commits one document at a time, and calls after with each number.
 func smallCommits(t testing.TB, st *store.Store, n int, after func(i int)) []doc {
 	docs := randomDocs(oracle.Rand(4), "d", n, 200)
-	w := newWriter(t, st, builder.Options{}, tuning.Knobs{})
+	w := newWriter(t, st, builder.Options{}, seam.Knobs{})
 	defer w.Close()
 	for i, d := range docs {
 		ok(t, errors.Join(w.Add(t.Context(), d.document()), w.Commit(t.Context())))

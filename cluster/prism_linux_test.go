@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/s3test"
+	"github.com/ixstore/ixstore/internal/test/s3test"
 	"github.com/ixstore/ixstore/store"
 )
 

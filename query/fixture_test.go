@@ -12,8 +12,8 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
@@ -111,11 +111,11 @@ func randomStore(t testing.TB, r *rand.Rand, a codec.Alphabet) *fixture {
 	}
 	f := &fixture{alphabet: a, letters: lettersOf[a][r.IntN(len(lettersOf[a]))]}
 	opts := builder.Options{Alphabet: a, SampleRate: 1 + r.IntN(1<<r.IntN(6)), NoText: r.IntN(4) == 0, OneWay: r.IntN(4) == 0}
-	knobs := tuning.Knobs{PageBits: uint8(6 + r.IntN(3)), SortRows: uint64(r.IntN(3000) + 1)}
+	knobs := seam.Knobs{PageBits: uint8(6 + r.IntN(3)), SortRows: uint64(r.IntN(3000) + 1)}
 	path := filepath.Join(t.TempDir(), "store")
 	st, err := store.Open(path, store.Options{Create: true})
 	check(t, err)
-	w, err := builder.NewWriter(tuning.With(t.Context(), knobs), st, opts)
+	w, err := builder.NewWriter(t.Context(), st, seam.WithKnobs(opts, knobs))
 	check(t, err)
 	for range 1 + r.IntN(2) {
 		for range 1 + r.IntN(6) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/near"
+	"github.com/ixstore/ixstore/internal/match/near"
 	"github.com/ixstore/ixstore/query/scan"
 )
 

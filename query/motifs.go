@@ -10,7 +10,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal"
 	"github.com/ixstore/ixstore/internal/planes"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/query/motif"

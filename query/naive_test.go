@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
 	"github.com/ixstore/ixstore/query"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/query/motif"
 	"github.com/ixstore/ixstore/query/scan"

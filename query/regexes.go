@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/regex"
+	"github.com/ixstore/ixstore/internal/match/regex"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/ixstore/ixstore/internal/regex"
+	"github.com/ixstore/ixstore/internal/match/regex"
 )
 
 // A regexText is a document in canonical letters.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/query/motif"
 	"github.com/ixstore/ixstore/store"

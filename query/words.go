@@ -10,7 +10,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/near"
+	"github.com/ixstore/ixstore/internal/match/near"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/query/scan"
 )

@@ -40,7 +40,7 @@ func (s *Store) backup(ctx context.Context, dest string) error {
 		defer r.close()
 		return r.publish(sn)
 	}
-	d, err := locate(dest)
+	d, err := s.locate(dest)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/faultfs"
-	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 

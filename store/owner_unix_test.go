@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 

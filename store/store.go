@@ -15,6 +15,7 @@ import (
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bucket"
 	"github.com/ixstore/ixstore/internal/pagecache"
+	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
@@ -32,13 +33,19 @@ type Options struct {
 	// as a test may want. The path only names it in messages, and may be empty.
 	// Its compressed pages do not count toward the budget.
 	InMemory bool
+
+	testSeam
 }
+
+// testSeam gives the field that Options embeds a name that is not exported.
+type testSeam = seam.Store
 
 // A Store is a catalog and the immutable objects that it lists. It is safe
 // for concurrent use.
 type Store struct {
 	link
 	path   string
+	fs     storefs.FS // where paths lead
 	budget *Budget
 	cache  *pagecache.Cache
 	dir    directory
@@ -62,6 +69,7 @@ func Open(path string, opts Options) (*Store, error) {
 	}
 	s := &Store{
 		path:   path,
+		fs:     seam.FS(opts),
 		budget: b,
 		cache:  b.pages.Sibling(),
 		caches: b.join(),
@@ -104,7 +112,7 @@ func (s *Store) createInMemory() error {
 }
 
 func (s *Store) openDirectory(create bool) (err error) {
-	if s.dir, err = locate(s.path); err != nil {
+	if s.dir, err = s.locate(s.path); err != nil {
 		return err
 	}
 	if !create {
@@ -127,11 +135,12 @@ func (s *Store) openBucket(create bool) (err error) {
 }
 
 // locate makes a path absolute, for tables are opened long after Open.
-func locate(path string) (d directory, err error) {
+func (s *Store) locate(path string) (d directory, err error) {
 	if path == "" {
 		return d, fmt.Errorf("%w: the path is empty", ErrNotFound)
 	}
-	if d.fs, d.root = storefs.Resolve(path); d.fs == storefs.OS {
+	d = directory{fs: s.fs, root: path}
+	if d.fs == storefs.OS {
 		d.root, err = filepath.Abs(path)
 	}
 	return d, err

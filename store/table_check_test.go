@@ -11,7 +11,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/sstable/colblk"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 

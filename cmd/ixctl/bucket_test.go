@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/s3test"
+	"github.com/ixstore/ixstore/internal/test/s3test"
 )
 
 func TestBucket(t *testing.T) {

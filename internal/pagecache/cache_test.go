@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
 	"github.com/ixstore/ixstore/internal/pagecache"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 type cached struct {

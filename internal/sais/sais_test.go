@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 // verify checks sa in linear time: it is a permutation, and each suffix is less

@@ -11,10 +11,9 @@ import (
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/faultfs"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/segment"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -26,9 +25,7 @@ func ok(t testing.TB, err error) {
 }
 
 func newStore(t *testing.T) *store.Store {
-	f := faultfs.New()
-	t.Cleanup(f.Close)
-	st, err := store.Open(f.Path("s"), store.Options{Create: true, Memory: 64 << 20})
+	st, err := store.Open(t.TempDir(), store.Options{Create: true, Memory: 64 << 20})
 	ok(t, err)
 	t.Cleanup(func() { ok(t, st.Close()) })
 	return st
@@ -36,7 +33,7 @@ func newStore(t *testing.T) *store.Store {
 
 // stored commits texts as one segment, and returns its index with no page read.
 func stored(t *testing.T, st *store.Store, opts builder.Options, pageBits uint8, texts ...[]byte) (*segment.Set, *segment.Index) {
-	w, err := builder.NewWriter(tuning.With(t.Context(), tuning.Knobs{PageBits: pageBits}), st, opts)
+	w, err := builder.NewWriter(t.Context(), st, seam.WithKnobs(opts, seam.Knobs{PageBits: pageBits}))
 	ok(t, err)
 	for i, text := range texts {
 		ok(t, w.Add(t.Context(), builder.Document{Name: fmt.Sprint(i), Text: bytes.NewReader(text)}))

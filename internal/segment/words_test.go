@@ -7,8 +7,8 @@ import (
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/oracle"
 	"github.com/ixstore/ixstore/internal/segment"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 // The work of a call shows in the ranks that it takes, which the cache counts.

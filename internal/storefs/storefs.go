@@ -1,16 +1,12 @@
 // Package storefs is the file system under a store: Pebble's, plus the shared
-// file locks that it lacks. Tests mount other file systems here.
+// file locks that it lacks. Tests and stores in memory use other file systems.
 package storefs
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
-	"strings"
-	"sync"
-	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/gofrs/flock"
@@ -167,30 +163,4 @@ func SyncDir(fs FS, name string) error {
 		return err
 	}
 	return errors.Join(d.Sync(), d.Close())
-}
-
-// No real path holds a zero byte.
-const mountPrefix = "\x00mount"
-
-var (
-	mounts    sync.Map
-	lastMount atomic.Int64
-)
-
-// Mount returns a prefix under which paths lead into fs.
-func Mount(fs FS) (prefix string, unmount func()) {
-	prefix = fmt.Sprint(mountPrefix, lastMount.Add(1))
-	mounts.Store(prefix, fs)
-	return prefix, func() { mounts.Delete(prefix) }
-}
-
-// Resolve returns the file system that a path leads into, and the path there.
-func Resolve(path string) (FS, string) {
-	if strings.HasPrefix(path, mountPrefix) {
-		prefix, rest, _ := strings.Cut(path, "/")
-		if fs, ok := mounts.Load(prefix); ok {
-			return fs.(FS), "/" + rest
-		}
-	}
-	return OS, path
 }

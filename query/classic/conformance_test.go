@@ -3,7 +3,7 @@ package classic
 import (
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 // corpora returns sets of texts: the awkward ones, then random ones.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal"
 	"github.com/ixstore/ixstore/query/motif"
 )
 

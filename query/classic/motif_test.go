@@ -12,9 +12,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/query/motif"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 const elanele = "el_anele_lepanelen"

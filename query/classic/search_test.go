@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 type counter interface {

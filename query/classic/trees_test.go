@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 func must[T any](value T, err error) T {

@@ -17,8 +17,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // Options change what counts as a hit.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
 	"github.com/ixstore/ixstore/internal/planes"
 	"github.com/ixstore/ixstore/query/motif"
 )

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // A Drawing is one hit for [WriteSVG].

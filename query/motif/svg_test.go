@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 const cloverleaf = "(((((((..((((........)))).(((((.......))))).....(((((.......))))))))))))...."

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/bucket"
-	"github.com/ixstore/ixstore/internal/s3test"
+	"github.com/ixstore/ixstore/internal/test/s3test"
 	"github.com/ixstore/ixstore/store"
 )
 

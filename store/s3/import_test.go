@@ -6,12 +6,12 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/builder"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
 )
 
 func TestVerifyAndImportFromABucket(t *testing.T) {
 	server, _, _ := setUp(t)
-	ctx := tuning.With(t.Context(), tuning.Knobs{PageBits: 8, SortRows: 1})
+	ctx := tuning.With(t.Context(), seam.Knobs{PageBits: 8, SortRows: 1})
 	local, url := openStore(t, t.TempDir(), true), server.URL("real")
 	w, err := builder.NewWriter(ctx, local, builder.Options{})
 	ok(t, err)

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/ixstore/ixstore/internal/bucket"
-	"github.com/ixstore/ixstore/internal/s3test"
+	"github.com/ixstore/ixstore/internal/test/s3test"
 )
 
 func mock(t *testing.T, handler http.HandlerFunc) bucket.Bucket {

@@ -16,8 +16,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/s3test"
-	"github.com/ixstore/ixstore/internal/storetest"
+	"github.com/ixstore/ixstore/internal/test/s3test"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 

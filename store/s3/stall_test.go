@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/ixstore/ixstore/internal/bucket"
-	"github.com/ixstore/ixstore/internal/s3test"
+	"github.com/ixstore/ixstore/internal/test/s3test"
 )
 
 // impatient opens a bucket on a mock server with a short time-out.

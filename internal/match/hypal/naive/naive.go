@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // Find returns the hits on one strand of one document of canonical letters, in

@@ -14,7 +14,7 @@ func list(t *testing.T, args ...string) []string {
 	t.Helper()
 	cmd := exec.Command("go", append([]string{"list"}, args...)...)
 	var stderr strings.Builder
-	cmd.Dir, cmd.Stderr = "../..", &stderr
+	cmd.Dir, cmd.Stderr = "../../..", &stderr
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatalf("%v: %v\n%s", cmd, err, &stderr)

@@ -1,5 +1,5 @@
 // Package faultfs runs stores on a file system in memory that can crash or
-// fail at any write. It is for tests: hand [FS.Path] to store.Open.
+// fail at any write. It is for tests: [FS.Path] says where a store is.
 package faultfs
 
 import (
@@ -16,6 +16,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs/vfstest"
 
 	"github.com/ixstore/ixstore/internal/storefs"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 )
 
 // ErrInjected is the cause of every failure that [FS.EachFailure] injects.
@@ -25,8 +26,7 @@ var ErrInjected error = syscall.ENOSPC
 // operations but reads: creating, writing, syncing, renaming, removing, locking.
 type FS struct {
 	mem      *vfs.MemFS
-	root     string
-	unmount  func()
+	faulty   storefs.FS
 	listOpen func(io.Writer)
 
 	mu      sync.Mutex
@@ -34,22 +34,21 @@ type FS struct {
 	onWrite func(op string) error
 }
 
-// New returns an empty file system. Close it to free its memory.
-func New() *FS { return mount(vfs.NewCrashableMem()) }
+// New returns an empty file system.
+func New() *FS { return wrap(vfs.NewCrashableMem()) }
 
-func mount(mem *vfs.MemFS) *FS {
+func wrap(mem *vfs.MemFS) *FS {
 	f := &FS{mem: mem}
 	var tracked vfs.FS
 	tracked, f.listOpen = vfstest.WithOpenFileTracking(mem)
-	f.root, f.unmount = storefs.Mount(locking{errorfs.Wrap(tracked, errorfs.InjectorFunc(f.inject)), storefs.WithLocks(mem), f})
+	f.faulty = locking{errorfs.Wrap(tracked, errorfs.InjectorFunc(f.inject)), storefs.WithLocks(mem), f}
 	return f
 }
 
-// Close makes the paths of f invalid.
-func (f *FS) Close() { f.unmount() }
-
-// Path returns the path of name, for store.Open or Store.Backup.
-func (f *FS) Path(name string) string { return f.root + "/" + name }
+// Path returns the place of a store with the given name.
+func (f *FS) Path(name string) storetest.Place {
+	return storetest.Place{FS: f.faulty, Path: "/" + name}
+}
 
 // OpenFiles says where each file that is still open was opened. It is empty if
 // there is none.
@@ -60,7 +59,7 @@ func (f *FS) OpenFiles() string {
 }
 
 // Clone returns a copy of f in which everything is synced and nothing locked.
-func (f *FS) Clone() *FS { return mount(copyOf(f.mem)) }
+func (f *FS) Clone() *FS { return wrap(copyOf(f.mem)) }
 
 func copyOf(from *vfs.MemFS) *vfs.MemFS {
 	to := vfs.NewCrashableMem()
@@ -140,9 +139,8 @@ func (f *FS) EachCrash(run func(ack func()), check func(Crash)) {
 	f.OnWrite(nil)
 	_ = capture("none")
 	for _, s := range states {
-		crashed := mount(s.mem)
+		crashed := wrap(s.mem)
 		check(Crash{crashed, s.acked, s.label})
-		crashed.Close()
 	}
 }
 
@@ -182,11 +180,9 @@ func (f *FS) EachFailure(run func(*FS) error, check func(Failure)) int {
 			err := run(clone)
 			clone.OnWrite(nil)
 			if label == "" {
-				clone.Close()
 				return n
 			}
 			check(Failure{clone, err, label})
-			clone.Close()
 		}
 	}
 }

@@ -12,8 +12,8 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/oracle"
-	"github.com/ixstore/ixstore/internal/tuning"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
@@ -42,7 +42,7 @@ var (
 
 func TestKeptStoresOpenWhole(t *testing.T) {
 	for version := 1; version <= codec.FormatVersion; version++ {
-		dir := fmt.Sprint("../../testdata/format", version)
+		dir := fmt.Sprint("../../../testdata/format", version)
 		for alphabet := range letters {
 			for tradeOff, opts := range tradeOffs {
 				name := alphabet.String() + "-" + tradeOff
@@ -71,7 +71,7 @@ func writeStore(t *testing.T, path, contents string, opts builder.Options) {
 	check(t, err)
 	ctx := t.Context()
 	if opts.NoText == opts.OneWay {
-		ctx = tuning.With(ctx, tuning.Knobs{PageBits: 8, SortRows: 1024})
+		opts = seam.WithKnobs(opts, seam.Knobs{PageBits: 8, SortRows: 1024})
 	}
 	w, err := builder.NewWriter(ctx, st, opts)
 	check(t, err)

@@ -125,8 +125,8 @@ func Check(r backend.Reader, segments ...codec.Segment) error {
 }
 
 // CheckPath opens a store, reads all of it and returns its catalog.
-func CheckPath(path string) (codec.Catalog, error) {
-	s, err := store.Open(path, store.Options{Memory: 64 << 20})
+func CheckPath(at Place) (codec.Catalog, error) {
+	s, err := at.Open(store.Options{Memory: 64 << 20})
 	if err != nil {
 		return codec.Catalog{}, err
 	}

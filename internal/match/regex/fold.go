@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	hypal "github.com/ixstore/ixstore/internal/hypal/syntax"
+	hypal "github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // token matches each part of a valid expression that has a letter in it.

@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
-	"github.com/ixstore/ixstore/internal/oracle"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
 	"github.com/ixstore/ixstore/internal/planes"
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 func compile(t testing.TB, expr string, opts hypal.Options, reverse bool) *hypal.Program {

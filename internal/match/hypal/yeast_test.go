@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/hypal"
-	"github.com/ixstore/ixstore/internal/hypal/naive"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal/naive"
 	"github.com/ixstore/ixstore/internal/planes"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 var errOutsideText = errors.New("the index gives a position outside the text")

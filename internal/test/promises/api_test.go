@@ -15,7 +15,7 @@ import (
 
 var update = flag.Bool("update", false, "add what is new to api.txt, and write the stores of a new format version")
 
-const listing = "../../api.txt"
+const listing = "../../../api.txt"
 
 // TestAPI compares the public API with api.txt, which has one line for each thing
 // that a program may rely on. A line may be added, and never changed or removed.
@@ -38,7 +38,7 @@ func TestAPI(t *testing.T) {
 	}
 	for _, line := range current {
 		if !slices.Contains(listed, line) {
-			t.Errorf("not in api.txt; run go test ./internal/promises -update if it is meant to stay:\n%s", line)
+			t.Errorf("not in api.txt; run go test ./internal/test/promises -update if it is meant to stay:\n%s", line)
 		}
 	}
 }

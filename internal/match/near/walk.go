@@ -6,7 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // A Seed is a word that occurs in the index, and may be part of a hit.

@@ -3,7 +3,7 @@ package hypal
 import (
 	"math"
 
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // An anchor is a piece that every hit holds: a gap, and around it the inner

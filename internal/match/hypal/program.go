@@ -11,7 +11,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/ixstore/ixstore/internal/hypal/syntax"
+	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // MaxMispairs is the largest budget of mispairs.

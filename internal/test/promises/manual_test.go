@@ -14,7 +14,7 @@ func TestProgramInTheManual(t *testing.T) {
 	if testing.Short() {
 		t.Skip("not short")
 	}
-	page, err := os.ReadFile("../../docs/library.md")
+	page, err := os.ReadFile("../../../docs/library.md")
 	check(t, err)
 	parts := regexp.MustCompile("(?s)```go\n(package main.*// Output:\n(.*?)\n}\n.*?)```").FindSubmatch(page)
 	if parts == nil {

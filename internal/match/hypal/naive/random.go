@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/ixstore/ixstore/internal/hypal"
+	"github.com/ixstore/ixstore/internal/match/hypal"
 )
 
 // RandomMotif returns a valid motif, loose enough to have hits in a short text.
