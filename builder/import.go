@@ -39,7 +39,7 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 	if err := w.fit(catalog.Settings); err != nil {
 		return fmt.Errorf("import %s: %w", other.Path(), err)
 	}
-	source := importSource{other.Path(), prefix, catalog.Generation}
+	source := importSource{other.Path(), prefix, sn.CommitID()}
 	// Under KeepLast a store that comes again must win over what came in between.
 	again := w.opts.Repeated != KeepLast && slices.Contains(w.names.imported, source)
 	if len(catalog.Segments) == 0 || again {
@@ -79,7 +79,7 @@ func (im *importer) run(ctx context.Context, set *segment.Set, theirs codec.Cata
 // An importSource tells a store that one add is given twice.
 type importSource struct {
 	path, prefix string
-	generation   uint64
+	commit       string // stores in memory may have the same path
 }
 
 // fit makes sure that segments with the given settings can join the store.

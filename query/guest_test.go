@@ -90,3 +90,20 @@ func TestNoHugePageAdviceStaysOnTheHeap(t *testing.T) {
 		t.Errorf("%s", bytes.Join(advised, []byte("\n")))
 	}
 }
+
+func TestImportTellsStoresInMemoryApart(t *testing.T) {
+	f := storeOf(t, builder.Options{})
+	w, err := builder.NewWriter(t.Context(), f.store, builder.Options{})
+	check(t, err)
+	defer w.Close()
+	for _, name := range []string{"a", "b"} {
+		other, err := store.Open("", store.Options{InMemory: true})
+		check(t, err)
+		defer other.Close()
+		put(t, other, name, "text")
+		check(t, w.Import(t.Context(), other, ""))
+	}
+	if added := w.Summary().Added; added != 2 {
+		t.Errorf("%d documents were imported", added)
+	}
+}

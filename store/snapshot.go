@@ -166,6 +166,8 @@ func openCommit(d directory, caches caches, r *record, readOnly bool) (*database
 
 func (sn *snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
 
+func (sn *snapshot) CommitID() string { return sn.view.name }
+
 func (sn *snapshot) Remote() bool { return sn.store.remote != nil }
 
 func (sn *snapshot) Closed() bool { return sn.refs.closed() }

@@ -40,6 +40,8 @@ type Snapshot interface {
 	Reader
 	// Catalog returns a copy of the catalog.
 	Catalog() codec.Catalog
+	// CommitID tells the commit from those of all other stores with the same path.
+	CommitID() string
 	// Scan reads each page of one part, in order, until use returns an error.
 	// From a bucket it takes far fewer requests than Read would.
 	Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error
