@@ -183,6 +183,21 @@ func (sn *snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	return sn.view.read(key, use)
 }
 
+func (sn *snapshot) Slow() bool { return sn.Remote() }
+
+func (sn *snapshot) ReadRun(key codec.Key, count int, use func(page []byte) error) error {
+	if !sn.refs.enter() {
+		return ErrClosed
+	}
+	defer sn.leave()
+	last := key
+	last.Page += uint64(count) - 1
+	if !sn.view.objects.has(last) {
+		return damaged(fmt.Sprintf("%s: %v", sn.store.path, last), "the page is missing")
+	}
+	return sn.view.scan(context.Background(), key, uint64(count), use)
+}
+
 func (sn *snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part, use func(page []byte) error) error {
 	if !sn.refs.enter() {
 		return ErrClosed

@@ -34,10 +34,34 @@ type Reader interface {
 	Read(key codec.Key, use func(page []byte) error) error
 }
 
+// A RunReader is a Reader for which neighbouring pages cost less together.
+type RunReader interface {
+	Reader
+	// ReadRun is Read for count pages of one part, from key on, in order.
+	ReadRun(key codec.Key, count int, use func(page []byte) error) error
+	// Slow reports whether reads now wait for a disk or a network, so that it pays
+	// to have many under way.
+	Slow() bool
+}
+
+// ReadRun is [RunReader.ReadRun] for any Reader.
+func ReadRun(r Reader, key codec.Key, count int, use func(page []byte) error) error {
+	if runs, ok := r.(RunReader); ok {
+		return runs.ReadRun(key, count, use)
+	}
+	for range count {
+		if err := r.Read(key, use); err != nil {
+			return err
+		}
+		key.Page++
+	}
+	return nil
+}
+
 // A Snapshot reads one commit, whatever is committed later. It is safe for
 // concurrent use. While it is open, the disk space of its objects is kept.
 type Snapshot interface {
-	Reader
+	RunReader
 	// Catalog returns a copy of the catalog.
 	Catalog() codec.Catalog
 	// CommitID tells the commit from those of all other stores with the same path.

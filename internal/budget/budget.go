@@ -1,5 +1,31 @@
-// Package budget divides a store's memory budget among its uses.
+// Package budget divides a store's memory budget among its uses. Every share is here,
+// so that they can be seen to add up.
+//
+// At rest, the budget is the page cache and the memory of searches (search.go). A
+// writer (write.go), and a search whose pages do not fit, borrow from the cache.
 package budget
 
 // Cache returns the bytes of a budget that hold decoded pages.
 func Cache(total int64) int64 { return total / 4 * 3 }
+
+// LeastCache returns what is left of a cache however much is borrowed from it, so that
+// the borrower's own reading does not crawl.
+func LeastCache(cache int64) int64 { return cache / 16 }
+
+// CachedValues returns how much of a cache's capacity the pages of document tables, and
+// other values, keep when it is full. The rest goes to the BWTs, samples and text.
+func CachedValues(capacity int64) int64 { return capacity / 3 }
+
+// Resident returns how much of a cache's capacity some parts may take and still count
+// as fitting it. The rest is for other pages, and for what is lost at the ends of chunks.
+func Resident(capacity int64) int64 { return capacity - capacity/16 }
+
+// PrefixTable returns the most that one prefix table may take: half of what the
+// segment's BWT leaves of its share of the cache. The shorter tables take a third more.
+func PrefixTable(capacity int64, segments int, bwt int64) int64 {
+	return (capacity/int64(segments+1) - bwt) / 2
+}
+
+// Walks returns the memory for the lanes of one caller's walks, if their pages do not
+// fit the cache.
+func Walks(capacity int64) int64 { return capacity / 8 }

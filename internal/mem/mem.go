@@ -22,17 +22,6 @@ func Large[T Element](n int) []T {
 	return array
 }
 
-// Aligned returns a zeroed array that starts at a huge page, for [Populate]. Its
-// capacity is rounded up to whole huge pages, and it takes one more in addresses
-// that it never touches.
-func Aligned[T Element](n int) []T {
-	perPage := HugePage / sizeOf[T]()
-	whole := (n + perPage - 1) / perPage * perPage
-	array := make([]T, whole+perPage)
-	skip := toBoundary(array) / sizeOf[T]()
-	return array[skip : skip+n : skip+whole]
-}
-
 // Populate moves the whole huge pages within an array of zeros into real huge
 // pages. Each takes up to a millisecond or two.
 func Populate[T Element](array []T) {
@@ -40,7 +29,7 @@ func Populate[T Element](array []T) {
 		return
 	}
 	b := unsafe.Slice((*byte)(unsafe.Pointer(&array[0])), len(array)*sizeOf[T]())
-	for at := toBoundary(array); at+HugePage <= len(b); at += HugePage {
+	for at := ToHugePage(b); at+HugePage <= len(b); at += HugePage {
 		makeHuge(b[at : at+HugePage])
 	}
 }
@@ -50,9 +39,10 @@ func sizeOf[T Element]() int {
 	return int(unsafe.Sizeof(element))
 }
 
-// toBoundary returns the bytes from the start of an array to the next huge page.
-func toBoundary[T Element](array []T) int {
-	return int(-uintptr(unsafe.Pointer(unsafe.SliceData(array))) % HugePage)
+// ToHugePage returns how many elements lie between the start of an array and that of
+// the next huge page.
+func ToHugePage[T Element](array []T) int {
+	return int(-uintptr(unsafe.Pointer(unsafe.SliceData(array)))%HugePage) / sizeOf[T]()
 }
 
 // Prefetch starts loading array[index>>down] for each index that is not

@@ -1,4 +1,14 @@
 // Package pagecache keeps the decoded pages of a store in memory.
+//
+// A resident page is one atomic load away, in a slot of its [Table], and a hit writes
+// nothing. There are two kinds of page, which share one budget:
+//
+//   - The pages of the BWTs, the samples and the text are large, many, and cheap to
+//     read again. What costs is fresh memory for each. They live in frames that the
+//     cache uses again and again (frames.go), so a reader must [Cache.Hold] the cache
+//     while it looks at one.
+//   - All others are ordinary values that readers may keep (values.go). The garbage
+//     collector frees them once they are evicted.
 package pagecache
 
 import (
@@ -6,34 +16,34 @@ import (
 	"sync/atomic"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
 )
 
 // A Cache holds decoded pages within a byte budget. Each store has one, which
 // its searchers and its writer share through a [Table] for each part. The caches
 // of several stores may share one budget: see [Cache.Sibling].
-//
-// A hit is one atomic load and writes nothing, not even a reference bit. The
-// CLOCK hand learns what is in use by hiding a page: it clears the page's slot
-// but keeps the page. The next reader takes the slow path and puts it back; a
-// page that is still hidden when the hand returns is evicted. The garbage
-// collector keeps an evicted page valid for those who still read it.
 type Cache struct {
-	*pool
+	pool           *pool
 	lookups, reads atomic.Int64
 	shared         map[TableID]*sharedTable // under pool.mu
 }
 
 // A pool is the memory of a cache and its siblings.
 type pool struct {
+	// readers is held for reading by whoever looks at a resident frame. They never
+	// take mu meanwhile.
+	readers sync.RWMutex
+	// capacity is what the pages may take now. It changes under mu.
+	capacity atomic.Int64
+
 	mu       sync.Mutex
 	budget   int64
 	reserved int64
-	used     int64
-	ring     []residentPage
-	hand     int
+	frames   frames
+	values   values
 }
 
-// pageOwner is a [Table] of any page type. The cache's lock is held.
+// pageOwner is a [Table] of any page type. The pool's lock is held.
 type pageOwner interface {
 	// hide clears a page's slot and reports whether it was set.
 	hide(page uint64) bool
@@ -56,8 +66,11 @@ type Stats struct {
 }
 
 // New returns an empty cache with a budget in bytes.
-func New(budget int64) *Cache {
-	return &Cache{pool: &pool{budget: budget}, shared: map[TableID]*sharedTable{}}
+func New(bytes int64) *Cache {
+	p := &pool{budget: bytes}
+	p.capacity.Store(bytes)
+	p.frames.earned = freeAllowance
+	return &Cache{pool: p, shared: map[TableID]*sharedTable{}}
 }
 
 // Sibling returns a cache for another store. It has its own tables and counters,
@@ -68,9 +81,10 @@ func (c *Cache) Sibling() *Cache {
 
 // Stats returns the cache's counters.
 func (c *Cache) Stats() Stats {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return Stats{Lookups: c.lookups.Load(), Reads: c.reads.Load(), Bytes: c.used, Capacity: c.capacity()}
+	p := c.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return Stats{Lookups: c.lookups.Load(), Reads: c.reads.Load(), Bytes: p.values.bytes + p.frames.pageBytes(), Capacity: c.Capacity()}
 }
 
 // Count adds to the counters. Readers report in bulk, which keeps the counting
@@ -83,78 +97,72 @@ func (c *Cache) Count(lookups, reads int) {
 }
 
 // Capacity returns the bytes that pages may take now.
-func (c *Cache) Capacity() int64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.capacity()
-}
+func (c *Cache) Capacity() int64 { return c.pool.capacity.Load() }
 
-// Full reports whether more pages would soon evict others.
-func (c *Cache) Full() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.used >= c.capacity()-c.capacity()/16
-}
+// Hold keeps every resident frame as it is, until Release. The caller must do nothing
+// slow meanwhile, and must not use the cache in any other way than Count and loading
+// slots: whoever wants to reuse a frame waits for it.
+func (c *Cache) Hold() { c.pool.readers.RLock() }
 
-// capacity leaves readers a sixteenth of the budget whatever is reserved.
-func (c *Cache) capacity() int64 { return max(c.budget-c.reserved, c.budget/16) }
+// Release ends a Hold.
+func (c *Cache) Release() { c.pool.readers.RUnlock() }
 
 // Reserve takes bytes out of the budget for another use, such as suffix
 // sorting, and evicts pages to fit. A negative number gives them back.
 func (c *Cache) Reserve(bytes int64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.reserved += bytes
-	c.evict(0)
+	p := c.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.reserved += bytes
+	p.capacity.Store(max(p.budget-p.reserved, budget.LeastCache(p.budget)))
+	p.shrink(0)
 }
 
 // Reserved returns what this cache and its siblings have reserved.
 func (c *Cache) Reserved() int64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.reserved
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
+	return c.pool.reserved
 }
 
-// evict makes room for size bytes, as far as there are pages to evict.
-func (c *Cache) evict(size int64) {
-	for len(c.ring) > 0 && c.used+size > c.capacity() {
-		if c.hand >= len(c.ring) {
-			c.hand = 0
+func (p *pool) used() int64 { return p.values.bytes + p.frames.bytes }
+
+// shrink makes room for a value of so many bytes, as far as there is anything to evict.
+// Values have a share that frames cannot take from them, for they are dearer to make.
+func (p *pool) shrink(bytes int64) {
+	capacity := p.capacity.Load()
+	for p.used()+bytes > capacity {
+		overShare := p.values.bytes+bytes > budget.CachedValues(capacity)
+		switch {
+		case len(p.values.ring) > 0 && (overShare || p.frames.bytes == 0):
+			p.values.evictOne()
+		case p.frames.bytes > 0:
+			p.frames.dropOldestSlab()
+		default:
+			return
 		}
-		if p := c.ring[c.hand]; !p.owner.hide(p.page) {
-			c.remove(c.hand)
-		}
-		c.hand++
 	}
 }
 
-func (c *Cache) remove(i int) {
-	p, last := c.ring[i], len(c.ring)-1
-	p.owner.forget(p.page)
-	c.used -= p.size
-	c.ring[i], c.ring[last] = c.ring[last], residentPage{}
-	c.ring = c.ring[:last]
-}
-
 // removeAll evicts the pages of the given tables.
-func (c *Cache) removeAll(owners map[pageOwner]bool) {
-	for i := len(c.ring) - 1; i >= 0 && len(owners) > 0; i-- {
-		if owners[c.ring[i].owner] {
-			c.remove(i)
-		}
+func (p *pool) removeAll(owners map[pageOwner]bool) {
+	if len(owners) > 0 {
+		p.values.removeAll(owners)
+		p.frames.removeAll(owners)
 	}
 }
 
 // Close frees the pages of a store that is closed, for its siblings to use.
 func (c *Cache) Close() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
 	gone := map[pageOwner]bool{}
 	for _, t := range c.shared {
 		gone[t.table] = true
 	}
 	clear(c.shared)
-	c.removeAll(gone)
+	c.pool.removeAll(gone)
+	c.pool.frames.dropEmptySlabs()
 }
 
 // Retain frees the tables that nobody holds, except those of the objects that
@@ -164,8 +172,8 @@ func (c *Cache) Retain(catalog codec.Catalog) {
 	for _, id := range catalog.Objects() {
 		live[id] = true
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
 	gone := map[pageOwner]bool{}
 	for id, t := range c.shared {
 		if t.holders == 0 && !live[id.Object] {
@@ -173,5 +181,5 @@ func (c *Cache) Retain(catalog codec.Catalog) {
 			delete(c.shared, id)
 		}
 	}
-	c.removeAll(gone)
+	c.pool.removeAll(gone)
 }

@@ -17,13 +17,19 @@ type TableID struct {
 // Sized is a decoded page that knows how many bytes of memory it takes.
 type Sized interface{ Size() int }
 
-// A Table is the page table of one sequence of pages in a [Cache]. It is safe
-// for concurrent use.
+// A Table is the page table of one sequence of pages in a [Cache]. They are all
+// values, through Insert and Find, or all in frames, through NewFrame and Offer. It is
+// safe for concurrent use.
 type Table[T Sized] struct {
 	slots []atomic.Pointer[T]
 	cache *Cache
 	id    TableID
-	kept  map[uint64]*T // the resident pages, hidden ones too; under cache.mu
+	// seen has a bit for each page that has been read into a frame.
+	seen []atomic.Uint32
+
+	// Under the pool's lock:
+	kept   map[uint64]*T // the resident values, hidden ones too
+	framed bool          // it has had a page in a frame
 }
 
 type sharedTable struct {
@@ -34,8 +40,8 @@ type sharedTable struct {
 // OpenTable returns the table with the given ID, and creates it if need be.
 // The caller must close it.
 func OpenTable[T Sized](c *Cache, id TableID) *Table[T] {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
 	s := c.shared[id]
 	if s != nil {
 		if t, ok := s.table.(*Table[T]); ok {
@@ -44,7 +50,7 @@ func OpenTable[T Sized](c *Cache, id TableID) *Table[T] {
 		}
 		id.Object = 0
 	}
-	t := &Table[T]{slots: make([]atomic.Pointer[T], id.Pages), cache: c, id: id}
+	t := &Table[T]{slots: make([]atomic.Pointer[T], id.Pages), seen: make([]atomic.Uint32, id.Pages/32+1), cache: c, id: id}
 	if id.Object != 0 {
 		c.shared[id] = &sharedTable{table: t, holders: 1}
 	}
@@ -54,48 +60,47 @@ func OpenTable[T Sized](c *Cache, id TableID) *Table[T] {
 // Close gives the table up. A private table's pages are evicted at once.
 func (t *Table[T]) Close() {
 	c := t.cache
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
 	if s := c.shared[t.id]; s != nil {
 		s.holders--
-	} else if len(t.kept) > 0 {
-		c.removeAll(map[pageOwner]bool{t: true})
+	} else if len(t.kept) > 0 || t.framed {
+		c.pool.removeAll(map[pageOwner]bool{t: true})
 	}
 }
 
 // Slots returns the hit path: a slot for each page, which callers may only
-// load. When a slot is nil, call [Table.Find].
+// load. When the slot of a value is nil, call [Table.Find].
 func (t *Table[T]) Slots() []atomic.Pointer[T] { return t.slots }
 
-// Find returns a page if it is resident, or else nil.
+// Find returns a value if it is resident, or else nil.
 func (t *Table[T]) Find(page uint64) *T {
 	if p := t.slots[page].Load(); p != nil {
 		return p
 	}
-	t.cache.mu.Lock()
-	defer t.cache.mu.Unlock()
+	t.cache.pool.mu.Lock()
+	defer t.cache.pool.mu.Unlock()
 	p := t.kept[page]
 	t.slots[page].Store(p)
 	return p
 }
 
-// Insert makes p resident, unless another reader has been quicker.
+// Insert makes a value resident, unless another reader has been quicker.
 func (t *Table[T]) Insert(page uint64, p *T) {
 	size := int64((*p).Size()) + residentOverhead
 	c := t.cache
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.pool.mu.Lock()
+	defer c.pool.mu.Unlock()
 	if t.kept[page] != nil {
 		return
 	}
-	c.evict(size)
+	c.pool.shrink(size)
 	if t.kept == nil {
 		t.kept = map[uint64]*T{}
 	}
 	t.kept[page] = p
 	t.slots[page].Store(p)
-	c.ring = append(c.ring, residentPage{t, page, size})
-	c.used += size
+	c.pool.values.add(residentPage{t, page, size})
 }
 
 func (t *Table[T]) hide(page uint64) bool { return t.slots[page].Swap(nil) != nil }

@@ -98,7 +98,8 @@ func (p Piece) DocumentLen() (uint64, error) {
 func (p Piece) AppendDocument(dst []byte, from, to uint64, spelling Spelling) ([]byte, error) {
 	for from < to {
 		var err error
-		if p, err = p.sibling(from); err != nil {
+		p, err = p.sibling(from)
+		if err != nil {
 			return dst, err
 		}
 		end := min(to, p.Offset+p.Len)
@@ -139,7 +140,8 @@ func (r *documentReader) Read(b []byte) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if r.from += uint64(len(b)); len(b) == 0 {
+	r.from += uint64(len(b))
+	if len(b) == 0 {
 		return 0, io.EOF
 	}
 	return len(b), nil
@@ -152,8 +154,15 @@ func (p Piece) AppendMetadata(dst []byte) ([]byte, error) {
 		return dst, err
 	}
 	s := p.Segment
-	err = s.eachBlock(&s.metadata, p.MetadataStart, p.MetadataStart+p.MetadataLen, func(t *codec.Text, from, to int) {
-		dst = t.Append(dst, from, to)
-	})
-	return dst, err
+	for from, to := p.MetadataStart, p.MetadataStart+p.MetadataLen; from < to; {
+		block, err := s.metadata.get(from >> s.PageBits)
+		if err != nil {
+			return dst, err
+		}
+		start := from &^ (s.PageRows() - 1)
+		end := min(to, start+s.PageRows())
+		dst = block.Append(dst, int(from-start), int(end-start))
+		from = end
+	}
+	return dst, nil
 }

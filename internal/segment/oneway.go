@@ -6,7 +6,12 @@ import (
 )
 
 // Without the reverse BWT, a word grows to the right by binary search on the
-// letter that follows it in each of its rows (section 3.3 of the thesis).
+// letter that follows it in each of its rows. The rows are sorted by that letter, and
+// to learn it for one row is to locate the row and read the text. An interval's Aux is
+// the length of its word.
+
+// oneWay implements fm.RightStepper.
+type oneWay struct{ ix *Index }
 
 // followers returns the symbol that follows a word of the given length in each
 // of some rows, which it overwrites.
@@ -21,7 +26,9 @@ func (ix *Index) followers(rows []uint64, length uint64, symbols []uint16) error
 		if err != nil {
 			return err
 		}
-		if symbols[i] = ix.Symbols[letter[0]]; letter[0] == 0 && ix.Alphabet == codec.Bytes {
+		symbols[i] = ix.Symbols[letter[0]]
+		// Among bytes, a zero is a letter unless it ends a piece.
+		if letter[0] == 0 && ix.Alphabet == codec.Bytes {
 			p, err := ix.PieceAt(position)
 			if err != nil {
 				return err
@@ -63,10 +70,12 @@ func (ix *Index) boundary(w bidi.Interval, lo, hi uint64, symbol uint16) (row ui
 	return lo, next, nil
 }
 
-func (ix *Index) extendBySearch(words []bidi.Interval, letters []byte) error {
+func (o oneWay) ExtendRight(words []bidi.Interval, letters []byte) error {
+	ix := o.ix
 	for i, w := range words {
 		symbol := ix.Symbols[letters[i]]
-		if words[i] = (bidi.Interval{}); symbol == 0 {
+		words[i] = bidi.Interval{}
+		if symbol == 0 {
 			continue
 		}
 		lo, next, err := ix.boundary(w, w.Lo, w.Lo+w.Width, symbol-1)
@@ -84,7 +93,8 @@ func (ix *Index) extendBySearch(words []bidi.Interval, letters []byte) error {
 	return nil
 }
 
-func (ix *Index) expandBySearch(words []bidi.Interval, dst []bidi.Branch) ([]bidi.Branch, error) {
+func (o oneWay) ExpandRight(words []bidi.Interval, dst []bidi.Branch) ([]bidi.Branch, error) {
+	ix := o.ix
 	for i, w := range words {
 		end := w.Lo + w.Width
 		lo, symbol, err := ix.boundary(w, w.Lo, end, 0)

@@ -8,8 +8,11 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/pagecache"
+	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/rankselect"
 )
 
 // A Set is the segments of one catalog, in document order. All its reading is
@@ -22,21 +25,13 @@ type Set struct {
 	cache  *pagecache.Cache
 	shared bool // the pages are committed, so other sets may use them too
 	remote bool
-	// roomy says that all pages fit the share of the cache that no writer takes.
-	// They are then unlikely to be evicted, and may live in arenas.
-	roomy bool
-	reads [codec.NumParts]atomic.Int64
+	reads  [codec.NumParts]atomic.Int64
 }
 
 // OpenSnapshot returns the segments of a snapshot. It reads no page.
 func OpenSnapshot(sn backend.Snapshot, cache *pagecache.Cache) *Set {
 	catalog := sn.Catalog()
 	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote()}
-	total := int64(0)
-	for _, s := range catalog.Segments {
-		total += arenaBytes(s)
-	}
-	set.roomy = total <= cache.Capacity()/16
 	set.Update(catalog)
 	cache.Retain(catalog)
 	return set
@@ -57,9 +52,11 @@ func (set *Set) Update(catalog codec.Catalog) {
 	for _, s := range set.Segments {
 		old[s.Segment] = s
 	}
-	set.Settings, set.Segments = catalog.Settings, make([]*Segment, len(catalog.Segments))
+	set.Settings = catalog.Settings
+	set.Segments = make([]*Segment, len(catalog.Segments))
 	for i, record := range catalog.Segments {
-		if set.Segments[i] = old[record]; set.Segments[i] == nil {
+		set.Segments[i] = old[record]
+		if set.Segments[i] == nil {
 			set.Segments[i] = newSegment(set, record)
 		}
 		delete(old, record)
@@ -85,42 +82,39 @@ type Segment struct {
 	codec.Layout
 	set *Set
 
-	bwt       [2]pages[bwtPage] // by bidi.Side
-	samples   pages[codec.Samples]
+	// These lie in frames of the cache.
+	bwt     [2]pages[rankselect.Page] // by bidi.Side
+	samples pages[codec.Samples]
+	text    pages[codec.Text]
+
+	// These are values.
 	anchors   pages[codec.Anchors]
-	text      pages[codec.Text]
 	metadata  pages[codec.Text]
 	pieces    pages[codec.Pieces]
 	directory pages[codec.Directory]
 	names     pages[codec.Names]
 	dead      pages[codec.Dead]
-	words     pages[wordTable]
+	prefixes  *pagecache.Table[fm.PrefixTable]
 
 	index   atomic.Pointer[Index]
 	closers []func()
 }
 
-// arenaBytes estimates what the BWTs, samples and bases of a segment take in memory.
-func arenaBytes(s codec.Segment) int64 {
-	return int64((s.Bytes[codec.PartBWT]+s.Bytes[codec.PartReverse])*3/2 + s.Bytes[codec.PartSamples] + s.Rows/2)
-}
-
+// newSegment opens the parts that are read at random, and so cached. Any other part
+// needs nothing here: see [Read].
 func newSegment(set *Set, record codec.Segment) *Segment {
 	s := &Segment{Layout: codec.Layout{Settings: set.Settings, Segment: record}, set: set}
-	if set.roomy {
-		s.Memory = (&mem.Arena{Limit: arenaBytes(record)}).Words
-	}
-	s.bwt[0].open(s, codec.PartBWT, s.decodeBWT)
-	s.bwt[1].open(s, codec.PartReverse, s.decodeBWT)
-	s.samples.open(s, codec.PartSamples, s.DecodeSamples)
-	s.anchors.open(s, codec.PartAnchors, s.DecodeAnchors)
-	s.text.open(s, codec.PartText, s.DecodeText)
-	s.metadata.open(s, codec.PartMetadata, s.DecodeMetadata)
-	s.pieces.open(s, codec.PartPieces, s.DecodePieces)
-	s.directory.open(s, codec.PartDirectory, s.DecodeDirectory)
-	s.names.open(s, codec.PartNames, s.DecodeNames)
-	s.dead.open(s, codec.PartDead, s.DecodeDead)
-	s.words.openTable(s, pagecache.TableID{Object: s.ID, Name: "words", Pages: maxWordLen + 1})
+	s.bwt[bidi.Left].open(s, part.BWT)
+	s.bwt[bidi.Right].open(s, part.ReverseBWT)
+	s.samples.open(s, part.Samples)
+	s.text.open(s, part.Text)
+	s.anchors.open(s, part.Anchors)
+	s.metadata.open(s, part.Metadata)
+	s.pieces.open(s, part.Pieces)
+	s.directory.open(s, part.Directory)
+	s.names.open(s, part.Names)
+	s.dead.open(s, part.Dead)
+	s.prefixes = openTable[fm.PrefixTable](s, pagecache.TableID{Object: s.ID, Name: "prefixes", Pages: fm.PrefixTables})
 	return s
 }
 
@@ -137,7 +131,11 @@ func (s *Segment) Damaged(cause string) error {
 
 // Raw hands use the encoded bytes of a page, which are valid only until it returns.
 func (s *Segment) Raw(part codec.Part, page uint64, use func([]byte) error) error {
-	s.set.reads[part].Add(1)
-	s.set.cache.Count(0, 1)
+	s.countReads(part, 1)
 	return s.set.source.Read(s.Key(part, page), use)
+}
+
+func (s *Segment) countReads(part codec.Part, pages int) {
+	s.set.reads[part].Add(int64(pages))
+	s.set.cache.Count(0, pages)
 }

@@ -5,6 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/fm"
+	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/internal/planes"
 	"github.com/ixstore/ixstore/rankselect"
 )
@@ -18,38 +20,56 @@ const (
 	Canonical Spelling = true // as searches see it
 )
 
-// eachBlock calls use for each block that holds some of [from, to), with the
-// part that it holds.
-func (s *Segment) eachBlock(blocks *pages[codec.Text], from, to uint64, use func(t *codec.Text, from, to int)) error {
+// eachBlock calls use, in order, for each block of the text that holds some of
+// [from, to), with the part that it holds. The cache may be held during use.
+func (s *Segment) eachBlock(r pagecache.Reading, from, to uint64, use func(t *codec.Text, from, to int)) error {
 	for from < to {
-		t, err := blocks.get(from >> s.PageBits)
-		if err != nil {
+		number := from >> s.PageBits
+		start := number << s.PageBits
+		end := min(to, start+s.PageRows())
+		if err := s.useBlock(r, number, int(from-start), int(end-start), use); err != nil {
 			return err
 		}
-		start := from &^ (s.PageRows() - 1)
-		end := min(to, start+s.PageRows())
-		use(t, int(from-start), int(end-start))
 		from = end
 	}
 	return nil
 }
 
+func (s *Segment) useBlock(r pagecache.Reading, number uint64, from, to int, use func(t *codec.Text, from, to int)) error {
+	// This is what Visit does for a resident page, without its allocations.
+	s.set.cache.Hold()
+	block := s.text.slots[number].Load()
+	if block != nil {
+		use(block, from, to)
+	}
+	s.set.cache.Release()
+	if block != nil {
+		return nil
+	}
+	return s.text.visitOne(r, number, func(block *codec.Text) { use(block, from, to) })
+}
+
 // AppendText appends the text at positions [from, to), with a zero byte for each
 // separator. A store without text works it out from the index.
 func (s *Segment) AppendText(dst []byte, from, to uint64, spelling Spelling) ([]byte, error) {
+	return s.appendText(s.set.cache.Begin(), dst, from, to, spelling)
+}
+
+func (s *Segment) appendText(r pagecache.Reading, dst []byte, from, to uint64, spelling Spelling) ([]byte, error) {
 	if from > to || to > s.Rows {
 		return dst, s.Damaged("it refers to text that it does not have")
 	}
 	at := len(dst)
-	var err error
 	if s.NoText {
+		var err error
 		dst, err = s.appendInverted(dst, from, to)
+		// What such a store has in place of blocks is only their spelling.
 		if err != nil || spelling == Canonical || s.Alphabet == codec.Bytes {
 			return dst, err
 		}
 	}
 	s.set.cache.Count(int((to-from)>>s.PageBits)+1, 0)
-	err = s.eachBlock(&s.text, from, to, func(t *codec.Text, from, to int) {
+	err := s.eachBlock(r, from, to, func(t *codec.Text, from, to int) {
 		if !s.NoText {
 			dst = t.Append(dst, from, to)
 		}
@@ -74,8 +94,8 @@ func (s *Segment) Planes(dst *planes.Text, from, to uint64) error {
 		dst.Set(letters)
 		return err
 	}
-	dst.Lo, dst.Hi, dst.Base, dst.Len = dst.Lo[:0], dst.Hi[:0], dst.Base[:0], int(to-from)
-	return s.eachBlock(&s.text, from, to, func(t *codec.Text, from, to int) {
+	*dst = planes.Text{Lo: dst.Lo[:0], Hi: dst.Hi[:0], Base: dst.Base[:0], Len: int(to - from)}
+	return s.eachBlock(s.set.cache.Begin(), from, to, func(t *codec.Text, from, to int) {
 		shift := 64*len(dst.Lo) - from
 		dst.Lo = append(dst.Lo, t.Lo[from/64:(to+63)/64]...)
 		dst.Hi = append(dst.Hi, t.Hi[from/64:(to+63)/64]...)
@@ -93,8 +113,8 @@ var allBases = slices.Repeat([]uint64{^uint64(0)}, 256)
 
 // PrefetchText starts loading the stored DNA at some positions, where it is resident.
 func (s *Segment) PrefetchText(positions []uint64) {
-	var addresses [warmLanes]uintptr
-	for chunk := range slices.Chunk(positions, warmLanes/2) {
+	var addresses [fm.NarrowWidth]uintptr
+	for chunk := range slices.Chunk(positions, fm.NarrowWidth/2) {
 		for i, position := range chunk {
 			if page := position >> s.PageBits; page < uint64(len(s.text.slots)) {
 				if t := s.text.slots[page].Load(); t != nil {

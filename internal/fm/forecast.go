@@ -1,7 +1,6 @@
-package segment
+package fm
 
 import (
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 )
 
@@ -23,23 +22,24 @@ const (
 
 // forecastLen returns how many entries the forecast has, or 0 where none would help.
 func (ix *Index) forecastLen() int {
-	if ix.Alphabet != codec.DNA || ix.Rows < forecastRows {
+	if !ix.isDNA() || ix.layout.Rows < forecastRows {
 		return 0
 	}
-	return int(ix.Rows>>forecastBits) + 2
+	return int(ix.layout.Rows>>forecastBits) + 2
 }
 
-// extendForecast appends up to warmLanes entries, within the capacity of f.
+// extendForecast appends up to NarrowWidth entries, within the capacity of f.
 func (ix *Index) extendForecast(f forecast) (forecast, error) {
-	b := getBatch()
-	defer b.release()
-	for i := len(f); i < min(len(f)+warmLanes, cap(f)); i++ {
-		b.rows = append(b.rows, min(uint64(i)<<forecastBits, ix.Rows))
+	s := ix.Begin()
+	defer s.End()
+	s.rows = s.rows[:0]
+	for i := len(f); i < min(len(f)+NarrowWidth, cap(f)); i++ {
+		s.rows = append(s.rows, min(uint64(i)<<forecastBits, ix.layout.Rows))
 	}
-	if err := ix.rankBases(b, bidi.Left); err != nil {
+	if err := s.rankBases(bidi.Left); err != nil {
 		return f, err
 	}
-	for _, occ := range b.occ {
+	for _, occ := range s.ranks {
 		f = append(f, [4]uint32{uint32(occ[0]), uint32(occ[1]), uint32(occ[2]), uint32(occ[3])})
 	}
 	return f, nil
@@ -50,11 +50,14 @@ func (ix *Index) extendForecast(f forecast) (forecast, error) {
 func (f forecast) prefetch(ix *Index, r Rows, letters []byte) {
 	rows := [forecastSteps + 1]uint64{r.Hi, r.Lo}
 	n, row := 2, r.Lo
-	for i := len(letters) - 1; i > 0 && n < len(rows) && row < ix.Rows; i, n = i-1, n+1 {
-		base, at := ix.baseOf(letters[i])&3, row>>forecastBits
-		from, to := uint64(f[at][base]), uint64(f[at+1][base])
-		row = from + (to-from)*(row&(1<<forecastBits-1))>>forecastBits
+	for i := len(letters) - 1; i > 0 && n < len(rows) && row < ix.layout.Rows; i-- {
+		base := ix.baseOf(letters[i]) & 3
+		// Interpolate between the entries on both sides of the row.
+		entry, past := row>>forecastBits, row&(1<<forecastBits-1)
+		from, to := uint64(f[entry][base]), uint64(f[entry+1][base])
+		row = from + (to-from)*past>>forecastBits
 		rows[n] = row
+		n++
 	}
-	ix.batch[bidi.Left].Prefetch(rows[:n])
+	ix.resident[bidi.Left].Prefetch(rows[:n])
 }

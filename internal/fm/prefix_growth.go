@@ -1,15 +1,14 @@
-package segment
+package fm
 
 import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/mem"
 )
 
-// Searches pay for their word tables as they go. Each pattern earns a little
+// Searches pay for their prefix tables as they go. Each pattern earns a little
 // credit, and the search that tops it up to a slice builds that many entries of the
 // next longer table. So building never costs much more than it has saved, a cold
 // search does not wait for it, and no call does more than a slice beyond its share.
@@ -26,9 +25,11 @@ const (
 	// forecastLength is the shortest table that comes with a forecast. A search has
 	// read most pages by the time that it is earned.
 	forecastLength = 6
+	// rowsPerEntry keeps a table no larger than about the BWTs themselves.
+	rowsPerEntry = 8
 )
 
-// A growth is the progress of one wordTable.
+// A growth is the progress of one PrefixTable.
 type growth struct {
 	complete atomic.Bool
 	credit   atomic.Int64 // toward the next longer table
@@ -39,22 +40,22 @@ type growth struct {
 	forecast  forecast   // so far; it shares the table's memory
 }
 
-// wordTable notes that some patterns are about to be searched, and returns the
+// prefixTable notes that some patterns are about to be searched, and returns the
 // table to start them with, or nil.
-func (ix *Index) wordTable(patterns int) *wordTable {
-	u := &ix.usage
-	length := u.length.Load()
-	if length == 0 && u.final.Load() {
+func (ix *Index) prefixTable(patterns int) *PrefixTable {
+	p := &ix.prefixes
+	length := p.length.Load()
+	if length == 0 && p.final.Load() {
 		return nil
 	}
-	t := ix.words.table.Find(uint64(length))
+	t := ix.prefixes.tables.Find(uint64(length))
 	if t == nil || !t.growth.complete.Load() {
 		// The cache has evicted it, so it must be earned again.
-		t = ix.emptyWordTable()
-		u.length.Store(0)
-		u.final.Store(false)
+		t = ix.emptyPrefixTable()
+		p.length.Store(0)
+		p.final.Store(false)
 	}
-	if !u.final.Load() && t.growth.credit.Add(creditPerPattern*int64(patterns)) >= growthSlice {
+	if !p.final.Load() && t.growth.credit.Add(creditPerPattern*int64(patterns)) >= growthSlice {
 		t = ix.grow(t, growthSlice+2*creditPerPattern*int64(patterns))
 	}
 	if t.length < 2 {
@@ -63,25 +64,25 @@ func (ix *Index) wordTable(patterns int) *wordTable {
 	return t
 }
 
-// emptyWordTable returns the table of the word of no letters, which growth starts from.
-func (ix *Index) emptyWordTable() *wordTable {
-	t := &wordTable{intervals: make([]uint32, 3), growth: &growth{}}
+// emptyPrefixTable returns the table of the word of no letters, which growth starts from.
+func (ix *Index) emptyPrefixTable() *PrefixTable {
+	t := &PrefixTable{intervals: make([]uint32, entryLen), growth: &growth{}}
 	t.set(0, ix.Root())
 	t.growth.complete.Store(true)
-	ix.words.table.Insert(0, t)
+	ix.prefixes.tables.Insert(0, t)
 	return t
 }
 
 // grow spends the credit of t, up to most, and returns the longest complete table.
-func (ix *Index) grow(t *wordTable, most int64) *wordTable {
-	if !ix.usage.growing.TryLock() {
+func (ix *Index) grow(t *PrefixTable, most int64) *PrefixTable {
+	if !ix.prefixes.growing.TryLock() {
 		return t
 	}
-	defer ix.usage.growing.Unlock()
+	defer ix.prefixes.growing.Unlock()
 	for {
 		longer := ix.longerTable(t)
 		if longer == nil {
-			ix.usage.final.Store(true)
+			ix.prefixes.final.Store(true)
 			return t
 		}
 		spent := ix.build(t, longer, min(t.growth.credit.Load(), most))
@@ -89,7 +90,7 @@ func (ix *Index) grow(t *wordTable, most int64) *wordTable {
 		if !longer.growth.complete.Load() {
 			return t
 		}
-		ix.usage.length.Store(int32(longer.length))
+		ix.prefixes.length.Store(int32(longer.length))
 		t.growth.credit.Store(0)
 		longer.growth.credit.Add(left)
 		t = longer
@@ -98,7 +99,7 @@ func (ix *Index) grow(t *wordTable, most int64) *wordTable {
 }
 
 // build works on a table until it is complete or the credit is spent.
-func (ix *Index) build(shorter, t *wordTable, credit int64) (spent int64) {
+func (ix *Index) build(shorter, t *PrefixTable, credit int64) (spent int64) {
 	if !t.growth.mu.TryLock() {
 		return 0 // A search of another snapshot is at it.
 	}
@@ -115,25 +116,19 @@ func (ix *Index) build(shorter, t *wordTable, credit int64) (spent int64) {
 
 // longerTable finds or starts the table that follows t. It returns nil if that
 // would not be small beside both the segment and the cache.
-func (ix *Index) longerTable(t *wordTable) *wordTable {
-	if t.length == maxWordLen {
+func (ix *Index) longerTable(t *PrefixTable) *PrefixTable {
+	if t.length+1 == PrefixTables {
 		return nil
 	}
-	longer := ix.words.table.Find(uint64(t.length + 1))
+	longer := ix.prefixes.tables.Find(uint64(t.length + 1))
 	if longer != nil {
 		return longer
 	}
-	entries := len(t.intervals) / 3 * int(ix.usage.radix)
-	spare := ix.set.cache.Capacity()/int64(len(ix.set.Segments)+1) - ResidentBytes(ix.Layout, codec.PartBWT)
-	if int64(entries) > min(int64(ix.Rows/8), spare/24) {
+	entries := t.words() * ix.prefixes.radix
+	if entries > ix.layout.Rows/rowsPerEntry || int64(4*entryLen*entries) > ix.segment.PrefixBytes() {
 		return nil
 	}
-	longer = &wordTable{length: t.length + 1, growth: &growth{}}
-	if entries >= 1<<16 && ix.set.roomy {
-		longer.intervals = mem.Aligned[uint32](3 * entries)
-	} else {
-		longer.intervals = make([]uint32, 3*entries)
-	}
+	longer = &PrefixTable{length: t.length + 1, intervals: make([]uint32, entryLen*entries), growth: &growth{}}
 	if t.forecast != nil {
 		longer.forecast = t.forecast
 		longer.growth.forecast = t.forecast
@@ -141,31 +136,30 @@ func (ix *Index) longerTable(t *wordTable) *wordTable {
 		longer.forecast = make(forecast, n)
 		longer.growth.forecast = longer.forecast[:0]
 	}
-	ix.words.table.Insert(uint64(longer.length), longer)
+	ix.prefixes.tables.Insert(uint64(longer.length), longer)
 	return longer
 }
 
 // buildSome does the next small job of building a table, and returns its cost in entries.
-func (ix *Index) buildSome(shorter, t *wordTable) (cost int64, err error) {
-	g, words := t.growth, uint64(len(shorter.intervals)/3)
+func (ix *Index) buildSome(shorter, t *PrefixTable) (cost int64, err error) {
+	g, words := t.growth, shorter.words()
 	switch {
 	case g.populated < len(t.intervals):
 		// Two pages' worth holds one whole page wherever the array starts.
 		const step = mem.HugePage / 4
-		all := t.intervals[:cap(t.intervals)]
-		mem.Populate(all[g.populated:min(g.populated+2*step-1, len(all))])
+		mem.Populate(t.intervals[g.populated:min(g.populated+2*step-1, len(t.intervals))])
 		g.populated += step
-		return min(int64(len(t.intervals)/3), growthSlice), nil
+		return min(int64(t.words()), growthSlice), nil
 	case len(g.forecast) < len(t.forecast):
 		g.forecast, err = ix.extendForecast(g.forecast)
-		return warmLanes, err
+		return NarrowWidth, err
 	case g.extended < words:
-		n := min(words-g.extended, max(4*warmLanes/ix.usage.radix, 1))
+		n := min(words-g.extended, max(4*NarrowWidth/ix.prefixes.radix, 1))
 		if err := ix.extendWords(shorter, t, g.extended, n); err != nil {
 			return 0, err
 		}
 		g.extended += n
-		return int64(n * ix.usage.radix), nil
+		return int64(n * ix.prefixes.radix), nil
 	}
 	g.complete.Store(true)
 	return 0, nil
@@ -173,19 +167,19 @@ func (ix *Index) buildSome(shorter, t *wordTable) (cost int64, err error) {
 
 // extendWords puts each letter in front of n words of a shorter table. A word's
 // first letter is its highest digit, so a pass goes through the BWT in order.
-func (ix *Index) extendWords(shorter, t *wordTable, first, n uint64) error {
+func (ix *Index) extendWords(shorter, t *PrefixTable, first, n uint64) error {
 	words := make([]bidi.Interval, n)
 	for i := range words {
 		words[i] = shorter.at(first + uint64(i))
 	}
-	branches, err := ix.Expand(bidi.Left, words, make([]bidi.Branch, 0, n*min(ix.usage.radix, 8)))
+	branches, err := ix.Expand(bidi.Left, words, make([]bidi.Branch, 0, n*min(ix.prefixes.radix, 8)))
 	if err != nil {
 		return err
 	}
-	perLetter := uint64(len(shorter.intervals) / 3)
+	perLetter := shorter.words()
 	for _, b := range branches {
-		digit := uint64(ix.usage.digits[b.Letter])
-		if digit < ix.usage.radix {
+		digit := uint64(ix.prefixes.digits[b.Letter])
+		if digit < ix.prefixes.radix {
 			t.set(digit*perLetter+first+uint64(b.From), b.Interval)
 		}
 	}
