@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// The struct tags of the public types are for embedders who marshal them. They have
+// no part in the disk format, which the wire structs define: see version.go.
+
 // Limits on [Settings].
 const (
 	MaxSampleRate = 4096
@@ -107,40 +110,49 @@ func (c Catalog) Objects() []ObjectID {
 //	| format version (uvarint) | msgpack map |
 //	+--------------------------+-------------+
 func EncodeCatalog(c Catalog) ([]byte, error) {
-	if err := c.validate(); err != nil {
+	err := c.validate()
+	if err != nil {
 		return nil, fmt.Errorf("invalid catalog: %w", err)
 	}
-	return appendRecord([]byte{FormatVersion}, &c)
+	wire := formats[FormatVersion].catalog()
+	wire.fromPublic(c)
+	return appendRecord([]byte{FormatVersion}, wire)
 }
 
 // DecodeCatalog is the inverse of [EncodeCatalog].
 func DecodeCatalog(b []byte) (Catalog, error) {
+	const what = "catalog"
 	r := reader{b: b}
-	switch v := r.uvarint(); {
-	case v == 0:
-		return Catalog{}, corrupt("catalog", "no format version")
-	case v > FormatVersion:
-		return Catalog{}, fmt.Errorf("%w: format %d, and this release reads up to %d", ErrNewerFormat, v, FormatVersion)
+	version := r.uvarint()
+	if version == 0 {
+		return Catalog{}, corrupt(what, "no format version")
 	}
-	var c Catalog
-	err := decodeRecord(r.b, &c)
-	if err == nil {
-		err = c.validate()
+	if version > FormatVersion {
+		return Catalog{}, fmt.Errorf("%w: format %d, and this release reads up to %d", ErrNewerFormat, version, FormatVersion)
 	}
+	wire := formats[version].catalog()
+	err := decodeRecord(r.b, wire)
 	if err != nil {
-		return Catalog{}, corrupt("catalog", err.Error())
+		return Catalog{}, corrupt(what, err.Error())
+	}
+	c := wire.toPublic()
+	err = c.validate()
+	if err != nil {
+		return Catalog{}, corrupt(what, err.Error())
 	}
 	return c, nil
 }
 
 func (c Catalog) validate() error {
+	// Only a store without segments may have no settings yet.
 	if c.Settings != (Settings{}) || len(c.Segments) > 0 {
-		if err := c.Settings.Validate(); err != nil {
+		err := c.Settings.Validate()
+		if err != nil {
 			return err
 		}
 	}
 	for _, s := range c.Segments {
-		if s.Pieces == 0 || s.Pieces > s.Rows || s.Rows > MaxRows || s.Documents > s.Pieces || s.Symbols > s.Rows || s.Deleted > s.Rows || s.MetadataBytes > MaxRows {
+		if !s.hasPossibleSizes() {
 			return fmt.Errorf("segment %d has impossible sizes", s.ID)
 		}
 	}
@@ -152,4 +164,14 @@ func (c Catalog) validate() error {
 		last = id
 	}
 	return nil
+}
+
+func (s Segment) hasPossibleSizes() bool {
+	return s.Rows <= MaxRows &&
+		s.Pieces > 0 &&
+		s.Pieces <= s.Rows &&
+		s.Documents <= s.Pieces &&
+		s.Symbols <= s.Rows &&
+		s.Deleted <= s.Rows &&
+		s.MetadataBytes <= MaxRows
 }

@@ -17,21 +17,23 @@ func NewHeader(a Alphabet, present *[256]bool) Header {
 		present = new([256]bool)
 	}
 	var used [256]bool
-	for b, is := range present {
-		if letter, ok := a.Fold(byte(b)); is && ok {
+	for b, occurs := range present {
+		letter, ok := a.Fold(byte(b))
+		if occurs && ok {
 			used[letter] = true
 		}
 	}
 	var h Header
 	if a == DNA {
 		for i, letter := range []byte(dnaLetters) {
-			if used[letter] || i >= len(dnaLetters)-4 {
+			isBase := i >= len(dnaLetters)-4
+			if used[letter] || isBase {
 				h.Letters = append(h.Letters, letter)
 			}
 		}
 	} else {
-		for letter, is := range used {
-			if is {
+		for letter, occurs := range used {
+			if occurs {
 				h.Letters = append(h.Letters, byte(letter))
 			}
 		}
@@ -47,7 +49,8 @@ func (h Header) Symbols(a Alphabet) (symbols [256]uint16) {
 		byLetter[letter] = uint16(i + 1)
 	}
 	for b := range symbols {
-		if letter, ok := a.Fold(byte(b)); ok {
+		letter, ok := a.Fold(byte(b))
+		if ok {
 			symbols[b] = byLetter[letter]
 		}
 	}
@@ -65,27 +68,37 @@ func (h Header) CArray() []uint64 {
 }
 
 // EncodeHeader encodes h.
-func EncodeHeader(h Header) ([]byte, error) { return appendRecord(nil, &h) }
+func EncodeHeader(h Header) ([]byte, error) {
+	wire := formats[FormatVersion].header()
+	wire.fromPublic(h)
+	return appendRecord(nil, wire)
+}
 
 // DecodeHeader is the inverse of [EncodeHeader].
 func (l Layout) DecodeHeader(b []byte) (Header, error) {
-	var h Header
-	if err := decodeRecord(b, &h); err != nil {
-		return Header{}, corrupt("header", err.Error())
+	const what = "header"
+	wire := l.format().header()
+	err := decodeRecord(b, wire)
+	if err != nil {
+		return Header{}, corrupt(what, err.Error())
 	}
+	h := wire.toPublic()
+	// The letters must be the very list that a writer would make of them.
 	var present [256]bool
 	for _, letter := range h.Letters {
 		present[letter] = true
 	}
-	if !bytes.Equal(h.Letters, NewHeader(l.Alphabet, &present).Letters) || len(h.Counts) != len(h.Letters)+1 {
-		return Header{}, corrupt("header", "its alphabet map is malformed")
+	want := NewHeader(l.Alphabet, &present)
+	if !bytes.Equal(h.Letters, want.Letters) || len(h.Counts) != len(want.Counts) {
+		return Header{}, corrupt(what, "its alphabet map is malformed")
 	}
-	sum := uint64(0)
+	rows := uint64(0)
 	for _, n := range h.Counts {
-		sum += min(n, MaxRows+1)
+		rows += min(n, MaxRows+1) // bounded, so that the sum cannot overflow
 	}
-	if sum != l.Rows || h.Counts[0] != l.Pieces {
-		return Header{}, corrupt("header", "its counts do not match the catalog")
+	separators := h.Counts[0]
+	if rows != l.Rows || separators != l.Pieces {
+		return Header{}, corrupt(what, "its counts do not match the catalog")
 	}
 	return h, nil
 }

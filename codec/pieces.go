@@ -2,7 +2,6 @@ package codec
 
 import (
 	"encoding/binary"
-	"slices"
 	"unsafe"
 )
 
@@ -51,34 +50,12 @@ func (ps Pieces) Size() int {
 	return n
 }
 
-// pieceColumns is a page of the document table on disk: a msgpack map in a zstd
-// frame. Columns compress far better than a record for each piece.
-type pieceColumns struct {
-	Start         uint64   `msgpack:"start"`
-	MetadataStart uint64   `msgpack:"metadata_start"`
-	Names         []byte   `msgpack:"names"` // joined
-	NameLens      []uint64 `msgpack:"name_lens"`
-	DocGaps       []uint64 `msgpack:"doc_gaps"` // the first counts from BaseDoc
-	Lens          []uint64 `msgpack:"lens"`
-	Offsets       []uint64 `msgpack:"offsets"`
-	Overlaps      []uint64 `msgpack:"overlaps"`
-	MetadataLens  []uint64 `msgpack:"metadata_lens"`
-}
-
-// EncodePieces encodes a page of consecutive pieces.
+// EncodePieces encodes a page of consecutive pieces, as a msgpack map in a zstd
+// frame.
 func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
-	var c pieceColumns
-	doc := l.BaseDoc
-	for i, p := range pieces {
-		if i == 0 {
-			c.Start, c.MetadataStart = p.Start, p.MetadataStart
-		}
-		c.Names, c.NameLens = append(c.Names, p.Name...), append(c.NameLens, uint64(len(p.Name)))
-		c.DocGaps, doc = append(c.DocGaps, p.Doc-doc), p.Doc
-		c.Lens, c.Offsets = append(c.Lens, p.Len), append(c.Offsets, p.Offset)
-		c.Overlaps, c.MetadataLens = append(c.Overlaps, p.Overlap), append(c.MetadataLens, p.MetadataLen)
-	}
-	b, err := appendRecord(nil, &c)
+	wire := l.format().pieces()
+	wire.fromPublic(l, pieces)
+	b, err := appendRecord(nil, wire)
 	if err != nil {
 		return nil, err
 	}
@@ -88,31 +65,31 @@ func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
 // DecodePieces is the inverse of [Layout.EncodePieces].
 func (l Layout) DecodePieces(b []byte, page uint64) (*Pieces, error) {
 	const what = "document table"
-	var c pieceColumns
 	b, err := expand(b, 0)
-	if err == nil {
-		err = decodeRecord(b, &c)
-	}
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}
-	pieces := make(Pieces, l.itemsIn(PartPieces, page))
-	for _, column := range [][]uint64{c.NameLens, c.DocGaps, c.Lens, c.Offsets, c.Overlaps, c.MetadataLens} {
-		if len(column) != len(pieces) || slices.ContainsFunc(column, func(v uint64) bool { return v >= 1<<62 }) {
-			return nil, corrupt(what, "a column is malformed")
-		}
+	wire := l.format().pieces()
+	err = decodeRecord(b, wire)
+	if err != nil {
+		return nil, corrupt(what, err.Error())
 	}
-	names, doc, start, metadata := string(c.Names), l.BaseDoc, c.Start, c.MetadataStart
-	for i := range pieces {
-		if c.NameLens[i] > uint64(len(names)) || start >= l.Rows || c.Lens[i] >= l.Rows-start ||
-			c.Overlaps[i] > c.Lens[i] || metadata > l.MetadataBytes || c.MetadataLens[i] > min(l.MetadataBytes-metadata, MaxMetadataLen) {
-			return nil, corrupt(what, "a piece lies outside its segment")
-		}
-		doc += c.DocGaps[i]
-		pieces[i] = Piece{names[:c.NameLens[i]], doc, start, c.Lens[i], c.Offsets[i], c.Overlaps[i], metadata, c.MetadataLens[i]}
-		names, start, metadata = names[c.NameLens[i]:], start+c.Lens[i]+1, metadata+c.MetadataLens[i]
+	pieces, err := wire.toPublic(l, l.itemsIn(PartPieces, page))
+	if err != nil {
+		return nil, corrupt(what, err.Error())
 	}
 	return &pieces, nil
+}
+
+// holds reports whether a piece, its separator and its metadata lie within the
+// segment. It subtracts, because sums of damaged numbers could overflow.
+func (l *Layout) holds(p *Piece) bool {
+	return p.Start < l.Rows &&
+		p.Len < l.Rows-p.Start &&
+		p.Overlap <= p.Len &&
+		p.MetadataStart <= l.MetadataBytes &&
+		p.MetadataLen <= l.MetadataBytes-p.MetadataStart &&
+		p.MetadataLen <= MaxMetadataLen
 }
 
 // A Directory is a page of positions: where the first piece of each page of the
@@ -128,14 +105,16 @@ func EncodeDirectory(d Directory) []byte {
 	var b []byte
 	last := uint64(0)
 	for _, start := range d {
-		b, last = binary.AppendUvarint(b, start-last), start
+		b = binary.AppendUvarint(b, start-last)
+		last = start
 	}
 	return b
 }
 
 // DecodeDirectory is the inverse of [EncodeDirectory].
 func (l Layout) DecodeDirectory(b []byte, page uint64) (*Directory, error) {
-	r, d := reader{b: b}, make(Directory, l.itemsIn(PartDirectory, page))
+	r := reader{b: b}
+	d := make(Directory, l.itemsIn(PartDirectory, page))
 	start := uint64(0)
 	for i := range d {
 		start += r.atMost(l.Rows - 1 - start)

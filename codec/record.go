@@ -4,33 +4,49 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"reflect"
 
 	"github.com/vmihailenco/msgpack/v5"
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
 
-// record lists what is stored as msgpack. The order of the fields is part of the format.
+// A record is a wire struct that is stored as a msgpack map. Its one list of fields
+// serves both to write it and to read it.
 type record interface {
-	*Catalog | *Header | *pieceColumns
+	// fields returns the keys in their order on disk, each with a value that
+	// points into the struct.
+	fields() []field
 }
 
-func appendRecord[R record](dst []byte, r R) ([]byte, error) {
+type field struct {
+	key   string
+	value value
+}
+
+// A value writes a variable as msgpack, and reads it back. The kinds other than
+// [mapValue] are in record_values.go.
+type value interface {
+	encode(*msgpack.Encoder) error
+	decode(recordDecoder) error
+}
+
+func appendRecord(dst []byte, r record) ([]byte, error) {
 	buf := bytes.NewBuffer(dst)
-	enc := msgpack.NewEncoder(buf)
-	enc.UseCompactInts(true)
-	err := enc.Encode(r)
+	err := mapValue{r}.encode(msgpack.NewEncoder(buf))
 	return buf.Bytes(), err
 }
 
-// decodeRecord takes only the shape that appendRecord writes. The library's
-// Unmarshal would cut a number down to its field, take an array or nil for a map,
-// pass over unknown and missing keys and trailing bytes, and allocate whatever
-// length is declared.
-func decodeRecord[R record](b []byte, r R) error {
+// decodeRecord fills an empty record, and takes only the shape that appendRecord
+// writes. The library's Unmarshal would cut a number down to its field, take an
+// array or nil for a map, pass over unknown and missing keys and trailing bytes, and
+// allocate whatever length is declared.
+//
+// Decoding follows the lists of fields, so no input can make it recurse deeply.
+func decodeRecord(b []byte, r record) error {
 	// The decoder reads no further than it must from an io.ByteScanner.
 	in := bytes.NewReader(b)
-	if err := (recordDecoder{msgpack.NewDecoder(in), in}).value(reflect.ValueOf(r).Elem()); err != nil {
+	d := recordDecoder{Decoder: msgpack.NewDecoder(in), in: in}
+	err := mapValue{r}.decode(d)
+	if err != nil {
 		return err
 	}
 	if in.Len() > 0 {
@@ -44,100 +60,97 @@ var (
 	errRecordLength = errors.New("a value has the wrong length")
 )
 
-// A recordDecoder follows the Go type, so its input cannot make it recurse.
+// A recordDecoder is a msgpack decoder that knows how much input is left.
 type recordDecoder struct {
 	*msgpack.Decoder
 	in *bytes.Reader
 }
 
-func (d recordDecoder) value(v reflect.Value) error {
-	c, err := d.PeekCode()
+// expect fails unless the next value has a type code that is accepted.
+func (d recordDecoder) expect(accepted func(code byte) bool) error {
+	code, err := d.PeekCode()
 	if err != nil {
 		return err
 	}
-	switch kind := v.Kind(); {
-	case v.CanUint() && (c <= msgpcode.PosFixedNumHigh || c >= msgpcode.Uint8 && c <= msgpcode.Uint64):
-		n, err := d.DecodeUint64()
-		if v.OverflowUint(n) {
-			return errRecordType
-		}
-		v.SetUint(n)
-		return err
-	case kind == reflect.Bool && (c == msgpcode.False || c == msgpcode.True):
-		v.SetBool(c == msgpcode.True)
-		return d.Skip()
-	case kind == reflect.Struct && (msgpcode.IsFixedMap(c) || c == msgpcode.Map16 || c == msgpcode.Map32):
-		return d.fields(v)
-	case kind == reflect.Slice && c == msgpcode.Nil:
-		return d.Skip()
-	case kind == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8:
-		b, err := d.bytes()
-		v.SetBytes(b)
-		return err
-	case kind == reflect.Slice || kind == reflect.Array:
-		return d.elements(v)
+	if !accepted(code) {
+		return errRecordType
 	}
-	return errRecordType
+	return nil
 }
 
-// bytes reads a string or a binary value.
+// bytes reads a string or a binary value, and returns nil for msgpack's nil.
 func (d recordDecoder) bytes() ([]byte, error) {
 	n, err := d.DecodeBytesLen()
-	if err != nil {
+	if err != nil || n == nilLength {
 		return nil, err
 	}
 	if n < 0 || n > d.in.Len() {
 		return nil, errRecordLength
 	}
 	b := make([]byte, n)
-	return b, d.ReadFull(b)
+	err = d.ReadFull(b)
+	return b, err
 }
 
-// fields reads a map that has the keys of a struct, in their order.
-func (d recordDecoder) fields(v reflect.Value) error {
-	n, err := d.DecodeMapLen()
+// nilLength is the length that the library reports for msgpack's nil.
+const nilLength = -1
+
+// A mapValue is a record: exactly its keys, in their order.
+type mapValue struct{ record record }
+
+func (v mapValue) encode(e *msgpack.Encoder) error {
+	fields := v.record.fields()
+	err := e.EncodeMapLen(len(fields))
 	if err != nil {
 		return err
 	}
-	if n != v.NumField() {
-		return fmt.Errorf("a record has %d keys, not %d", n, v.NumField())
-	}
-	for i := range n {
-		want := v.Type().Field(i).Tag.Get("msgpack")
-		key, err := d.bytes()
-		if err == nil && string(key) != want {
-			err = fmt.Errorf("the key %.40q is in its place", key)
-		}
-		if err == nil {
-			err = d.value(v.Field(i))
-		}
+	for _, f := range fields {
+		err = e.EncodeString(f.key)
 		if err != nil {
-			return fmt.Errorf("%s: %w", want, err)
+			return err
 		}
-	}
-	return nil
-}
-
-func (d recordDecoder) elements(v reflect.Value) error {
-	n, err := d.DecodeArrayLen()
-	if err != nil {
-		return err
-	}
-	if v.Kind() == reflect.Array && n != v.Len() {
-		return errRecordLength
-	}
-	// A longer slice grows only as its elements arrive.
-	const trusted = 512
-	for i := range n {
-		if i == v.Len() {
-			if i == v.Cap() {
-				v.Grow(min(n-i, trusted))
-			}
-			v.SetLen(i + 1)
-		}
-		if err := d.value(v.Index(i)); err != nil {
+		err = f.value.encode(e)
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (v mapValue) decode(d recordDecoder) error {
+	err := d.expect(isMap)
+	if err != nil {
+		return err
+	}
+	n, err := d.DecodeMapLen()
+	if err != nil {
+		return err
+	}
+	fields := v.record.fields()
+	if n != len(fields) {
+		return fmt.Errorf("a record has %d keys, not %d", n, len(fields))
+	}
+	for _, f := range fields {
+		err = f.decode(d)
+		if err != nil {
+			return fmt.Errorf("%s: %w", f.key, err)
+		}
+	}
+	return nil
+}
+
+func isMap(code byte) bool {
+	return msgpcode.IsFixedMap(code) || code == msgpcode.Map16 || code == msgpcode.Map32
+}
+
+// decode reads the field's key and its value.
+func (f field) decode(d recordDecoder) error {
+	key, err := d.bytes()
+	if err != nil {
+		return err
+	}
+	if string(key) != f.key {
+		return fmt.Errorf("the key %.40q is in its place", key)
+	}
+	return f.value.decode(d)
 }

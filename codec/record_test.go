@@ -33,6 +33,9 @@ func TestRecordsAreReadStrictly(t *testing.T) {
 		"a repeated key":       change("\xa7one_way", "\xa7no_text"),
 		"a missing key":        change("\x85\xaageneration\x07", "\x84"),
 		"a short array":        change("\xa5bytes\x9c\x00", "\xa5bytes\x9b"),
+		"a long array":         change("\xa5bytes\x9c", "\xa5bytes\x9d\x00"),
+		"nil for an array":     change("\xa5bytes\x9c"+strings.Repeat("\x00", 12), "\xa5bytes\xc0"),
+		"keys out of order":    change("\xa7no_text\xc2\xa7one_way\xc2", "\xa7one_way\xc2\xa7no_text\xc2"),
 	} {
 		if c, err := codec.DecodeCatalog([]byte(b)); !errors.Is(err, codec.ErrCorrupt) {
 			t.Errorf("%s gives %+v, %v", name, c, err)

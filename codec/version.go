@@ -6,10 +6,47 @@ import (
 )
 
 // FormatVersion is the version of the disk format that this release writes.
-// Every change to the bytes on disk raises it and is listed here:
-//
-//	1: the first format.
+// Every change to the bytes on disk raises it.
 const FormatVersion = 1
+
+// formats lists every version of the format, by its number. Each has a file of its
+// own, which does not change once it is released.
+var formats = [FormatVersion + 1]format{
+	1: format1, // the first format
+}
+
+// A format makes the empty wire structs of one version. A wire struct is a record
+// as it lies on disk. The public structs are converted to and from it, so they can
+// grow without changing a byte. A format may reuse an earlier one's wire structs.
+type format struct {
+	catalog func() wireCatalog
+	header  func() wireHeader
+	pieces  func() wirePieces
+}
+
+type wireCatalog interface {
+	record
+	fromPublic(Catalog)
+	toPublic() Catalog
+}
+
+type wireHeader interface {
+	record
+	fromPublic(Header)
+	toPublic() Header
+}
+
+// wirePieces is a page of the document table.
+type wirePieces interface {
+	record
+	fromPublic(Layout, []Piece)
+	// toPublic checks that there are count pieces, all within the segment.
+	toPublic(l Layout, count int) (Pieces, error)
+}
+
+// format returns the format of the segment's pages. A catalog of format 1 lists
+// only segments of that format.
+func (Segment) format() format { return formats[1] }
 
 var (
 	// ErrCorrupt is wrapped by every error about damaged stored data.
