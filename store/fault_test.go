@@ -21,8 +21,8 @@ import (
 
 // history creates a store, commits, and then as a second writer commits a merge
 // that drops objects. It calls ack with each state that it is promised.
-func history(path string, ack func(codec.Catalog)) error {
-	s, err := store.Open(path, store.Options{Create: true, Memory: 1 << 20})
+func history(at storetest.Place, ack func(codec.Catalog)) error {
+	s, err := at.Open(store.Options{Create: true, Memory: 1 << 20})
 	if err != nil {
 		return err
 	}
@@ -59,30 +59,30 @@ func history(path string, ack func(codec.Catalog)) error {
 
 // checkRecovery checks that a store holds the last state that was acknowledged
 // or the next, and that a writer can carry on from it and leaves no litter.
-func checkRecovery(t *testing.T, label, path string, states []codec.Catalog, acked int) {
+func checkRecovery(t *testing.T, label string, at storetest.Place, states []codec.Catalog, acked int) {
 	t.Helper()
-	c, err := storetest.CheckPath(path)
+	c, err := storetest.CheckPath(at)
 	if acked == 0 && errors.Is(err, store.ErrNotFound) {
 		c, err = states[0], nil
 	}
 	if g := int(c.Generation); err != nil || g < acked-1 || g > acked || !reflect.DeepEqual(c, states[g]) {
 		t.Fatalf("%s: after %d acknowledgements: %+v, %v", label, acked, c, err)
 	}
-	s := open(t, path, true)
+	s := openAt(t, at, true)
 	defer s.Close()
 	txn := lock(t, s)
 	if !reflect.DeepEqual(txn.Catalog(), c) {
 		t.Fatalf("%s: the writer sees %+v, and a reader %+v", label, txn.Catalog(), c)
 	}
 	ok(t, storetest.Commit(txn, len(c.Segments), tiny))
-	if _, err := storetest.CheckPath(path); err != nil || diskBytes(t, s) > 4<<10 {
+	if _, err := storetest.CheckPath(at); err != nil || diskBytes(t, s) > 4<<10 {
 		t.Fatalf("%s: then %d bytes, %v", label, diskBytes(t, s), err)
 	}
 }
 
 func TestCrashAtEveryWrite(t *testing.T) {
 	t.Parallel()
-	f := memory(t)
+	f := faultfs.New()
 	var states []codec.Catalog
 	crashes := 0
 	f.EachCrash(func(ack func()) {
@@ -102,9 +102,9 @@ func TestCrashAtEveryWrite(t *testing.T) {
 func TestFailureAtEveryWrite(t *testing.T) {
 	t.Parallel()
 	var states []codec.Catalog
-	ok(t, history(memory(t).Path("s"), func(c codec.Catalog) { states = append(states, c) }))
+	ok(t, history(faultfs.New().Path("s"), func(c codec.Catalog) { states = append(states, c) }))
 	acked := 0
-	writes := memory(t).EachFailure(func(f *faultfs.FS) error {
+	writes := faultfs.New().EachFailure(func(f *faultfs.FS) error {
 		acked = 0
 		return history(f.Path("s"), func(codec.Catalog) { acked++ })
 	}, func(f faultfs.Failure) {
@@ -129,7 +129,7 @@ func TestFailureAtEveryWrite(t *testing.T) {
 func TestFailureAtEveryRead(t *testing.T) {
 	t.Parallel()
 	var states []codec.Catalog
-	ok(t, history(memory(t).Path("s"), func(c codec.Catalog) { states = append(states, c) }))
+	ok(t, history(faultfs.New().Path("s"), func(c codec.Catalog) { states = append(states, c) }))
 	for n, reads := 1, 1; reads >= n-1; n++ {
 		f, acked, label := faultfs.New(), 0, ""
 		reads = 0
@@ -152,31 +152,37 @@ func TestFailureAtEveryRead(t *testing.T) {
 			t.Errorf("%s leaves %s", label, left)
 		}
 		checkRecovery(t, label, f.Path("s"), states, acked)
-		f.Close()
 	}
 }
 
 func TestBrokenBackupIsNoStore(t *testing.T) {
 	t.Parallel()
-	s := open(t, memory(t).Path("s"), true)
+	// Every file system below starts as a clone of this one, which has the source.
+	source := faultfs.New()
+	s := openAt(t, source.Path("s"), true)
 	ok(t, storetest.Update(s, 0, tiny, tiny))
-	check := func(label, path string, done bool) {
-		c, err := storetest.CheckPath(path)
+	ok(t, s.Close())
+	backUp := func(f *faultfs.FS) error {
+		s := openAt(t, f.Path("s"), false)
+		defer s.Close()
+		return s.Backup(t.Context(), f.Path("copy").Path)
+	}
+	check := func(label string, f *faultfs.FS, done bool) {
+		c, err := storetest.CheckPath(f.Path("copy"))
 		if !done && errors.Is(err, store.ErrNotFound) {
-			ok(t, s.Backup(t.Context(), path))
-			c, err = storetest.CheckPath(path)
+			ok(t, backUp(f))
+			c, err = storetest.CheckPath(f.Path("copy"))
 		}
 		if err != nil || len(c.Segments) != 2 {
 			t.Fatalf("%s: %+v, %v", label, c, err)
 		}
 	}
-	f := memory(t)
+	f := source.Clone()
 	f.EachCrash(func(ack func()) {
-		ok(t, s.Backup(t.Context(), f.Path("copy")))
+		ok(t, backUp(f))
 		ack()
-	}, func(c faultfs.Crash) { check(c.Label, c.FS.Path("copy"), c.Acked > 0) })
-	memory(t).EachFailure(func(f *faultfs.FS) error { return s.Backup(t.Context(), f.Path("copy")) },
-		func(f faultfs.Failure) { check(f.Label, f.FS.Path("copy"), f.Err == nil) })
+	}, func(c faultfs.Crash) { check(c.Label, c.FS, c.Acked > 0) })
+	source.EachFailure(backUp, func(f faultfs.Failure) { check(f.Label, f.FS, f.Err == nil) })
 }
 
 func TestDamageIsNamed(t *testing.T) {
@@ -192,7 +198,7 @@ func TestDamageIsNamed(t *testing.T) {
 	for file, intact := range contents(t, dir) {
 		found := 0
 		check := func(what string, at int) {
-			c, err := storetest.CheckPath(dir)
+			c, err := storetest.CheckPath(storetest.OnDisk(dir))
 			named := err != nil && (strings.Contains(err.Error(), filepath.Base(file)) || what == "removal")
 			switch {
 			case err == nil && reflect.DeepEqual(c, want):
@@ -236,6 +242,6 @@ func TestDamagedObjectCanBeDropped(t *testing.T) {
 	wantErr(t, s.Backup(t.Context(), t.TempDir()), store.ErrCorrupt)
 	wantErr(t, snapshot(t, s).Read(codec.Key{Object: 2, Part: codec.PartText}, ignore), store.ErrCorrupt)
 	ok(t, storetest.Update(s, 1, large))
-	_, err := storetest.CheckPath(dir)
+	_, err := storetest.CheckPath(storetest.OnDisk(dir))
 	ok(t, err)
 }

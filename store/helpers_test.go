@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/backend"
-	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -33,18 +32,24 @@ func wantErr(t testing.TB, err, want error) {
 	}
 }
 
+// open opens a store on disk until the test ends.
 func open(t testing.TB, path string, create bool) *store.Store {
 	t.Helper()
-	s, err := store.Open(path, store.Options{Create: create, Memory: 64 << 20})
+	return openAt(t, storetest.OnDisk(path), create)
+}
+
+// openAt is open for any file system.
+func openAt(t testing.TB, at storetest.Place, create bool) *store.Store {
+	t.Helper()
+	return openWith(t, at, store.Options{Create: create, Memory: 64 << 20})
+}
+
+func openWith(t testing.TB, at storetest.Place, opts store.Options) *store.Store {
+	t.Helper()
+	s, err := at.Open(opts)
 	ok(t, err)
 	t.Cleanup(func() { ok(t, s.Close()) })
 	return s
-}
-
-func memory(t testing.TB) *faultfs.FS {
-	f := faultfs.New()
-	t.Cleanup(f.Close)
-	return f
 }
 
 func lock(t testing.TB, s *store.Store) backend.Txn {

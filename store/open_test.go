@@ -13,6 +13,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
@@ -38,7 +39,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 				_, err := store.Open(path, store.Options{Create: create})
 				wantErr(t, err, c.want)
 			}
-			wantErr(t, open(t, memory(t).Path("s"), true).Backup(t.Context(), path), c.want)
+			wantErr(t, open(t, t.TempDir(), true).Backup(t.Context(), path), c.want)
 			if !maps.Equal(before, contents(t, dir)) {
 				t.Error("the directory changed")
 			}
@@ -62,11 +63,11 @@ func TestURLWithoutItsPackage(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "ixstore/store/s3") {
 		t.Errorf("got %v, want the package to import", err)
 	}
-	wantErr(t, open(t, memory(t).Path("s"), true).Backup(t.Context(), "gs://bucket"), errors.ErrUnsupported)
+	wantErr(t, openAt(t, faultfs.New().Path("s"), true).Backup(t.Context(), "gs://bucket"), errors.ErrUnsupported)
 }
 
 func TestCacheStats(t *testing.T) {
-	s := open(t, memory(t).Path("s"), true)
+	s := openAt(t, faultfs.New().Path("s"), true)
 	if rate := s.CacheStats().HitRate(); rate != 0 {
 		t.Errorf("the hit rate of no lookups is %v", rate)
 	}
@@ -77,24 +78,25 @@ func TestCacheStats(t *testing.T) {
 }
 
 func TestMemoryBudget(t *testing.T) {
-	path := memory(t).Path("s")
-	if s := open(t, path, true); s.Memory() != 64<<20 || s.CacheStats().Capacity != 48<<20 || s.Path() != path {
+	at := faultfs.New().Path("s")
+	s := openAt(t, at, true)
+	if s.Memory() != 64<<20 || s.CacheStats().Capacity != 48<<20 || s.Path() != at.Path {
 		t.Errorf("memory %d, cache %d, path %q", s.Memory(), s.CacheStats().Capacity, s.Path())
 	}
-	s, err := store.Open(path, store.Options{})
+	s, err := at.Open(store.Options{})
 	ok(t, err)
 	defer s.Close()
 	if s.Memory() < 1<<20 {
 		t.Errorf("default budget %d", s.Memory())
 	}
-	if _, err := store.Open(path, store.Options{Memory: -1}); err == nil {
+	if _, err := at.Open(store.Options{Memory: -1}); err == nil {
 		t.Error("a negative budget was accepted")
 	}
 }
 
 func TestReadOnlyFileSystem(t *testing.T) {
-	f := memory(t)
-	ok(t, storetest.Update(open(t, f.Path("s"), true), 0, tiny, large))
+	f := faultfs.New()
+	ok(t, storetest.Update(openAt(t, f.Path("s"), true), 0, tiny, large))
 	writes := 0
 	f.OnWrite(func(string) error {
 		writes++
@@ -104,10 +106,10 @@ func TestReadOnlyFileSystem(t *testing.T) {
 	if err != nil || writes > 0 {
 		t.Fatalf("reading gave %v and tried %d writes", err, writes)
 	}
-	_, err = backend.Of(open(t, f.Path("s"), false)).Lock(t.Context(), true)
+	_, err = backend.Of(openAt(t, f.Path("s"), false)).Lock(t.Context(), true)
 	wantErr(t, err, store.ErrReadOnly)
 	for _, name := range []string{"s", "new"} {
-		_, err = store.Open(f.Path(name), store.Options{Create: true})
+		_, err = f.Path(name).Open(store.Options{Create: true})
 		wantErr(t, err, store.ErrReadOnly)
 	}
 }
@@ -131,7 +133,7 @@ func TestRacingCreators(t *testing.T) {
 			})
 		}
 		ok(t, g.Wait())
-		if c, err := storetest.CheckPath(path); err != nil || len(c.Segments) != 4 {
+		if c, err := storetest.CheckPath(storetest.OnDisk(path)); err != nil || len(c.Segments) != 4 {
 			t.Fatalf("%d segments, %v", len(c.Segments), err)
 		}
 	}

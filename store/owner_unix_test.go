@@ -59,7 +59,7 @@ func addLarge(path string) error { return updatePath(path, 0, large) }
 
 // dropAll reads all of a store, and then drops its segments.
 func dropAll(path string) error {
-	catalog, err := storetest.CheckPath(path)
+	catalog, err := storetest.CheckPath(storetest.OnDisk(path))
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,7 @@ import (
 var roles = map[string]func(ctx context.Context, path string) error{
 	"reader": func(ctx context.Context, path string) error {
 		for last, first := uint64(0), true; ctx.Err() == nil; first = false {
-			c, err := storetest.CheckPath(path)
+			c, err := storetest.CheckPath(storetest.OnDisk(path))
 			if err != nil || c.Generation < last {
 				return errors.Join(fmt.Errorf("commit %d after %d", c.Generation, last), err)
 			}
@@ -136,7 +136,7 @@ func TestKilledProcessesHoldNothing(t *testing.T) {
 	writer := start(t, "writer", dir)
 	_, err := backend.Of(s).Lock(t.Context(), false)
 	wantErr(t, err, store.ErrLocked)
-	if c, err := storetest.CheckPath(dir); err != nil || c.Generation != 2 {
+	if c, err := storetest.CheckPath(storetest.OnDisk(dir)); err != nil || c.Generation != 2 {
 		t.Errorf("during an add: commit %d, %v", c.Generation, err)
 	}
 	holder.kill()

@@ -25,10 +25,9 @@ const (
 	pageOverhead = 32
 	// maxPage keeps a block's offsets within Pebble's 32 bits.
 	maxPage = 1 << 30
+	// defaultTableBytes is the size at which a part goes on in a new table.
+	defaultTableBytes = 256 << 20
 )
-
-// tableBytes is the size at which a part goes on in a new table.
-var tableBytes = 256 << 20
 
 func newToken() (t token) {
 	_, _ = rand.Read(t[:]) // never fails
@@ -128,7 +127,8 @@ func (w *pageWriter) write(number uint64, page []byte) (err error) {
 		}
 		w.part.tables = append(w.part.tables, name)
 	}
-	if err = w.table.add(w.key(number), page); err != nil || w.table.bytes >= tableBytes {
+	err = w.table.add(w.key(number), page)
+	if err != nil || w.table.bytes >= w.txn.tableBytes {
 		return w.endTable(err)
 	}
 	return nil

@@ -52,6 +52,8 @@ type Store struct {
 	remote *remote // in place of dir
 	caches caches
 
+	tableBytes int // at which a writer goes on in a new table
+
 	mu     sync.Mutex
 	closed bool
 	users  map[io.Closer]struct{} // open snapshots and transactions
@@ -75,6 +77,8 @@ func Open(path string, opts Options) (*Store, error) {
 		caches: b.join(),
 		users:  map[io.Closer]struct{}{},
 		seen:   map[codec.ObjectID]token{},
+
+		tableBytes: cmp.Or(seam.TableBytes(opts), defaultTableBytes),
 	}
 	switch {
 	case opts.InMemory:

@@ -23,6 +23,8 @@ type txn struct {
 	db    *database
 	refs  refCount // of db
 
+	tableBytes int // at which a part goes on in a new table
+
 	objects    atomic.Pointer[objects] // committed or flushed
 	lastStaged atomic.Int64
 	smallBytes atomic.Int64
@@ -65,6 +67,7 @@ func (s *Store) lock(ctx context.Context, wait bool) (*txn, error) {
 		return nil, err
 	}
 	t.store, t.lock = s, lock
+	t.tableBytes = s.tableBytes
 	if err := s.recognize(t.record.objects); err != nil {
 		_ = t.Close()
 		return nil, err
@@ -107,6 +110,7 @@ func newTxn(d directory, db *database, name string, r *record, c codec.Catalog) 
 	t := &txn{
 		dir: d, db: db, name: name, record: r, catalog: c, next: max(c.NextObject, 1),
 		drafts: map[codec.ObjectID]*draft{}, writers: map[*pageWriter]struct{}{},
+		tableBytes: defaultTableBytes,
 	}
 	t.objects.Store(&r.objects)
 	return t

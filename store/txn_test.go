@@ -14,16 +14,19 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 
 // Random operations keep the writer and every open snapshot equal to a model.
 func TestModel(t *testing.T) {
-	store.SetTableBytes(t, 60<<10)
+	// Parts span several tables at this size.
+	opts := seam.WithTableBytes(store.Options{Create: true, Memory: 64 << 20}, 60<<10)
 	for seed := range uint64(4) {
 		rng := rand.New(rand.NewPCG(seed, 0))
-		s := open(t, memory(t).Path("s"), true)
+		s := openWith(t, faultfs.New().Path("s"), opts)
 		txn := lock(t, s)
 		var committed, flushed, staged []codec.Segment
 		snapshots := map[backend.Snapshot][]codec.Segment{}
@@ -76,7 +79,7 @@ func TestModel(t *testing.T) {
 var settings = codec.Settings{Alphabet: codec.Bytes, SampleRate: 32, PageBits: 12}
 
 func TestConcurrentStaging(t *testing.T) {
-	txn := lock(t, open(t, memory(t).Path("s"), true))
+	txn := lock(t, openAt(t, faultfs.New().Path("s"), true))
 	// Enough small parts to pass the bound on those in memory, and a huge page.
 	shapes := append(slices.Repeat([]storetest.Shape{{Pages: 6, Size: 16 << 10}, large}, 14), storetest.Shape{Pages: 1, Size: 9 << 20}, storetest.Shape{Pages: 5000})
 	segments := make([]codec.Segment, len(shapes))
@@ -93,7 +96,7 @@ func TestConcurrentStaging(t *testing.T) {
 }
 
 func TestPartsFlushedApart(t *testing.T) {
-	s := open(t, memory(t).Path("s"), true)
+	s := openAt(t, faultfs.New().Path("s"), true)
 	txn := lock(t, s)
 	id, empty := txn.NewObject(), txn.NewObject()
 	for _, parts := range [][]codec.Part{{1, 9}, {3, 7}, {2, 8}, {5}} {
@@ -119,7 +122,8 @@ func TestPartsFlushedApart(t *testing.T) {
 }
 
 func TestMisuseIsRefusedAndHarmless(t *testing.T) {
-	s := open(t, memory(t).Path("s"), true)
+	at := faultfs.New().Path("s")
+	s := openAt(t, at, true)
 	txn := lock(t, s)
 	ok(t, storetest.Commit(txn, 0, tiny))
 	c := txn.Catalog()
@@ -146,7 +150,7 @@ func TestMisuseIsRefusedAndHarmless(t *testing.T) {
 		}
 	}
 	ok(t, storetest.Commit(txn, 0, tiny))
-	if c, err := storetest.CheckPath(s.Path()); err != nil || c.Generation != 2 || c.NextObject != 4 || len(c.Segments) != 2 {
+	if c, err := storetest.CheckPath(at); err != nil || c.Generation != 2 || c.NextObject != 4 || len(c.Segments) != 2 {
 		t.Errorf("got %+v, %v", c, err)
 	}
 }
@@ -207,8 +211,8 @@ func TestSpaceComesBack(t *testing.T) {
 // The work of a commit, and what it leaves, do not grow with their number.
 func TestCommitsDoNotPileUp(t *testing.T) {
 	for _, relock := range []bool{false, true} {
-		f := memory(t)
-		s := open(t, f.Path("s"), true)
+		f := faultfs.New()
+		s := openAt(t, f.Path("s"), true)
 		txn := lock(t, s)
 		var writes, syncs [2]int
 		const half = 200
@@ -238,10 +242,10 @@ func TestCommitsDoNotPileUp(t *testing.T) {
 }
 
 func TestCloseRacesWithReads(t *testing.T) {
-	path := memory(t).Path("s")
-	ok(t, storetest.Update(open(t, path, true), 0, large))
+	at := faultfs.New().Path("s")
+	ok(t, storetest.Update(openAt(t, at, true), 0, large))
 	for range 20 {
-		s := open(t, path, false)
+		s := openAt(t, at, false)
 		sn, txn := snapshot(t, s), lock(t, s)
 		segments := sn.Catalog().Segments
 		var g errgroup.Group
@@ -276,8 +280,8 @@ func TestCloseRacesWithReads(t *testing.T) {
 }
 
 func TestBackup(t *testing.T) {
-	f := memory(t)
-	s := open(t, f.Path("s"), true)
+	f := faultfs.New()
+	s := openAt(t, f.Path("s"), true)
 	txn := lock(t, s)
 	ok(t, storetest.Commit(txn, 0, tiny, large, tiny))
 	ok(t, storetest.Commit(txn, 1))
@@ -286,14 +290,14 @@ func TestBackup(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	wantErr(t, s.Backup(ctx, f.Path("copy")), context.Canceled)
-	ok(t, s.Backup(t.Context(), f.Path("copy")))
+	wantErr(t, s.Backup(ctx, f.Path("copy").Path), context.Canceled)
+	ok(t, s.Backup(t.Context(), f.Path("copy").Path))
 	if c, err := storetest.CheckPath(f.Path("copy")); err != nil || !reflect.DeepEqual(c, txn.Catalog()) {
 		t.Errorf("got %+v, %v", c, err)
 	}
-	ok(t, storetest.Update(open(t, f.Path("copy"), false), 1, tiny))
+	ok(t, storetest.Update(openAt(t, f.Path("copy"), false), 1, tiny))
 	for _, name := range []string{"copy", "s"} {
-		if s.Backup(t.Context(), f.Path(name)) == nil {
+		if s.Backup(t.Context(), f.Path(name).Path) == nil {
 			t.Errorf("the store %s was overwritten", name)
 		}
 	}

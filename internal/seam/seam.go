@@ -10,7 +10,10 @@ package seam
 import "github.com/ixstore/ixstore/internal/storefs"
 
 // Store is the private part of store.Options.
-type Store struct{ fs storefs.FS }
+type Store struct {
+	fs         storefs.FS
+	tableBytes int
+}
 
 func (s *Store) storeSeam() *Store { return s }
 
@@ -34,6 +37,16 @@ func FS[O any, P storeOptions[O]](opts O) storefs.FS {
 	}
 	return fs
 }
+
+// WithTableBytes returns store.Options under which a writer goes on in a new table
+// once a part's table has the given size.
+func WithTableBytes[O any, P storeOptions[O]](opts O, size int) O {
+	P(&opts).storeSeam().tableBytes = size
+	return opts
+}
+
+// TableBytes returns the size of a table that store.Options ask for, or 0.
+func TableBytes[O any, P storeOptions[O]](opts O) int { return P(&opts).storeSeam().tableBytes }
 
 // Knobs override what a writer would choose. A zero field overrides nothing.
 type Knobs struct {

@@ -11,9 +11,10 @@ import (
 
 func TestVerifyAndImportFromABucket(t *testing.T) {
 	server, _, _ := setUp(t)
-	ctx := tuning.With(t.Context(), seam.Knobs{PageBits: 8, SortRows: 1})
+	ctx := t.Context()
+	small := seam.WithKnobs(builder.Options{}, seam.Knobs{PageBits: 8, SortRows: 1})
 	local, url := openStore(t, t.TempDir(), true), server.URL("real")
-	w, err := builder.NewWriter(ctx, local, builder.Options{})
+	w, err := builder.NewWriter(ctx, local, small)
 	ok(t, err)
 	for _, name := range []string{"a", "b", "c"} {
 		ok(t, w.Add(ctx, builder.Document{Name: name, Text: strings.NewReader(strings.Repeat(name+" rose is ", 130))}))

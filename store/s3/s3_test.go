@@ -79,7 +79,7 @@ func sameAs(t *testing.T, url string, want codec.Catalog) {
 	t.Helper()
 	dir := t.TempDir()
 	ok(t, openStore(t, url, false).Backup(t.Context(), dir))
-	if got, err := storetest.CheckPath(dir); err != nil || !reflect.DeepEqual(got, want) {
+	if got, err := storetest.CheckPath(storetest.OnDisk(dir)); err != nil || !reflect.DeepEqual(got, want) {
 		t.Fatalf("got %+v, %v; want %+v", got, err, want)
 	}
 }
@@ -310,7 +310,7 @@ func TestPassingFaultsAreRetried(t *testing.T) {
 		if err := local.Backup(t.Context(), url); err != nil {
 			t.Fatalf("fault %d: %v", fault, err)
 		}
-		if c, err := storetest.CheckPath(url); err != nil || !reflect.DeepEqual(c, catalog(t, local)) {
+		if c, err := storetest.CheckPath(storetest.OnDisk(url)); err != nil || !reflect.DeepEqual(c, catalog(t, local)) {
 			t.Fatalf("fault %d: %+v, %v", fault, c, err)
 		}
 	}
@@ -336,7 +336,7 @@ func TestFaultsNeverGiveWrongBytes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	server.Inject(func(*http.Request) s3test.Fault { return s3test.Fault(rng.IntN(int(s3test.Stall))) })
 	for range 30 {
-		if _, err := storetest.CheckPath(url); errors.As(err, &wrong) {
+		if _, err := storetest.CheckPath(storetest.OnDisk(url)); errors.As(err, &wrong) {
 			t.Fatal(err)
 		}
 	}
@@ -362,7 +362,7 @@ func TestDamageInTheBucket(t *testing.T) {
 		flipped[len(flipped)/2] ^= 1
 		for _, data := range [][]byte{flipped, intact[:len(intact)-1], nil} {
 			ok(t, os.WriteFile(file, data, 0o666))
-			if _, err := storetest.CheckPath(url); !errors.Is(err, store.ErrCorrupt) || !strings.Contains(err.Error(), filepath.Base(file)) {
+			if _, err := storetest.CheckPath(storetest.OnDisk(url)); !errors.Is(err, store.ErrCorrupt) || !strings.Contains(err.Error(), filepath.Base(file)) {
 				t.Errorf("%d bytes of %s gave %v", len(data), file, err)
 			}
 		}
