@@ -95,12 +95,16 @@ func features(object types.Object) (lines []string) {
 	}
 	if fields, ok := object.Type().Underlying().(*types.Struct); ok {
 		lines = append(lines, "type "+name+" struct")
+		// A struct with private state does not promise to stay comparable.
+		opaque := false
 		for field := range fields.Fields() {
 			if field.Exported() {
 				lines = append(lines, "type "+name+" field "+field.Name()+" "+spell(field.Type()))
+			} else if !isSeam(field) {
+				opaque = true
 			}
 		}
-		if fields.NumFields() == len(lines)-1 && types.Comparable(fields) {
+		if !opaque && types.Comparable(fields) {
 			lines = append(lines, "type "+name+" is comparable")
 		}
 	} else {
@@ -116,6 +120,16 @@ func features(object types.Object) (lines []string) {
 		}
 	}
 	return lines
+}
+
+// isSeam reports whether a field holds the options that only our tests set. It is
+// always zero for an embedder.
+func isSeam(field *types.Var) bool {
+	named, ok := types.Unalias(field.Type()).(*types.Named)
+	if !ok || named.Obj().Pkg() == nil {
+		return false
+	}
+	return named.Obj().Pkg().Path() == module+"internal/seam"
 }
 
 // unnamed drops the names of a function's parameters, which callers do not see.
