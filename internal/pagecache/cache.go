@@ -69,7 +69,7 @@ type Stats struct {
 func New(bytes int64) *Cache {
 	p := &pool{budget: bytes}
 	p.capacity.Store(bytes)
-	p.frames.earned = freeAllowance
+	p.frames.earned.Store(freeAllowance)
 	return &Cache{pool: p, shared: map[TableID]*sharedTable{}}
 }
 

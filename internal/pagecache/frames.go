@@ -18,8 +18,11 @@ import (
 
 const (
 	freeAllowance = 48 << 20
-	// The first slab is small, and each later one doubles the cache up to maxSlab.
+	// The first slab is small, and each of the next doubles the cache, up to maxSlab.
+	// Past the allowance a slab is what has been earned, but at least laterSlab, so that
+	// most of it can lie in huge pages.
 	firstSlab = 256 << 10
+	laterSlab = 16 << 20
 	maxSlab   = 32 << 20
 	// A full cache has at least so many slabs, for it shrinks a slab at a time, and so
 	// many chunks, for it evicts a chunk at a time.
@@ -35,7 +38,7 @@ type frames struct {
 	// bytes is the memory of all slabs, and that of their pages outside them.
 	bytes int64
 	// earned is how large re-reads have allowed bytes to grow.
-	earned int64
+	earned atomic.Int64
 	// opened counts the chunks that have been filled or begun.
 	opened atomic.Uint64
 	misses atomic.Int64
@@ -147,8 +150,10 @@ func (p *pool) addSlab(words int) bool {
 	f, capacity := &p.frames, p.capacity.Load()
 	// What pages take outside their frames must fit too.
 	room := capacity - capacity/64 - p.used()
-	bytes := max(min(max(f.bytes, firstSlab), maxSlab, capacity/leastSlabs, room), 8*int64(words))
-	if f.bytes >= f.earned || bytes > room {
+	earned := f.earned.Load() - f.bytes
+	bytes := min(max(f.bytes, firstSlab), max(earned, laterSlab), maxSlab, capacity/leastSlabs, room)
+	bytes = max(bytes, 8*int64(words))
+	if earned <= 0 || bytes > room {
 		return false
 	}
 	memory := make([]uint64, bytes/8/lineWords*lineWords)

@@ -66,6 +66,7 @@ func (t *Table[T]) NewFrame(page uint64, r Reading) *Frame {
 	f.pool = t.cache.pool
 	f.reading = r
 	f.keep = false
+	f.reread = false
 	if r.keep == keepNone {
 		return f
 	}
@@ -105,9 +106,6 @@ func (f *Frame) cachedWords(n int) []uint64 {
 	p := f.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if f.reread {
-		p.frames.earned = min(p.frames.earned+8*int64(n), max(p.budget, freeAllowance))
-	}
 	c, words := p.allocate(n, f.reading)
 	if c == nil {
 		return nil
@@ -123,10 +121,13 @@ func (f *Frame) cachedWords(n int) []uint64 {
 
 // Offer makes a page resident, if its frame lies in the cache.
 func (t *Table[T]) Offer(number uint64, page *T, f *Frame) {
+	size := int64((*page).Size())
+	if f.reread {
+		f.pool.frames.earned.Add(size)
+	}
 	if !f.keep {
 		return
 	}
-	size := int64((*page).Size())
 	if len(f.chunks) == 0 {
 		// Its decoder had no use for a frame. It still has to be evicted with some chunk.
 		f.words(1)
