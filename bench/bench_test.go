@@ -67,7 +67,8 @@ func TestOutputsAreDistinct(t *testing.T) {
 			visit(need)
 		}
 	}
-	for _, r := range slices.Concat(testBench(t).suite()...) {
+	b := testBench(t)
+	for _, r := range slices.Concat(append(b.suite(), b.suiteAgainst("aa475d0")...)...) {
 		visit(r.ours)
 		visit(r.peer)
 	}

@@ -14,14 +14,21 @@ func (b *bench) index(name string, command func(out string) []string, needs ...*
 	return &step{out: b.path("indexes", name), index: true, long: true, needs: needs, command: command}
 }
 
-// store is our index of a text, with further flags of ixctl add.
+// store is the index of a text by b's version, with further flags of ixctl add.
 func (b *bench) store(t text, flags ...string) *step {
 	ixctl := b.ixctl()
-	s := b.index("ixstore-"+t.name+strings.Join(flags, ""), func(out string) []string {
-		return slices.Concat([]string{ixctl.out, "add", out, t.file.out, "--format", t.format.String(),
-			"--alphabet", t.alphabet.String(), "--threads", strconv.Itoa(buildThreads)}, flags)
-	}, ixctl, t.file)
-	s.ours = true
+	name := b.versioned("ixstore-" + t.name + strings.Join(flags, ""))
+	command := func(out string) []string {
+		add := []string{
+			ixctl.out, "add", out, t.file.out,
+			"--format", t.format.String(),
+			"--alphabet", t.alphabet.String(),
+			"--threads", strconv.Itoa(buildThreads),
+		}
+		return slices.Concat(add, flags)
+	}
+	s := b.index(name, command, ixctl, t.file)
+	s.ours = b.commit == ""
 	if len(flags) == 0 {
 		s.job = &job{Kind: "add", Input: t.file.out, Format: t.format, Alphabet: t.alphabet, Threads: buildThreads}
 	}

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/pprof"
+	"slices"
 	"time"
 
 	"github.com/ixstore/ixstore/builder/corpus"
@@ -33,6 +34,7 @@ type job struct {
 	Length            int // of each pattern or extract
 	Threads           int
 	Match             query.Match
+	Memory            int64   // the budget in bytes; 0 leaves it to CacheShare
 	CacheShare        float64 // of the store's size; 0 leaves the default budget
 	Reads             int     // of cache lines
 	Repeats           int     // of each of the planner's queries
@@ -47,19 +49,38 @@ type workload struct {
 	answers func(w *bufio.Writer)
 }
 
+// jobStep runs a job with the library of b's version.
 func (b *bench) jobStep(name string, j job, needs ...*step) *step {
-	return &step{out: b.path("answers", name), needs: needs, ours: true, selfTimed: true, job: &j,
+	program := b.self
+	if b.commit != "" {
+		built := b.jobProgram(j.Kind)
+		program = built.out
+		needs = append(slices.Clone(needs), built)
+	}
+	return &step{
+		out:       b.path("answers", b.versioned(name)),
+		needs:     needs,
+		ours:      b.commit == "",
+		selfTimed: true,
+		job:       &j,
 		command: func(out string) []string {
 			j := j
 			j.Out = out
 			encoded, _ := json.Marshal(j) // a job has nothing that JSON lacks
-			return []string{b.self, jobCommand, string(encoded)}
-		}}
+			return []string{program, jobCommand, string(encoded)}
+		},
+	}
 }
 
 func (b *bench) driverStep(name string, driver *step, args []string, needs ...*step) *step {
-	return &step{out: b.path("answers", name), needs: append(needs, driver), selfTimed: true,
-		command: func(out string) []string { return append(append([]string{driver.out}, args...), out) }}
+	return &step{
+		out:       b.path("answers", name),
+		needs:     append(needs, driver),
+		selfTimed: true,
+		command: func(out string) []string {
+			return slices.Concat([]string{driver.out}, args, []string{out})
+		},
+	}
 }
 
 // writeProfile runs our side of a row once more, so that no timing is disturbed.
@@ -82,36 +103,50 @@ func runJob(ctx context.Context, encoded string) error {
 	if err := json.Unmarshal([]byte(encoded), &j); err != nil {
 		return err
 	}
-	if setUp, ok := plainJobs[j.Kind]; ok {
-		w, err := setUp(ctx, j)
-		if err != nil {
-			return err
-		}
-		took, err := j.measure(w)
-		if err != nil {
-			return err
-		}
-		return j.report(w, took, "")
+	if j.Kind == "add" {
+		return j.runPlain(ctx, addJob)
+	}
+	if setUp, ok := internalJobs[j.Kind]; ok {
+		return j.runPlain(ctx, setUp)
 	}
 	setUp, ok := searchJobs[j.Kind]
 	if !ok {
 		return fmt.Errorf("unknown job %q", j.Kind)
 	}
 	return j.withSearcher(func(s *query.Searcher) error {
+		before := liveHeap()
 		w, err := setUp(ctx, j, s)
 		if err != nil {
+			return err
+		}
+		if err := j.limitHeap(liveHeap() - before); err != nil {
 			return err
 		}
 		return j.measureWarm(w, s)
 	})
 }
 
+// A plainJob sets up a workload that needs no Searcher.
+type plainJob func(context.Context, job) (workload, error)
+
+func (j job) runPlain(ctx context.Context, setUp plainJob) error {
+	w, err := setUp(ctx, j)
+	if err != nil {
+		return err
+	}
+	took, err := j.measure(w)
+	if err != nil {
+		return err
+	}
+	return j.report(w, took, "")
+}
+
 // measureWarm repeats a workload until it reads no page. That may take a third
 // pass, because the planner can choose otherwise once pages are resident.
 func (j job) measureWarm(w workload, s *query.Searcher) error {
 	passes := 3
-	if j.CacheShare > 0 || j.Kind == plannerJob {
-		passes = 1 // the one cannot get warm, and the other warms itself
+	if j.Memory > 0 || j.CacheShare > 0 || j.Kind == plannerJob {
+		passes = 1 // a small cache cannot get warm, and the planner's job warms itself
 	}
 	for pass := 1; ; pass++ {
 		before := s.Stats().PagesRead
@@ -130,16 +165,11 @@ func (j job) measureWarm(w workload, s *query.Searcher) error {
 }
 
 func (j job) withSearcher(use func(*query.Searcher) error) error {
-	var opts store.Options
-	if j.CacheShare > 0 {
-		size, err := diskBytes(j.Store)
-		if err != nil {
-			return err
-		}
-		// The cache gets three quarters of a store's budget.
-		opts.Memory = int64(float64(size) * j.CacheShare * 4 / 3)
+	budget, err := j.budget()
+	if err != nil {
+		return err
 	}
-	st, err := store.Open(j.Store, opts)
+	st, err := store.Open(j.Store, store.Options{Memory: budget})
 	if err != nil {
 		return err
 	}
@@ -178,7 +208,8 @@ func profile(path string, run func() error) error {
 		return err
 	}
 	err = pprof.StartCPUProfile(f)
-	for start := time.Now(); err == nil && time.Since(start) < profileTime; {
+	start := time.Now()
+	for err == nil && time.Since(start) < profileTime {
 		err = run()
 	}
 	pprof.StopCPUProfile()

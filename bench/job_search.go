@@ -13,14 +13,15 @@ import (
 
 // searchJobs set up the workloads that read a store.
 var searchJobs = map[string]func(context.Context, job, *query.Searcher) (workload, error){
-	"count":     countJob,
-	"count-all": countAllJob,
-	"locate":    locateJob,
-	"reads":     readsJob,
-	"motifs":    motifsJob,
-	"extract":   extractJob,
-	"mems":      maximalJob,
-	plannerJob:  planJob,
+	"count":      countJob,
+	"count-all":  countAllJob,
+	"locate":     locateJob,
+	"reads":      readsJob,
+	"motifs":     motifsJob,
+	"extract":    extractJob,
+	"mems":       maximalJob,
+	"concurrent": concurrentJob,
+	plannerJob:   planJob,
 }
 
 func writeCounts(w *bufio.Writer, counts []int64) {

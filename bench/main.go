@@ -26,6 +26,12 @@ type bench struct {
 	profile string
 	timeout time.Duration
 
+	buildRepeats int
+	against      string // the commit that is every row's peer, if any
+
+	// commit is the version of ixstore that steps run, or "" for the checkout. See at.
+	commit string
+
 	self     string          // this program, which also runs our jobs
 	testdata string          // where yeast is, if anywhere
 	made     map[string]bool // the outputs that this run has made
@@ -49,11 +55,17 @@ func main() {
 }
 
 func run(ctx context.Context) error {
-	b := &bench{testdata: os.Getenv("IXSTORE_TESTDATA"), made: map[string]bool{}, present: map[string]bool{}}
+	b := &bench{
+		testdata: os.Getenv("IXSTORE_TESTDATA"),
+		made:     map[string]bool{},
+		present:  map[string]bool{},
+	}
 	cache, _ := os.UserCacheDir() // without one, the default is under the current directory
 	flag.StringVar(&b.dir, "dir", filepath.Join(cache, "ixstore-bench"), "keep corpora, drivers and indexes in this `directory`")
 	flag.Float64Var(&b.scale, "scale", 1, "cut every text and pattern count to this `fraction`, from 0.005 to 1")
 	flag.IntVar(&b.repeats, "repeats", 0, "runs of each side (default 5, or fewer after 20 s, and 1 for long work)")
+	flag.IntVar(&b.buildRepeats, "build-repeats", 0, "runs of each timed build of an index (default as -repeats, or 1 with -against)")
+	flag.StringVar(&b.against, "against", "", "run every row against the same work by this `commit`, and no other peer")
 	flag.BoolVar(&b.reuse, "reuse", false, "take the peers' timings and answers from an earlier run, where there are any")
 	flag.BoolVar(&b.rebuild, "rebuild", false, "rebuild the stores that the chosen rows read")
 	flag.StringVar(&b.profile, "profile", "", "write a CPU profile of our side of each row to this `directory`")
@@ -63,14 +75,14 @@ func run(ctx context.Context) error {
 	list := flag.Bool("list", false, "list the rows, and run none")
 	prepare := flag.Bool("prepare", false, "make what the chosen rows need but do not time, and run none")
 	flag.Parse()
-	if err := b.init(); err != nil {
+	if err := b.init(ctx); err != nil {
 		return err
 	}
 	if *list {
-		listRows(os.Stdout, b.suite())
+		listRows(os.Stdout, b.rows())
 		return nil
 	}
-	groups, err := choose(b.suite(), *only, *skip)
+	groups, err := choose(b.rows(), *only, *skip)
 	if err != nil {
 		return err
 	}
@@ -83,7 +95,7 @@ func run(ctx context.Context) error {
 	return b.runGroups(ctx, groups)
 }
 
-func (b *bench) init() (err error) {
+func (b *bench) init(ctx context.Context) (err error) {
 	switch {
 	case flag.NArg() > 0:
 		return fmt.Errorf("unexpected argument %q; choose rows with -rows", flag.Arg(0))
@@ -91,8 +103,18 @@ func (b *bench) init() (err error) {
 		return fmt.Errorf("-scale %g is not from 0.005 to 1", b.scale)
 	case b.repeats < 0:
 		return fmt.Errorf("-repeats %d is negative", b.repeats)
+	case b.buildRepeats < 0:
+		return fmt.Errorf("-build-repeats %d is negative", b.buildRepeats)
 	}
-	if b.dir, err = filepath.Abs(b.dir); err != nil {
+	if b.against != "" {
+		b.buildRepeats = max(b.buildRepeats, 1)
+		b.against, err = resolveCommit(ctx, b.against)
+		if err != nil {
+			return err
+		}
+	}
+	b.dir, err = filepath.Abs(b.dir)
+	if err != nil {
 		return err
 	}
 	b.self, err = os.Executable()
@@ -103,7 +125,8 @@ func (b *bench) init() (err error) {
 // them all to standard output, even after an interrupt.
 func (b *bench) runGroups(ctx context.Context, groups []group) error {
 	var results []result
-	start, failed := time.Now(), 0
+	start := time.Now()
+	failed := 0
 	for _, g := range groups {
 		if ctx.Err() != nil {
 			break

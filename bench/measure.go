@@ -24,6 +24,7 @@ type timing struct {
 	IndexBytes int64
 	Note       string
 
+	budget int64 // 0 if the step names none
 	reused bool
 	spent  time.Duration
 	err    error
@@ -41,8 +42,12 @@ func (t timing) spread() float64 { return (slices.Max(t.Seconds) - slices.Min(t.
 func (g group) timed() []*step {
 	var steps []*step
 	for _, r := range g {
+		if r.run != nil || r.skipped != "" {
+			continue
+		}
 		for _, s := range []*step{r.peer, r.ours} {
-			if r.run == nil && r.skipped == "" && !slices.ContainsFunc(steps, func(t *step) bool { return t.out == s.out }) {
+			listed := slices.ContainsFunc(steps, func(t *step) bool { return t.out == s.out })
+			if !listed {
 				steps = append(steps, s)
 			}
 		}
@@ -80,7 +85,7 @@ func (b *bench) race(ctx context.Context, steps []*step) map[string]*timing {
 	for _, s := range steps {
 		timings[s.out] = b.startTiming(ctx, s)
 	}
-	for round := range max(b.repeats, defaultRepeats) {
+	for round := range max(b.repeats, b.buildRepeats, defaultRepeats) {
 		for _, s := range steps {
 			t := timings[s.out]
 			if !b.runsAgain(s, t, round) {
@@ -91,12 +96,16 @@ func (b *bench) race(ctx context.Context, steps []*step) map[string]*timing {
 			}
 			start := time.Now()
 			got, err := b.execute(ctx, s)
-			t.Seconds, t.PeakBytes, t.Note, t.err = append(t.Seconds, got.seconds), max(t.PeakBytes, got.peak), got.note, err
+			t.Seconds = append(t.Seconds, got.seconds)
+			t.PeakBytes = max(t.PeakBytes, got.peak)
+			t.Note = got.note
+			t.err = err
 			t.spent += time.Since(start)
 		}
 	}
 	for _, s := range steps {
-		if t := timings[s.out]; t.err == nil && !t.reused {
+		t := timings[s.out]
+		if t.err == nil && !t.reused {
 			t.err = finishTiming(s, t)
 		}
 	}
@@ -107,6 +116,8 @@ func (b *bench) runsAgain(s *step, t *timing, round int) bool {
 	switch {
 	case t.reused || t.err != nil:
 		return false
+	case s.index && b.buildRepeats > 0:
+		return round < b.buildRepeats
 	case b.repeats > 0:
 		return round < b.repeats
 	default:
@@ -117,27 +128,44 @@ func (b *bench) runsAgain(s *step, t *timing, round int) bool {
 func (b *bench) startTiming(ctx context.Context, s *step) *timing {
 	t := &timing{Command: s.command(s.out), When: time.Now()}
 	if b.reuse && !s.ours && exists(s.out) {
-		old := &timing{reused: true}
-		kept, err := os.ReadFile(s.out + ".json")
-		if err == nil && json.Unmarshal(kept, old) == nil && slices.Equal(old.Command, t.Command) && len(old.Seconds) > 0 {
+		old := keptTiming(s)
+		if old != nil && slices.Equal(old.Command, t.Command) {
 			return old
 		}
 	}
-	if t.err = b.ready(ctx, s); t.err == nil && s.warmUp {
+	t.err = b.ready(ctx, s)
+	if t.err == nil && s.warmUp {
 		_, t.err = b.execute(ctx, s)
+	}
+	return t
+}
+
+// keptTiming is a peer's timing from an earlier run, or nil if there is none to use.
+func keptTiming(s *step) *timing {
+	kept, err := os.ReadFile(s.out + ".json")
+	if err != nil {
+		return nil
+	}
+	t := &timing{reused: true}
+	err = json.Unmarshal(kept, t)
+	if err != nil || len(t.Seconds) == 0 {
+		return nil
 	}
 	return t
 }
 
 func finishTiming(s *step, t *timing) (err error) {
 	related := append([]*step{s}, s.needs...)
-	if i := slices.IndexFunc(related, func(s *step) bool { return s.index }); i >= 0 {
-		if t.IndexBytes, err = diskBytes(related[i].out); err != nil {
+	i := slices.IndexFunc(related, func(s *step) bool { return s.index })
+	if i >= 0 {
+		t.IndexBytes, err = diskBytes(related[i].out)
+		if err != nil {
 			return err
 		}
 	}
 	if s.ours {
-		return nil
+		t.budget, err = s.budget()
+		return err
 	}
 	kept, err := json.Marshal(t)
 	if err != nil {

@@ -48,11 +48,13 @@ func newSampler(records []record, dna bool) *sampler {
 
 func (s *sampler) substring(length int) (start int, letters []byte, err error) {
 	for try := 0; try < 10_000 && s.total > 0; try++ {
-		start, i := s.IntN(s.total), 0
+		start := s.IntN(s.total)
+		i := 0
 		for ; start >= len(s.records[i].letters); i++ {
 			start -= len(s.records[i].letters)
 		}
-		if rest := s.records[i].letters[start:]; len(rest) >= length && (!s.dna || allBases(rest[:length])) {
+		rest := s.records[i].letters[start:]
+		if len(rest) >= length && (!s.dna || allBases(rest[:length])) {
 			return start, rest[:length], nil
 		}
 	}
@@ -68,7 +70,8 @@ func (s *sampler) read(length int) ([]byte, error) {
 	}
 	read := slices.Clone(source)
 	for range s.IntN(maxReadErrors + 1) {
-		switch at := s.IntN(length); s.IntN(10) {
+		at := s.IntN(length)
+		switch s.IntN(10) {
 		case 0:
 			read = slices.Delete(read, at, at+1)
 		case 1:
@@ -77,7 +80,8 @@ func (s *sampler) read(length int) ([]byte, error) {
 			read[at] = s.otherBase(read[at])
 		}
 	}
-	if read = read[:length]; s.IntN(2) == 1 {
+	read = read[:length]
+	if s.IntN(2) == 1 {
 		read = query.ReverseComplement(read)
 	}
 	return read, nil
@@ -135,11 +139,12 @@ func (b *bench) reads(t text, full, length int) batch {
 	})
 }
 
-// toLocate takes substrings with at most maxLocated hits, by sdsl-lite's count,
-// until they have about n hits together.
+// toLocate takes substrings with at most maxLocated hits, until they have about n
+// hits together. The checkout counts them, so that no outside peer is needed.
 func (b *bench) toLocate(t text, full, length int) batch {
-	n, candidates := b.scaled(full), b.substrings(t, full, length)
-	counted := b.sdsl("count", t, candidates)
+	n := b.scaled(full)
+	candidates := b.substrings(t, full, length)
+	counted := b.at("").ask(t, candidates, job{Kind: "count-all"})
 	name := fmt.Sprintf("%s-%d-hits.patterns", t.name, n)
 	return batch{b.input(name, []*step{candidates.step, counted}, func(_ context.Context, w *bufio.Writer) error {
 		patterns, err := readJoined(candidates.out, length)
@@ -148,7 +153,9 @@ func (b *bench) toLocate(t text, full, length int) batch {
 		}
 		hits := 0
 		return eachLine(counted.out, 2, func(f *fields) {
-			if i, count := f.number(0), f.number(1); hits < n && count <= maxLocated {
+			i := f.number(0)
+			count := f.number(1)
+			if hits < n && count <= maxLocated {
 				fmt.Fprintf(w, "%s", patterns[i])
 				hits += count
 			}

@@ -44,7 +44,8 @@ func judge(ctx context.Context, r row, ours, peer timing) result {
 	if peer.reused {
 		reused = "**peer reused** from " + peer.When.Format("2006-01-02 15:04")
 	}
-	res.notes = slices.DeleteFunc([]string{agreed, remark, ours.Note, reused}, func(s string) bool { return s == "" })
+	notes := []string{agreed, remark, ours.budgetNote(), peer.budgetNote(), ours.Note, reused}
+	res.notes = slices.DeleteFunc(notes, func(s string) bool { return s == "" })
 	return res
 }
 
@@ -54,6 +55,10 @@ func (r result) verdict() string {
 		return "skipped"
 	case r.err != nil:
 		return "**FAILED**"
+	case r.oursTook.overBudget() || r.peerTook.overBudget():
+		return "**no**"
+	case r.target.bound == 0 && r.oursTook.budget > 0:
+		return "yes"
 	case r.target.bound == 0:
 		return ""
 	case r.target.atMost && r.ratio <= r.target.bound, !r.target.atMost && r.ratio >= r.target.bound:
@@ -119,9 +124,31 @@ func (r result) cells() []string {
 	if r.ratio > 0 {
 		ratio = threeDigits(r.ratio)
 	}
-	return []string{"`" + r.name + "`", r.work, r.oursTook.String(), r.against, r.peerTook.String(), ratio, r.target.String(), r.verdict(),
-		megabytes(r.oursTook.PeakBytes, r.peerTook.PeakBytes), megabytes(r.oursTook.IndexBytes, r.peerTook.IndexBytes),
-		cmp.Or(r.skipped, strings.Join(r.notes, "; "))}
+	return []string{
+		"`" + r.name + "`",
+		r.work,
+		r.oursTook.String(),
+		r.against,
+		r.peerTook.String(),
+		ratio,
+		r.targets(),
+		r.verdict(),
+		megabytes(r.oursTook.PeakBytes, r.peerTook.PeakBytes),
+		megabytes(r.oursTook.IndexBytes, r.peerTook.IndexBytes),
+		cmp.Or(r.skipped, strings.Join(r.notes, "; ")),
+	}
+}
+
+// targets shows the bound on the ratio and the bound on our memory, where there are any.
+func (r result) targets() string {
+	var bounds []string
+	if r.target.bound > 0 {
+		bounds = append(bounds, r.target.String())
+	}
+	if r.oursTook.budget > 0 {
+		bounds = append(bounds, "peak ≤ "+mebibytes(r.oursTook.allowedPeak()))
+	}
+	return strings.Join(bounds, ", ")
 }
 
 func tableLine(cells []string) string {
@@ -163,7 +190,8 @@ func writeReport(w io.Writer, scale float64, took time.Duration, results []resul
 func processor() string {
 	info, _ := os.ReadFile("/proc/cpuinfo") // the architecture will do without it
 	for line := range strings.Lines(string(info)) {
-		if key, value, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
+		key, value, _ := strings.Cut(line, ":")
+		if strings.TrimSpace(key) == "model name" {
 			return strings.TrimSpace(value)
 		}
 	}

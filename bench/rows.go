@@ -12,7 +12,7 @@ import (
 // A row is one line of the table.
 type row struct {
 	name, work string
-	ours, peer *step
+	ours, peer *step  // a row with a run has no peer
 	against    string // what the peer is
 	target     target
 	// agree compares the two outputs, and says what it compared.
@@ -39,25 +39,36 @@ func atMost(bound float64) target  { return target{bound, true} }
 // A group is rows that share steps. Each step is timed once for all of them.
 type group []row
 
+// rows is the suite, with the peers that -against asks for.
+func (b *bench) rows() []group {
+	if b.against == "" {
+		return b.suite()
+	}
+	return b.suiteAgainst(b.against)
+}
+
 // suite lists the builds first, so that the queries find their indexes made, and
 // Linux last, because its store takes longest to build.
 func (b *bench) suite() []group {
 	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.motifRows(), b.plannerRows(),
-		b.yeastRows(), b.sizeRows(), b.linuxRows(), b.plotRows())
+		b.yeastRows(), b.sizeRows(), b.linuxRows(), b.concurrentRows(), b.plotRows())
 }
 
 // choose keeps the rows that -rows and -skip select.
 func choose(groups []group, only, skip string) ([]group, error) {
-	split := func(globs string) []string { return strings.FieldsFunc(globs, func(r rune) bool { return r == ',' }) }
-	wanted, unwanted := split(only), split(skip)
+	isComma := func(r rune) bool { return r == ',' }
+	wanted := strings.FieldsFunc(only, isComma)
+	unwanted := strings.FieldsFunc(skip, isComma)
 	matches := func(r row, globs ...string) bool {
 		return slices.ContainsFunc(globs, func(glob string) bool {
 			ok, err := path.Match(glob, r.name)
 			return glob == r.name || ok && err == nil && !r.optional
 		})
 	}
+	all := slices.Concat(groups...)
 	for _, glob := range slices.Concat(wanted, unwanted) {
-		if !slices.ContainsFunc(slices.Concat(groups...), func(r row) bool { return matches(r, glob) }) {
+		known := slices.ContainsFunc(all, func(r row) bool { return matches(r, glob) })
+		if !known {
 			return nil, fmt.Errorf("no row matches %q; -list names them", glob)
 		}
 	}
@@ -75,7 +86,9 @@ func choose(groups []group, only, skip string) ([]group, error) {
 }
 
 func listRows(w io.Writer, groups []group) {
-	for _, r := range slices.CompactFunc(slices.Concat(groups...), func(a, b row) bool { return a.name == b.name }) {
+	sameName := func(a, b row) bool { return a.name == b.name }
+	distinct := slices.CompactFunc(slices.Concat(groups...), sameName)
+	for _, r := range distinct {
 		if r.point != nil {
 			r.work = "Plot the time of a count against the size of the text"
 		}

@@ -8,7 +8,8 @@ import (
 )
 
 func (b *bench) buildRows() []group {
-	dna, chrX := b.dna183(), b.chrX()
+	dna := b.dna183()
+	chrX := b.chrX()
 	const addChrX = "Add chrX, two threads"
 	return []group{
 		{{name: "add-dna", work: "Add DNA-183, both directions, two threads", target: atLeast(2),
@@ -73,14 +74,21 @@ func (b *bench) linuxRows() []group {
 	ours := b.ixctlStep("count-linux", "count", b.store(linux), nil, word)
 	// Which of its two ways to read is the faster depends on the machine.
 	ripgrep := func(flag string) *step {
-		return &step{out: b.path("answers", "rg"+flag), needs: []*step{linux.file}, packages: []string{"ripgrep"}, stdout: true, warmUp: true,
+		return &step{
+			out:      b.path("answers", "rg"+flag),
+			needs:    []*step{linux.file},
+			packages: []string{"ripgrep"},
+			stdout:   true,
+			warmUp:   true,
 			command: func(string) []string {
 				return []string{"rg", "--no-config", flag, "--text", "--fixed-strings", "--count-matches", word, linux.file.out}
-			}}
+			},
+		}
 	}
-	mapped, read, ixctl := ripgrep("--mmap"), ripgrep("--no-mmap"), b.ixctl()
-	start := &step{out: b.path("answers", "version"), needs: []*step{ixctl}, ours: true, stdout: true, warmUp: true,
-		command: func(string) []string { return []string{ixctl.out, "version"} }}
+	mapped := ripgrep("--mmap")
+	read := ripgrep("--no-mmap")
+	start := b.commandStep("version", nil, "version")
+	start.warmUp = true
 	ours.warmUp = true
 	size := b.sizeRow("size-linux-small", 0.44, linux, "--no-text", "--one-way", "--sample", "128")
 	size[0].optional = true

@@ -14,7 +14,8 @@ const (
 
 // exactRows are sized so that sdsl-lite takes a second or two.
 func (b *bench) exactRows() []group {
-	dna, english := b.dna183(), b.english()
+	dna := b.dna183()
+	english := b.english()
 	kmers := b.substrings(dna, 250_000, dnaPattern)
 	countDNA := b.countRows("count-dna", dna, kmers, 2.5, 20)
 	return []group{
@@ -38,8 +39,14 @@ func (b *bench) sdsl(verb string, t text, in batch) *step {
 // ask runs a job on the default store of a text, by default with one thread.
 func (b *bench) ask(t text, in batch, j job) *step {
 	store := b.store(t)
-	j.Store, j.Input, j.Length, j.Threads = store.out, in.out, in.length, max(j.Threads, 1)
+	j.Store = store.out
+	j.Input = in.out
+	j.Length = in.length
+	j.Threads = max(j.Threads, 1)
 	name := fmt.Sprintf("%s-%s-threads-%d", j.Kind, in.name(), j.Threads)
+	if j.Memory > 0 {
+		name += fmt.Sprintf("-memory-%d", j.Memory)
+	}
 	if j.CacheShare > 0 {
 		name += "-small-cache"
 	}
@@ -49,15 +56,25 @@ func (b *bench) ask(t text, in batch, j job) *step {
 func (b *bench) countRows(name string, t text, in batch, single, batched float64) group {
 	r := row{peer: b.sdsl("count", t, in), against: "sdsl-lite", agree: sameBytes("counts")}
 	work := fmt.Sprintf("Count %s patterns of %d in %s", comma(in.n), in.length, t.title)
-	one, all := r, r
-	one.name, one.work, one.target, one.ours = name, work+", one at a time", atLeast(single), b.ask(t, in, job{Kind: "count"})
-	all.name, all.work, all.target, all.ours = name+"-batched", work+", batched", atLeast(batched), b.ask(t, in, job{Kind: "count-all"})
+
+	one := r
+	one.name = name
+	one.work = work + ", one at a time"
+	one.target = atLeast(single)
+	one.ours = b.ask(t, in, job{Kind: "count"})
+
+	all := r
+	all.name = name + "-batched"
+	all.work = work + ", batched"
+	all.target = atLeast(batched)
+	all.ours = b.ask(t, in, job{Kind: "count-all"})
 	return group{one, all}
 }
 
 // limitRow sets a batched count against one random read for each of its letters.
 func (b *bench) limitRow(t text, in batch) row {
-	store, steps := b.store(t), in.n*in.length
+	store := b.store(t)
+	steps := in.n * in.length
 	return row{
 		name: "limit", work: "A batched step, as a multiple of the machine's limit", target: atMost(0),
 		ours:    b.ask(t, in, job{Kind: "count-all"}),
@@ -95,8 +112,10 @@ func (b *bench) resourceRows(t text) group {
 }
 
 func (b *bench) motifRows() []group {
-	dna, driver := b.dna183(), b.sdslDriver("hairpins")
-	index, store := b.driverIndex("hairpins", driver, dna), b.store(dna)
+	dna := b.dna183()
+	driver := b.sdslDriver("hairpins")
+	index := b.driverIndex("hairpins", driver, dna)
+	store := b.store(dna)
 	peer := b.driverStep("hairpins", driver, []string{"search", index.out}, index)
 	peer.long = true
 	motifs := func(name, how string, via query.Via, bound float64) row {

@@ -42,7 +42,8 @@ func (b *bench) yeastRows() []group {
 	}
 	g = append(g, b.maximalRow("yeast-mems", yeast, in, 0))
 	for _, r := range g {
-		r.ours.long, r.peer.long = true, true
+		r.ours.long = true
+		r.peer.long = true
 	}
 	return []group{b.needsYeast(g)}
 }
@@ -51,18 +52,16 @@ func describeReads(t text, in batch) string {
 	return fmt.Sprintf("%s reads of %d in %s", comma(in.n), in.length, t.title)
 }
 
-// ixctlStep runs a whole command on a store, with its output to a file.
-func (b *bench) ixctlStep(name, verb string, store *step, needs []*step, args ...string) *step {
-	ixctl := b.ixctl()
-	return &step{out: b.path("answers", name), needs: append(needs, ixctl, store), ours: true, stdout: true,
-		command: func(string) []string { return append([]string{ixctl.out, verb, store.out}, args...) }}
-}
-
-// mapReads searches both strands with one thread.
+// mapReads searches both strands with one thread. The twin is the same work as
+// a job, for a profile.
 func (b *bench) mapReads(name, verb string, t text, in batch, twin job, args ...string) *step {
 	store := b.store(t)
-	s := b.ixctlStep(name, verb, store, []*step{in.step}, append(args, "-f", in.out, "--strand", "both", "--threads", "1")...)
-	twin.Store, twin.Input, twin.Threads, twin.Match.Strand = store.out, in.out, 1, query.Both
+	args = append(args, "-f", in.out, "--strand", "both", "--threads", "1")
+	s := b.ixctlStep(name, verb, store, []*step{in.step}, args...)
+	twin.Store = store.out
+	twin.Input = in.out
+	twin.Threads = 1
+	twin.Match.Strand = query.Both
 	s.job = &twin
 	return s
 }
@@ -81,7 +80,8 @@ func (b *bench) mismatchRow(name string, t text, in batch, k int, bound float64)
 }
 
 func (b *bench) editRow(t text, in batch) group {
-	name, driver := fmt.Sprintf("edit-%d-%d", edits, in.length), b.seqanDriver()
+	name := fmt.Sprintf("edit-%d-%d", edits, in.length)
+	driver := b.seqanDriver()
 	index := b.driverIndex("seqan", driver, t)
 	return group{{name: name, work: fmt.Sprintf("Edits ≤ %d, %s", edits, describeReads(t, in)), target: atLeast(3),
 		ours:    b.ask(t, in, job{Kind: "reads", Match: query.Match{Edits: edits, Strand: query.Both}}),

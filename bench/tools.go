@@ -89,16 +89,3 @@ func (b *bench) divsufsortDriver() *step {
 func (b *bench) seqanDriver() *step {
 	return b.driver("seqan", []string{"libseqan3-dev", "libcereal-dev"}, "-std=c++20", "-pthread", "-I/usr/include/seqan3/submodules/sdsl-lite/include")
 }
-
-// ixctl builds the command from the checkout that the harness is run in.
-func (b *bench) ixctl() *step {
-	return &step{
-		out:      filepath.Join(b.dir, "programs", "ixctl"),
-		volatile: true,
-		write: func(ctx context.Context, out string) error {
-			cmd := exec.CommandContext(ctx, "go", "build", "-o", out, "github.com/ixstore/ixstore/cmd/ixctl")
-			cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
-			return runCommand(ctx, cmd)
-		},
-	}
-}

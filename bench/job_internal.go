@@ -1,3 +1,5 @@
+//go:build !othercommit
+
 package main
 
 import (
@@ -9,18 +11,15 @@ import (
 	"os"
 	"slices"
 
-	"github.com/ixstore/ixstore/builder"
-	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/internal/mem"
 	"github.com/ixstore/ixstore/internal/sais"
-	"github.com/ixstore/ixstore/store"
 )
 
-// plainJobs set up the workloads that need no Searcher.
-var plainJobs = map[string]func(context.Context, job) (workload, error){
+// internalJobs need more than the public API, so they may not compile in another
+// commit. That commit's own bench runs them for it.
+var internalJobs = map[string]plainJob{
 	"sort":  sortJob,
 	"lines": linesJob,
-	"add":   addJob,
 }
 
 func sortJob(ctx context.Context, j job) (workload, error) {
@@ -35,9 +34,14 @@ func sortJob(ctx context.Context, j job) (workload, error) {
 	}
 	// The text ends with a separator, whose suffix sorts first. divsufsort has none.
 	n := int(info.Size())
-	text, sa := mem.Large[uint8](n+1), mem.Large[int32](n+1)
+	text := mem.Large[uint8](n + 1)
+	sa := mem.Large[int32](n + 1)
 	_, err = f.ReadAt(text[:n], 0)
-	return workload{func() error { return sais.Sort(ctx, text, sa, 256) }, func(w *bufio.Writer) {
+	if err != nil {
+		return workload{}, err
+	}
+	run := func() error { return sais.Sort(ctx, text, sa, 256) }
+	answers := func(w *bufio.Writer) {
 		// The hashes are those of peers/divsufsort.cpp.
 		const block = 1 << 16
 		for row := 0; row < n; row += block {
@@ -47,13 +51,15 @@ func sortJob(ctx context.Context, j job) (workload, error) {
 			}
 			fmt.Fprintf(w, "%d\t%d\n", row, hash)
 		}
-	}}, err
+	}
+	return workload{run, answers}, nil
 }
 
 // linesJob reads random cache lines of a buffer as large as the store. No read
 // waits for another, and each is prefetched a block ahead.
 func linesJob(_ context.Context, j job) (workload, error) {
-	const lineWords, block = 8, 64
+	const lineWords = 8
+	const block = 64
 	size, err := diskBytes(j.Store)
 	if err != nil {
 		return workload{}, err
@@ -62,7 +68,8 @@ func linesJob(_ context.Context, j job) (workload, error) {
 	for i := range words {
 		words[i] = 1 // untouched pages would all be one page of zeros
 	}
-	random, places := rand.New(rand.NewPCG(1, 2)), make([]int32, j.Reads)
+	random := rand.New(rand.NewPCG(1, 2))
+	places := make([]int32, j.Reads)
 	for i := range places {
 		places[i] = int32(random.IntN(len(words)/lineWords) * lineWords)
 	}
@@ -74,7 +81,8 @@ func linesJob(_ context.Context, j job) (workload, error) {
 			sum += sumAt(words, due)
 			due = next
 		}
-		if sum+sumAt(words, due) != uint64(len(places)) {
+		sum += sumAt(words, due)
+		if sum != uint64(len(places)) {
 			return errors.New("not every line was read")
 		}
 		return nil
@@ -86,28 +94,4 @@ func sumAt(words []uint64, places []int32) (sum uint64) {
 		sum += words[at]
 	}
 	return sum
-}
-
-// addJob is only profiled; its rows time ixctl.
-func addJob(ctx context.Context, j job) (workload, error) {
-	add := func(dir string) error {
-		st, err := store.Open(dir, store.Options{Create: true})
-		if err != nil {
-			return err
-		}
-		defer st.Close()
-		w, err := builder.NewWriter(ctx, st, builder.Options{Alphabet: j.Alphabet, Threads: j.Threads})
-		if err != nil {
-			return err
-		}
-		defer w.Close()
-		err = eachDocument(ctx, j.Input, corpus.Options{Format: j.Format, Alphabet: j.Alphabet}, func(doc corpus.Document) error {
-			return w.Add(ctx, builder.Document(doc))
-		})
-		if err != nil {
-			return err
-		}
-		return w.Commit(ctx)
-	}
-	return workload{run: func() error { return inScratch(j.Out, add) }}, nil
 }
