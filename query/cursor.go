@@ -10,6 +10,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -34,7 +35,7 @@ const (
 type Cursor struct {
 	root   *cursorRoot
 	places []place
-	word   *link
+	word   *wordNode
 	count  int64
 }
 
@@ -46,13 +47,14 @@ type cursorRoot struct {
 
 // A place is a word's interval in one segment.
 type place struct {
-	ix *segment.Index
-	bidi.Interval
+	ix   *segment.Index
+	rows bidi.Interval
 }
 
-// A link is a word: a letter on one side of a shorter word, or of nil.
-type link struct {
-	rest   *link
+// A wordNode is a word: a letter on one side of a shorter word, or of nil. Cursors
+// share the shorter words, so a step copies no letters.
+type wordNode struct {
+	rest   *wordNode
 	length int
 	letter byte
 	side   Side
@@ -82,8 +84,8 @@ func emptyWord(from holder) (Cursor, error) {
 		return Cursor{}, errors.Join(err, held.Close())
 	}
 	defer v.release()
-	c := Cursor{root: &cursorRoot{held, v.Settings}, count: v.info.Symbols}
-	for _, seg := range v.Segments {
+	c := Cursor{root: &cursorRoot{held, v.set.Settings}, count: v.info.Symbols}
+	for _, seg := range v.set.Segments {
 		ix, err := seg.Index()
 		if err != nil {
 			return Cursor{}, errors.Join(err, held.Close())
@@ -117,11 +119,14 @@ func (c Cursor) Len() int {
 // Word returns the word, in canonical letters.
 func (c Cursor) Word() []byte {
 	word := make([]byte, c.Len())
-	for l, inner := c.word, word; l != nil; l = l.rest {
-		if l.side == Left {
-			inner[0], inner = l.letter, inner[1:]
+	inner := word // what is still to be filled
+	for node := c.word; node != nil; node = node.rest {
+		if node.side == Left {
+			inner[0] = node.letter
+			inner = inner[1:]
 		} else {
-			inner[len(inner)-1], inner = l.letter, inner[:len(inner)-1]
+			inner[len(inner)-1] = node.letter
+			inner = inner[:len(inner)-1]
 		}
 	}
 	return word
@@ -145,7 +150,8 @@ func (c Cursor) beginStep(side Side, letters int) (*view, error) {
 
 // child returns a cursor for one more letter, which occurs nowhere yet.
 func (c Cursor) child(side Side, letter byte) Cursor {
-	return Cursor{root: c.root, word: &link{c.word, c.Len() + 1, canonical[c.root.settings.Alphabet][letter], side}}
+	letter = match.Canonical(c.root.settings.Alphabet, letter)
+	return Cursor{root: c.root, word: &wordNode{rest: c.word, length: c.Len() + 1, letter: letter, side: side}}
 }
 
 // add notes the interval of the word in one more segment. One with only dead rows
@@ -153,7 +159,8 @@ func (c Cursor) child(side Side, letter byte) Cursor {
 func (c *Cursor) add(ix *segment.Index, w bidi.Interval) error {
 	live, err := ix.Live(w.Lo, w.Width)
 	if w.Width > 0 {
-		c.places, c.count = append(c.places, place{ix, w}), c.count+int64(live)
+		c.places = append(c.places, place{ix, w})
+		c.count += int64(live)
 	}
 	return err
 }
@@ -172,7 +179,7 @@ func (c Cursor) Extend(side Side, letters ...byte) (Cursor, error) {
 		}
 		next := c.child(side, letters[i])
 		for _, p := range c.places {
-			word := [1]bidi.Interval{p.Interval}
+			word := [1]bidi.Interval{p.rows}
 			err := p.ix.Extend(bidi.Side(side), word[:], letters[i:i+1])
 			if err == nil {
 				err = next.add(p.ix, word[0])
@@ -198,7 +205,7 @@ func (c Cursor) Extensions(side Side) ([]Extension, error) {
 		buf  [8]bidi.Branch
 	)
 	for _, p := range c.places {
-		branches, err := p.ix.Expand(bidi.Side(side), []bidi.Interval{p.Interval}, buf[:0])
+		branches, err := p.ix.Expand(bidi.Side(side), []bidi.Interval{p.rows}, buf[:0])
 		if err != nil {
 			return nil, err
 		}
@@ -218,15 +225,15 @@ func (c Cursor) Extensions(side Side) ([]Extension, error) {
 // Locate yields the occurrences as [Searcher.Locate] does. The word must not be empty.
 func (c Cursor) Locate(ctx context.Context) iter.Seq2[Hit, error] {
 	if c.root == nil {
-		return iterate(func(func(Hit) error) error { return errZeroCursor })
+		return iterateHits(func(func(match.Hit) error) error { return errZeroCursor })
 	}
-	return stream(ctx, c.root.snapshot, func(v *call, emit func(Hit) error) error {
+	return streamHits(ctx, c.root.snapshot, func(running *call, emit func(match.Hit) error) error {
 		switch {
 		case c.word == nil:
 			return &PatternError{0, errors.New("it is empty")}
 		case c.count == 0:
 			return nil
 		}
-		return v.locate(ctx, [][]byte{c.Word()}, Match{}, emit)
+		return running.locate(ctx, [][]byte{c.Word()}, Match{}, emit)
 	})
 }

@@ -30,7 +30,7 @@ func describePiece(p segment.Piece) (Document, error) {
 }
 
 func (v *view) named(name string) (segment.Piece, error) {
-	for p, err := range v.Named(name) {
+	for p, err := range v.set.Named(name) {
 		return p, err
 	}
 	return segment.Piece{}, fmt.Errorf("%w: %q", ErrNotFound, name)
@@ -51,7 +51,7 @@ func document(s source, name string) (Document, error) {
 
 // eachDocument calls use with the first piece of every document.
 func (v *view) eachDocument(ctx context.Context, use func(segment.Piece) error) error {
-	for _, seg := range v.Segments {
+	for _, seg := range v.set.Segments {
 		for p, err := range seg.LivePieces() {
 			if err == nil {
 				err = ctx.Err()
@@ -76,22 +76,27 @@ func emitDocument(p segment.Piece, emit func(Document) error) error {
 }
 
 func documents(ctx context.Context, s source) iter.Seq2[Document, error] {
-	return stream(ctx, s, func(v *call, emit func(Document) error) error {
-		return v.eachDocument(ctx, func(p segment.Piece) error { return emitDocument(p, emit) })
+	return stream(ctx, s, func(c *call, emit func(Document) error) error {
+		return c.view.eachDocument(ctx, func(p segment.Piece) error { return emitDocument(p, emit) })
 	})
 }
 
 func documentsIn(ctx context.Context, s source, ids *roaring64.Bitmap) iter.Seq2[Document, error] {
-	return stream(ctx, s, func(v *call, emit func(Document) error) error {
+	return stream(ctx, s, func(c *call, emit func(Document) error) error {
 		if ids == nil {
 			return fmt.Errorf("%w: the set of documents is nil", ErrOptions)
 		}
-		for next := ids.Iterator(); next.HasNext() && len(v.Segments) > 0; {
+		set := c.view.set
+		if len(set.Segments) == 0 {
+			return nil
+		}
+		next := ids.Iterator()
+		for next.HasNext() {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
 			id := next.Next()
-			p, err := v.PieceOf(id, 0)
+			p, err := set.PieceOf(id, 0)
 			if err != nil {
 				return err
 			}
@@ -121,7 +126,8 @@ func documentIDs(ctx context.Context, s source) (*roaring64.Bitmap, error) {
 }
 
 func containing(ctx context.Context, s source, pattern []byte, m Match) (*roaring64.Bitmap, error) {
-	ids, next := roaring64.New(), uint64(0)
+	ids := roaring64.New()
+	next := uint64(0) // Hits come in document order, so lower IDs are in the set.
 	m.Limit = 0
 	for hit, err := range locate(ctx, s, pattern, m) {
 		if err != nil {
@@ -162,15 +168,16 @@ func (v *view) extract(ctx context.Context, name string, start, end int64) ([]by
 	if err != nil {
 		return nil, err
 	}
-	const step = 1 << 20
+	const step = 1 << 20 // letters between looks at ctx
 	text := make([]byte, 0, end-start)
-	for from := uint64(start); from < uint64(end) && err == nil; from += step {
-		if err = ctx.Err(); err == nil {
-			text, err = p.AppendDocument(text, from, min(from+step, uint64(end)), segment.AsAdded)
+	for from := uint64(start); from < uint64(end); from += step {
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-	}
-	if err != nil {
-		return nil, err
+		text, err = p.AppendDocument(text, from, min(from+step, uint64(end)), segment.AsAdded)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return text, nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -16,9 +17,9 @@ var (
 	// ErrPattern means that a pattern is empty, too long or malformed.
 	ErrPattern = errors.New("invalid pattern")
 	// ErrOptions means that options do not go together, or do not fit the alphabet.
-	ErrOptions = errors.New("invalid search options")
+	ErrOptions = match.ErrOptions
 	// ErrLimit means that a search would pass a limit on length or memory.
-	ErrLimit = errors.New("limit exceeded")
+	ErrLimit = match.ErrLimit
 )
 
 // A PatternError says which pattern of a call is invalid. It is an [ErrPattern].
@@ -41,10 +42,3 @@ func (e *PatternError) Unwrap() []error {
 	}
 	return []error{ErrPattern, e.Err}
 }
-
-// These end a search early, and never reach the caller.
-var (
-	errStopped = errors.New("the caller wants no more hits")
-	errEnough  = errors.New("the pattern has reached its limit")
-	errTooDear = errors.New("this way of searching costs too much")
-)

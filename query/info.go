@@ -30,8 +30,12 @@ type PartSize struct {
 
 func describe(c codec.Catalog) Info {
 	info := Info{
-		Generation: c.Generation, Segments: len(c.Segments),
-		Alphabet: c.Settings.Alphabet, SampleRate: int(c.Settings.SampleRate), NoText: c.Settings.NoText, OneWay: c.Settings.OneWay,
+		Generation: c.Generation,
+		Segments:   len(c.Segments),
+		Alphabet:   c.Settings.Alphabet,
+		SampleRate: int(c.Settings.SampleRate),
+		NoText:     c.Settings.NoText,
+		OneWay:     c.Settings.OneWay,
 	}
 	for _, s := range c.Segments {
 		info.Documents += int64(s.Documents)
@@ -75,13 +79,14 @@ func (s *Searcher) Stats() Stats {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stats := Stats{ByIndex: s.byIndex.Load(), ByScan: s.byScan.Load()}
+	stats := Stats{ByIndex: s.answered.ByIndex.Load(), ByScan: s.answered.ByScan.Load()}
 	for part := range codec.NumParts {
 		n := s.reads[part]
 		for v := range s.open {
-			n += v.Reads(part)
+			n += v.set.Reads(part)
 		}
-		if stats.PagesRead += n; part == codec.PartBWT || part == codec.PartReverse {
+		stats.PagesRead += n
+		if part == codec.PartBWT || part == codec.PartReverse {
 			stats.BWTPagesRead += n
 		}
 	}

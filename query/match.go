@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/match/near"
 	"github.com/ixstore/ixstore/query/scan"
 )
@@ -82,17 +83,16 @@ func ParseStrand(name string) (Strand, error) {
 
 func (s Strand) String() string { return choiceName(strandNames, s) }
 
-// strands is a set: bit 0 for the forward strand and bit 1 for the reverse.
-type strands uint8
-
-func (s Strand) set() strands { return strands(s + 1) }
-
-func (s strands) has(strand Strand) bool { return s>>strand&1 != 0 }
-
-// each lists the strands of the set.
-func (s strands) each() []Strand { return eachStrand[s&3] }
-
-var eachStrand = [4][]Strand{nil, {Forward}, {Reverse}, {Forward, Reverse}}
+// set returns the strands that a valid choice stands for.
+func (s Strand) set() match.Strands {
+	switch s {
+	case Reverse:
+		return match.OnlyReverse
+	case Both:
+		return match.BothStrands
+	}
+	return match.OnlyForward
+}
 
 // Via is the way in which a search is answered.
 type Via uint8
@@ -130,7 +130,8 @@ func choiceName[T Strand | Via](names []string, choice T) string {
 // empty store.
 func (m *Match) check(a codec.Alphabet) error {
 	var cause string
-	switch notDNA := a != codec.DNA && a != 0; {
+	notDNA := a != codec.DNA && a != 0
+	switch {
 	case m.Strand > Both || m.Via > ViaScan || m.Limit < 0:
 		cause = "the strand, way or limit is out of range"
 	case min(m.Mismatches, m.Edits) < 0 || max(m.Mismatches, m.Edits) > MaxErrors:
@@ -147,9 +148,19 @@ func (m *Match) check(a codec.Alphabet) error {
 	return fmt.Errorf("%w: %s", ErrOptions, cause)
 }
 
-// exact reports whether a pattern matches only its own letters.
-func (m *Match) exact(a codec.Alphabet) bool {
-	return m.Mismatches|m.Edits == 0 && !m.IUPAC && !m.Regex && (!m.IgnoreCase || a != codec.Bytes)
+// checkForMotifs is check for a search for motifs, which has fewer options.
+func (m *Match) checkForMotifs(a codec.Alphabet) error {
+	if err := m.check(a); err != nil {
+		return err
+	}
+	if a != codec.DNA && a != 0 {
+		return fmt.Errorf("%w: motifs are for dna, and the alphabet is %v", ErrOptions, a)
+	}
+	allowed := Match{Strand: m.Strand, Limit: m.Limit, Via: m.Via}
+	if *m != allowed {
+		return fmt.Errorf("%w: a motif takes only a strand, a limit and a way", ErrOptions)
+	}
+	return nil
 }
 
 // checkAll is check, and then reports the first pattern of an unfit length.

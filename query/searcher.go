@@ -11,6 +11,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/search"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/store"
 )
@@ -26,11 +27,10 @@ type Options struct {
 // the latest. It is safe for concurrent use. Calls that must see the same commit
 // go through a [Snapshot].
 type Searcher struct {
-	store   *store.Store
-	threads int
-	current atomic.Pointer[view] // nil once closed
-	byIndex atomic.Int64
-	byScan  atomic.Int64
+	store    *store.Store
+	threads  int
+	current  atomic.Pointer[view] // nil once closed
+	answered search.Stats
 
 	mu    sync.Mutex
 	open  map[*view]bool
@@ -39,13 +39,16 @@ type Searcher struct {
 
 // A view is a commit, open for as long as it is the current one or in use.
 type view struct {
-	*segment.Set
+	set      *segment.Set
 	searcher *Searcher
 	snapshot backend.Snapshot
 	info     Info
-	rows     uint64
+	rows     uint64 // in all segments
 	users    atomic.Int64
 }
+
+// alphabet is 0 in a store that has never held a document.
+func (v *view) alphabet() codec.Alphabet { return v.set.Settings.Alphabet }
 
 // NewSearcher returns a Searcher of the store's latest commit. It reads the
 // catalog and no index page. Close it before the store.
@@ -88,10 +91,16 @@ func (s *Searcher) advance() (*view, error) {
 		return nil, err
 	}
 	catalog := snapshot.Catalog()
-	if v := s.current.Load(); v != nil && v.info.Generation == catalog.Generation && !snapshot.Remote() {
+	current := s.current.Load()
+	if current != nil && current.info.Generation == catalog.Generation && !snapshot.Remote() {
 		return nil, snapshot.Close()
 	}
-	v := &view{Set: segment.OpenSnapshot(snapshot, backend.Of(s.store).Cache()), searcher: s, snapshot: snapshot, info: describe(catalog)}
+	v := &view{
+		set:      segment.OpenSnapshot(snapshot, backend.Of(s.store).Cache()),
+		searcher: s,
+		snapshot: snapshot,
+		info:     describe(catalog),
+	}
 	for _, seg := range catalog.Segments {
 		v.rows += seg.Rows
 	}
@@ -155,7 +164,8 @@ func acquireFrom(slot *atomic.Pointer[view]) (*view, error) {
 }
 
 func (v *view) release() {
-	if v.users.Add(-1) == 0 {
+	users := v.users.Add(-1)
+	if users == 0 {
 		v.searcher.mu.Lock()
 		defer v.searcher.mu.Unlock()
 		_ = v.close() // Nothing was written, so nothing can be lost.
@@ -170,8 +180,8 @@ func (v *view) close() error {
 	}
 	delete(s.open, v)
 	for part := range s.reads {
-		s.reads[part] += v.Reads(codec.Part(part))
+		s.reads[part] += v.set.Reads(codec.Part(part))
 	}
-	v.Close()
+	v.set.Close()
 	return v.snapshot.Close()
 }

@@ -3,6 +3,7 @@ package hypal
 import (
 	"math"
 
+	"github.com/ixstore/ixstore/internal/cost"
 	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
@@ -21,17 +22,8 @@ type anchor struct {
 	alive, accepted, paired []float64
 }
 
-// What the estimates assume, in nanoseconds. They weigh one anchor against
-// another, and give a planner the order of magnitude.
-const (
-	stepCost   = 20   // to expand one word in an index
-	locateCost = 1500 // to locate a candidate and fetch its letters
-	testCost   = 0.007
-	softCost   = 0.09 // a test that counts mispairs, for one base
-	narrowCost = 100  // to pair outward from one survivor of the filter
-	startCost  = 400  // to match from one start
-	typicalLen = 1e8
-)
+// typicalLen is the length of text for which the anchor of an index search is chosen.
+const typicalLen = 1e8
 
 func (p *Program) chooseAnchors(t *syntax.Tree) {
 	bestScan, bestIndex := math.Inf(1), math.Inf(1)
@@ -50,12 +42,12 @@ func (p *Program) chooseAnchors(t *syntax.Tree) {
 		a.minLead, a.maxLead = t.Span(0, lead)
 		a.alive, a.accepted = a.loop.chances()
 		a.paired = p.pairChances(a)
-		if cost := a.chance()*a.matchCost() + testCost*blockBits*float64(n.MaxLen-n.MinLen+1); cost < bestScan {
-			p.scanAnchor, bestScan = a, cost
+		if total := a.chance()*a.matchCost() + cost.MotifTest*blockBits*float64(n.MaxLen-n.MinLen+1); total < bestScan {
+			p.scanAnchor, bestScan = a, total
 		}
 		steps, candidates := p.indexWork(a, typicalLen)
-		if cost := steps*stepCost + candidates*(locateCost+a.matchCost()); cost < bestIndex {
-			p.indexAnchor, bestIndex = a, cost
+		if total := steps*cost.MotifExpand + candidates*(cost.MotifLocate+a.matchCost()); total < bestIndex {
+			p.indexAnchor, bestIndex = a, total
 		}
 	}
 }
@@ -92,7 +84,9 @@ func (a *anchor) chance() float64 {
 	return sum * a.paired[a.pairs]
 }
 
-func (a *anchor) matchCost() float64 { return narrowCost + startCost*float64(a.maxLead-a.minLead+1) }
+func (a *anchor) matchCost() float64 {
+	return cost.MotifPairing + cost.MotifStart*float64(a.maxLead-a.minLead+1)
+}
 
 func (p *Program) indexWork(a *anchor, n float64) (steps, candidates float64) {
 	// words returns how many distinct words occur, of those that make up a
@@ -124,13 +118,13 @@ func (p *Program) VerifyCost() float64 { return p.indexAnchor.matchCost() }
 // ScanCost estimates the nanoseconds that Scan takes for each random base,
 // once the planes are in memory.
 func (p *Program) ScanCost() float64 {
-	cost, hard := 0.0, testCost
+	total, hard := 0.0, cost.MotifTest
 	if kernel == nil {
 		hard *= 8
 	}
 	for _, f := range p.filters {
-		cost += hard*float64(min(len(f.hard), f.blind+1)) + softCost*float64(len(f.soft)) + narrowCost*f.chance
+		total += hard*float64(min(len(f.hard), f.blind+1)) + cost.MotifSoftTest*float64(len(f.soft)) + cost.MotifPairing*f.chance
 	}
 	a := p.scanAnchor
-	return cost + min(a.chance()*a.matchCost(), startCost)
+	return total + min(a.chance()*a.matchCost(), cost.MotifStart)
 }

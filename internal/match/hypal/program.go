@@ -3,8 +3,9 @@
 // Both ways to search look for an anchor: one unpaired gap of the motif and, if
 // that gap is a hairpin's loop, the fewest pairs that its stem must have. A
 // scan finds anchors with a bit-parallel filter, and an index by pairing
-// outward from the loop (algorithm 7.1 of the thesis). One matcher then decides
-// from the letters around an anchor which hits there are.
+// outward from the loop: it adds a letter on one side, and then on the other only
+// the letters that pair with it. One matcher then decides from the letters around
+// an anchor which hits there are.
 package hypal
 
 import (

@@ -1,5 +1,5 @@
 // Package near matches a pattern whose letters may stand for several, within a
-// number of mismatches or edits. A [Walker] finds the places to look at in an
+// number of mismatches or edits. A [Backtracker] finds the places to look at in an
 // index, and [Pattern.Find] the hits in a stretch of text.
 package near
 

@@ -7,7 +7,7 @@ import (
 )
 
 // start starts the searches for patterns [from, to).
-func (w *Walker) start(from, to int) error {
+func (w *Backtracker) start(from, to int) error {
 	w.parts, w.taken.nodes = w.parts[:0], w.taken.nodes[:0]
 	for i := from; i < to; i++ {
 		w.listSearches(i)
@@ -33,7 +33,7 @@ func (w *Walker) start(from, to int) error {
 // sift tries the first part of each listed search with Find, if it is long enough to
 // be rare. That settles most: they have no rows, or few enough to check in the text.
 // The others stay listed.
-func (w *Walker) sift() error {
+func (w *Backtracker) sift() error {
 	w.sifted = w.sifted[:0]
 	for i, part := range w.parts {
 		if w.worthSifting(i) {
@@ -69,11 +69,11 @@ func (w *Walker) sift() error {
 // siftBeyond is how many letters sift matches past the specific length, at most.
 const siftBeyond = 16
 
-func (w *Walker) worthSifting(i int) bool { return len(w.parts[i]) >= w.specific-2 }
+func (w *Backtracker) worthSifting(i int) bool { return len(w.parts[i]) >= w.specific-2 }
 
 // listSearches notes the first node of each search for pattern i, and the letters
 // that it matches before it can branch.
-func (w *Walker) listSearches(i int) {
+func (w *Backtracker) listSearches(i int) {
 	p, root := &w.patterns[i], w.ix.Root()
 	key := shape{length: w.ix.walked(p), errors: p.Errors}
 	if w.budgets[i] < 0 {

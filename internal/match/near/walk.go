@@ -21,7 +21,7 @@ type Seed struct {
 // has no more errors in its first letters than in all.
 const MaxWalk = 512
 
-// An Index is where a Walker looks.
+// An Index is where a Backtracker looks.
 type Index struct {
 	bidi.Index
 	// Reach is the length of the longest word whose every occurrence it holds.
@@ -117,9 +117,9 @@ const batch = 256
 // one more row in the text.
 const lettersPerRow = 12
 
-// A Walker backtracks through an index for many patterns at once. It keeps its
+// A Backtracker backtracks through an index for many patterns at once. It keeps its
 // memory from one search to the next. The zero value is ready.
-type Walker struct {
+type Backtracker struct {
 	ix       Index
 	specific int
 	patterns []Pattern
@@ -143,7 +143,7 @@ type shape struct{ length, errors, anchor int }
 // errors have no rows in common. Every step for pattern i takes one from
 // budgets[i], and the pattern is dropped once that is negative; yield may lower
 // it too.
-func (w *Walker) Search(ctx context.Context, ix Index, patterns []Pattern, budgets []float64, yield func(Seed)) error {
+func (w *Backtracker) Search(ctx context.Context, ix Index, patterns []Pattern, budgets []float64, yield func(Seed)) error {
 	w.ix, w.specific, w.patterns, w.budgets, w.yield = ix, ix.specific(), patterns, budgets, yield
 	w.steps, w.first = w.steps[:0], map[shape][]int32{}
 	defer w.reset()
@@ -176,7 +176,7 @@ func (w *Walker) Search(ctx context.Context, ix Index, patterns []Pattern, budge
 	}
 }
 
-func (w *Walker) reset() {
+func (w *Backtracker) reset() {
 	for _, s := range [...]*stack{&w.narrow[0], &w.narrow[1], &w.wide[0], &w.wide[1]} {
 		s.words, s.nodes = s.words[:0], s.nodes[:0]
 	}
@@ -184,7 +184,7 @@ func (w *Walker) reset() {
 }
 
 // choose returns the fullest stack, unless words that cannot branch fill a batch.
-func (w *Walker) choose() (s *stack, side bidi.Side, wide bool) {
+func (w *Backtracker) choose() (s *stack, side bidi.Side, wide bool) {
 	s = &w.narrow[bidi.Left]
 	if len(w.narrow[bidi.Right].words) > len(s.words) {
 		s, side = &w.narrow[bidi.Right], bidi.Right
@@ -198,13 +198,13 @@ func (w *Walker) choose() (s *stack, side bidi.Side, wide bool) {
 }
 
 // settled reports whether the index can do no more for a word.
-func (w *Walker) settled(p *Pattern, st *step, rows uint64, errors int8) bool {
+func (w *Backtracker) settled(p *Pattern, st *step, rows uint64, errors int8) bool {
 	return st.left == 0 || p.Edits && int(st.left) <= p.Errors-int(errors) || w.ix.OneWay && st.side == bidi.Right ||
 		rows*lettersPerRow <= uint64(st.left) && int(st.done)-2*int(errors) >= w.specific && p.Errors > 0
 }
 
 // push files a word that occurs, or yields it if the index can do no more for it.
-func (w *Walker) push(word bidi.Interval, n node) {
+func (w *Backtracker) push(word bidi.Interval, n node) {
 	p, st := &w.patterns[n.pattern], &w.steps[n.step]
 	if w.budgets[n.pattern]--; w.budgets[n.pattern] < 0 {
 		return
@@ -227,7 +227,7 @@ func (w *Walker) push(word bidi.Interval, n node) {
 	}
 }
 
-func (w *Walker) extend(side bidi.Side) error {
+func (w *Backtracker) extend(side bidi.Side) error {
 	w.letters = w.letters[:0]
 	for _, n := range w.taken.nodes {
 		w.letters = append(w.letters, w.patterns[n.pattern].Letters[w.steps[n.step].position])
@@ -243,7 +243,7 @@ func (w *Walker) extend(side bidi.Side) error {
 	return nil
 }
 
-func (w *Walker) expand(side bidi.Side) (err error) {
+func (w *Backtracker) expand(side bidi.Side) (err error) {
 	if w.branches, err = w.ix.Expand(side, w.taken.words, w.branches[:0]); err != nil {
 		return err
 	}

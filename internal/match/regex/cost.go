@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/cost"
 )
 
 // A model guesses the chance of each byte at a place in a text. It steers
@@ -44,13 +45,6 @@ func (m *model) chance(s string) float64 {
 	return p
 }
 
-// Rough costs in nanoseconds.
-const (
-	oneStringCost   = 0.5 // for each byte, to filter by one string
-	manyStringsCost = 2   // and by several
-	searchCost      = 500 // to start a search
-)
-
 // maxFilterChance is the density of candidates from which a filter skips nothing.
 const maxFilterChance = 0.3
 
@@ -59,9 +53,9 @@ func (r *Regex) Cost() float64 {
 	if r.filter == nil {
 		return r.byteCost()
 	}
-	best, filter := r.factors[0], oneStringCost
+	best, filter := r.factors[0], cost.RegexFilterOne
 	if len(best.strings) > 1 {
-		filter = manyStringsCost
+		filter = cost.RegexFilterMany
 	}
 	return filter + min(r.byteCost(), best.chance*r.NearCost())
 }
@@ -75,8 +69,8 @@ func (r *Regex) NearCost() float64 {
 		}
 	}
 	reach := min(float64(r.longest), float64(r.shortest)+1/stop)
-	return searchCost + 2*reach*r.byteCost()
+	return cost.RegexStart + 2*reach*r.byteCost()
 }
 
 // byteCost is regexp's time for a byte. Few parts are live at any one place.
-func (r *Regex) byteCost() float64 { return 25 + float64(r.size)/2 }
+func (r *Regex) byteCost() float64 { return cost.RegexByte + cost.RegexPart*float64(r.size) }

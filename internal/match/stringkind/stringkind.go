@@ -1,0 +1,145 @@
+// Package stringkind is the kind of the patterns that are strings of letters. They
+// match exactly, or within mismatches or edits, with IUPAC letters or in either case.
+//
+// It searches for probes: each pattern as it reads on each strand. Package near has
+// the algorithms for all that is not exact.
+package stringkind
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/cost"
+	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/match/near"
+	"github.com/ixstore/ixstore/internal/segment"
+	"github.com/ixstore/ixstore/query/scan"
+)
+
+// Options say how strings match. Most are the fields of query.Match.
+type Options struct {
+	Alphabet   codec.Alphabet
+	Strands    match.Strands
+	Mismatches int
+	Edits      int
+	All        bool
+	IUPAC      bool
+	IgnoreCase bool
+	Limit      int64
+	Algorithm  scan.Algorithm
+}
+
+// foldsCase reports whether the matching must ignore case. Outside the bytes
+// alphabet, canonical letters have only one.
+func (o *Options) foldsCase() bool { return o.IgnoreCase && o.Alphabet == codec.Bytes }
+
+// Exact reports whether a pattern matches only its own letters.
+func (o *Options) Exact() bool {
+	return o.Mismatches == 0 && o.Edits == 0 && !o.IUPAC && !o.foldsCase()
+}
+
+// Compile returns the patterns of a call. Each must be longer than its edits.
+func Compile(patterns [][]byte, opts Options) match.Patterns {
+	return match.Patterns{
+		Len:   len(patterns),
+		Batch: func(from, to int) match.Batch { return newBatch(patterns[from:to], opts) },
+	}
+}
+
+// Cigar returns the alignment of a pattern, on the first strand of opts, with the
+// text of a hit. It reports false if the text is no hit.
+func Cigar(pattern, text []byte, opts Options) (string, bool) {
+	b := newBatch([][]byte{pattern}, opts)
+	defer b.Release()
+	return b.probes[0].Cigar(match.AppendCanonical(nil, opts.Alphabet, text, match.Forward))
+}
+
+type batch struct {
+	opts    Options
+	exact   bool
+	strands []match.Strand
+	probes  []near.Pattern // by pattern, and then by strand
+
+	taken []int64 // the live rows of each pattern's seeds, under a small limit
+
+	// Memory that the next batch uses again, because mapping fresh memory is slow.
+	letters  []byte // of all probes
+	prefixes [][]byte
+	found    []segment.Rows
+}
+
+var spareBatches = sync.Pool{New: func() any { return new(batch) }}
+
+// maxSpareLetters keeps the memory of a very long pattern out of the pool.
+const maxSpareLetters = 1 << 20
+
+func newBatch(patterns [][]byte, opts Options) *batch {
+	b := spareBatches.Get().(*batch)
+	b.opts = opts
+	b.exact = opts.Exact()
+	b.strands = opts.Strands.List()
+	b.taken = nil
+	b.probes = slices.Grow(b.probes[:0], len(patterns)*len(b.strands))
+	b.letters = slices.Grow(b.letters[:0], match.TotalLen(patterns)*len(b.strands))
+
+	probe := near.Pattern{Classes: near.Exact, Errors: opts.Mismatches + opts.Edits, Edits: opts.Edits > 0, All: opts.All}
+	if opts.IUPAC {
+		probe.Classes = near.IUPAC
+	} else if opts.foldsCase() {
+		probe.Classes = near.ASCIICase
+	}
+	// Errors count bytes, so with them only ASCII is folded.
+	foldsUnicode := opts.foldsCase() && probe.Errors == 0
+	for _, pattern := range patterns {
+		for _, strand := range b.strands {
+			start := len(b.letters)
+			b.letters = match.AppendCanonical(b.letters, opts.Alphabet, pattern, strand)
+			probe.Letters = b.letters[start:]
+			if foldsUnicode {
+				probe.Classes = near.UnicodeCase(probe.Letters)
+			}
+			b.probes = append(b.probes, probe)
+		}
+	}
+	return b
+}
+
+func (b *batch) Release() {
+	if cap(b.letters) <= maxSpareLetters {
+		spareBatches.Put(b)
+	}
+}
+
+// origin returns the pattern and strand of a probe.
+func (b *batch) origin(probe int) (int, match.Strand) {
+	shift := len(b.strands) - 1 // There are one or two, so a shift divides.
+	return probe >> shift, b.strands[probe&shift]
+}
+
+func (b *batch) Profile(i int) match.Profile {
+	probe := &b.probes[i*len(b.strands)]
+	strands := float64(len(b.strands))
+	p := match.Profile{
+		Cost:     cost.Pattern{Indexable: true, Check: cost.CheckLetter * float64(len(probe.Letters))},
+		Length:   len(probe.Letters),
+		Disjoint: probe.Errors == 0,
+	}
+	switch {
+	case probe.Edits:
+		// Each edit before a seed may move the start by one, and alignments that
+		// differ only in their edits have the same rows.
+		p.Lead = probe.Errors
+		p.Trail = probe.Errors
+		p.RepeatsRows = true
+		p.Cost.Scan = cost.ScanEdits * strands
+		p.Cost.Check += cost.CheckEdit * float64(probe.Errors)
+	case !b.exact:
+		p.Cost.Scan = cost.ScanMismatches * strands
+	case b.opts.Alphabet == codec.DNA:
+		p.Cost.Scan = cost.ScanExactDNA * strands
+	default:
+		p.Cost.Scan = cost.ScanExact
+	}
+	return p
+}

@@ -1,0 +1,89 @@
+package search
+
+import (
+	"context"
+	"sync"
+
+	"github.com/ixstore/ixstore/internal/cost"
+	"github.com/ixstore/ixstore/internal/match"
+)
+
+// A job searches for one batch of a call's patterns, which it numbers from 0.
+type job struct {
+	call     *Call
+	request  Request
+	model    *cost.Model
+	batch    match.Batch
+	first    int // the number of its first pattern in the call
+	patterns int // how many it has
+	threads  int
+
+	// Hits go to emit, or are only counted if counts is set.
+	emit   func(match.Hit) error
+	counts []int64
+}
+
+// newJob prepares patterns [from, to). The caller must release the job's batch.
+func (c *Call) newJob(r Request, model *cost.Model, from, to, threads int) *job {
+	return &job{
+		call:     c,
+		request:  r,
+		model:    model,
+		batch:    r.Patterns.Batch(from, to),
+		first:    from,
+		patterns: to - from,
+		threads:  threads,
+	}
+}
+
+// A workspace is the memory of a job's phases. The next job uses it again, because
+// mapping fresh memory is slow.
+type workspace struct {
+	seeds     seedTable
+	positions positionTable
+}
+
+var spareWorkspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// run takes the batch through the three phases, and reports each pattern in turn.
+func (j *job) run(ctx context.Context) error {
+	work := spareWorkspaces.Get().(*workspace)
+	defer spareWorkspaces.Put(work)
+	seeds, positions := &work.seeds, &work.positions
+
+	// Phase 1, for all patterns.
+	if err := j.findSeeds(ctx, seeds); err != nil {
+		return err
+	}
+	plan, err := j.chooseRoutes(ctx, seeds)
+	if err != nil {
+		return err
+	}
+
+	resolver := &resolver{job: j}
+	for from := 0; from < j.patterns; {
+		// Phase 2, for as many patterns as have a batch of rows.
+		to := j.endOfRowBatch(seeds, plan.routes, from)
+		if err := j.locateSeeds(ctx, seeds, plan.routes, from, to, positions); err != nil {
+			return err
+		}
+		// Phase 3, or another route, for each of those.
+		for i := from; i < to; i++ {
+			switch plan.routes[i] {
+			case routeLocate:
+				err = resolver.checkPositions(ctx, i, seeds.of(i), positions)
+			case routeMap:
+				err = j.scanAlone(ctx, i, j.markedArea(ctx, i))
+			case routeOpening:
+				err = j.reportOpening(plan.openings[i])
+			case routeScan:
+				err = j.scanAlone(ctx, i, j.call.allText)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		from = to
+	}
+	return nil
+}

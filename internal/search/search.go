@@ -1,0 +1,120 @@
+// Package search plans and runs searches on the segments of one commit.
+//
+// A call's patterns are cut into batches, and each batch is a job. A job has three
+// phases, and each reads other parts of a segment:
+//
+//  1. findSeeds, in seeds.go, searches the index for seeds: the rows of strings of
+//     which every hit holds one.
+//  2. locateSeeds, in positions.go, walks from those rows to their positions.
+//  3. checkPositions, in route_locate.go, looks for hits in the text there.
+//
+// After the first phase, routes.go gives each pattern a route. One whose seeds are too
+// many leaves the other two phases for a route that scans more of the text. On every
+// route the same checker decides what a hit is, so the routes cannot disagree.
+//
+// Two searches go other ways. Short exact patterns are counted by rank alone, in
+// count.go, and maximal matches have maximal.go.
+//
+// What depends on the kind of pattern is behind match.Batch. Costs are in package
+// cost, shares of memory in package budget, and the sizes of batches in sizes.go.
+package search
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/cost"
+	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// Stats counts the patterns that were answered each way.
+type Stats struct {
+	ByIndex atomic.Int64
+	ByScan  atomic.Int64
+}
+
+// A Call is a commit, and what one call of the public API may use to search it.
+type Call struct {
+	Set     *segment.Set
+	Rows    uint64 // in all segments
+	Threads int
+	Share   budget.Share
+	Stats   *Stats
+}
+
+// Via is query.Via: whether the caller overrides the planner.
+type Via uint8
+
+// The ways.
+const (
+	ViaAuto Via = iota
+	ViaIndex
+	ViaScan
+)
+
+// A Request is what to search for.
+type Request struct {
+	Patterns match.Patterns
+	Strands  match.Strands
+	Limit    int64 // the most hits for each pattern, or 0
+	Via      Via
+}
+
+// Locate emits the hits of each pattern in turn, in document order. It calls emit on
+// the caller's goroutine, and stops at its first error.
+func (c *Call) Locate(ctx context.Context, r Request, emit func(match.Hit) error) error {
+	return c.run(ctx, r, nil, emit)
+}
+
+// Count returns the number of hits of each pattern. The request must have no limit.
+func (c *Call) Count(ctx context.Context, r Request) ([]int64, error) {
+	counts := make([]int64, r.Patterns.Len)
+	err := c.run(ctx, r, counts, nil)
+	return counts, err
+}
+
+// run makes a job of each batch. It fills in counts if they are given, and otherwise
+// emits the hits.
+func (c *Call) run(ctx context.Context, r Request, counts []int64, emit func(match.Hit) error) error {
+	model := c.newModel(r)
+	runBatch := func(ctx context.Context, from, to, threads int, emit func(match.Hit) error) error {
+		j := c.newJob(r, model, from, to, threads)
+		defer j.batch.Release()
+		j.emit = emit
+		if counts != nil {
+			j.counts = counts[from:to]
+		}
+		if r.Via == ViaScan {
+			c.Stats.ByScan.Add(int64(j.patterns))
+			return j.scanTogether(ctx, 0, j.patterns)
+		}
+		return j.run(ctx)
+	}
+	return inBatches(ctx, c, r.Patterns.Len, c.patternsPerBatch(r.Via), emit, runBatch)
+}
+
+// newModel returns the costs of a request, given the pages that are in memory now.
+func (c *Call) newModel(r Request) *cost.Model {
+	settings := c.Set.Settings
+	facts := cost.Facts{
+		Rows:         float64(c.Rows),
+		PageRows:     float64(settings.PageRows()),
+		SampleRate:   float64(settings.SampleRate),
+		AnchorStride: float64(settings.AnchorStride()),
+		DNA:          settings.Alphabet == codec.DNA,
+		NoText:       settings.NoText,
+		Remote:       c.Set.Remote(),
+		Crowded:      c.crowded(),
+		Patterns:     float64(r.Patterns.Len),
+		Limit:        float64(r.Limit),
+		ForceIndex:   r.Via == ViaIndex,
+	}
+	facts.IndexMissing, facts.TextMissing = c.Set.Missing()
+	return cost.NewModel(facts)
+}
+
+// crowded reports whether the pages that locating reads do not stay in the cache.
+func (c *Call) crowded() bool { return c.Set.Crowded(codec.PartBWT, codec.PartSamples) }

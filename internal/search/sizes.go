@@ -1,0 +1,74 @@
+package search
+
+import (
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/match"
+)
+
+// The sizes of all batches. While pages stay in the cache, a batch need only be large
+// enough to hide the wait for memory. When they do not, each batch reads them again,
+// so it is as large as the budget allows.
+
+const (
+	// warmPatterns is how many patterns make a job.
+	warmPatterns = 256
+	// warmRows is how many rows are located in one go.
+	warmRows = 2048
+	// minThreadRows is the fewest rows that are worth a thread of their own.
+	minThreadRows = 1024
+
+	// So many patterns are counted by rank in one go, at least and at most.
+	warmCounted = 2048
+	maxCounted  = 1 << 22
+
+	// remoteSegments is how many segments in a bucket are searched at once. Each
+	// step of a search waits for a reply there, so the waits must overlap.
+	remoteSegments = 32
+
+	// A task of a scan takes up to so many letters or stretches. One that must reach
+	// the end of a document may list up to maxTaskStretches.
+	taskLetters      = 1 << 19
+	taskStretches    = 4096
+	maxTaskStretches = 4 * taskStretches
+
+	// maxQueries is how many queries are searched together for maximal matches, and
+	// loneMatches how many matches of a lone query are located together.
+	maxQueries  = 1024
+	loneMatches = 1024
+
+	// parcelLen is how many results pass between goroutines at a time.
+	parcelLen = 256
+)
+
+// patternsPerBatch returns the size of a job, and so of phase 1. The patterns of a
+// scan share its pass over the text, so there too more is better.
+func (c *Call) patternsPerBatch(via Via) int {
+	if via == ViaScan || c.crowded() {
+		return max(c.Share.BatchPatterns(), warmPatterns)
+	}
+	return warmPatterns
+}
+
+// rowsPerBatch returns the size of phases 2 and 3. A single pattern may have more.
+func (c *Call) rowsPerBatch() uint64 {
+	if c.crowded() {
+		return uint64(c.Share.LocatedRows())
+	}
+	return warmRows
+}
+
+// countedPerBatch returns how many of a call's patterns are counted by rank at once.
+func (c *Call) countedPerBatch(patterns int) int {
+	if c.Set.Crowded(codec.PartBWT) {
+		return max(min(divideUp(patterns, c.Threads), maxCounted), warmCounted)
+	}
+	return warmCounted
+}
+
+// queriesPerBatch returns how many queries are searched together for maximal matches.
+func (c *Call) queriesPerBatch(queries [][]byte, minLen int) int {
+	return min(maxQueries, c.Share.MaximalQueries(len(queries), match.TotalLen(queries), minLen))
+}
+
+// divideUp returns how many parts of a size it takes to hold n things.
+func divideUp(n, size int) int { return (n + size - 1) / size }

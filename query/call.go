@@ -1,0 +1,122 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/search"
+)
+
+// The border to package search: what a call takes with it, and how its results
+// come back.
+
+// A call is a view, and the memory that one search of it may hold.
+type call struct {
+	view   *view
+	memory int64
+	engine search.Call
+}
+
+// beginCall takes memory from the budget, until end.
+func (v *view) beginCall() *call {
+	s := v.searcher
+	memory := backend.Of(s.store).Searches().Begin()
+	return &call{
+		view:   v,
+		memory: memory,
+		engine: search.Call{
+			Set:     v.set,
+			Rows:    v.rows,
+			Threads: s.threads,
+			Share:   budget.NewShare(memory, s.threads),
+			Stats:   &s.answered,
+		},
+	}
+}
+
+func (c *call) end() { backend.Of(c.view.searcher.store).Searches().End(c.memory) }
+
+// compile checks the patterns, and hands them to their kind.
+func (c *call) compile(ctx context.Context, patterns [][]byte, m Match) (search.Request, error) {
+	in := kindInput{alphabet: c.view.alphabet(), match: m, patterns: patterns}
+	if err := m.checkAll(in.alphabet, patterns); err != nil {
+		return search.Request{}, err
+	}
+	if m.Via != ViaScan {
+		in.count = func(strings [][]byte, strands match.Strands) (int64, error) {
+			counts, err := c.engine.CountByRank(ctx, strings, strands)
+			total := int64(0)
+			for _, n := range counts {
+				total += n
+			}
+			return total, err
+		}
+	}
+	compiled, err := in.compile()
+	return m.request(compiled), err
+}
+
+// request returns the search for some compiled patterns.
+func (m *Match) request(patterns match.Patterns) search.Request {
+	return search.Request{Patterns: patterns, Strands: m.Strand.set(), Limit: m.Limit, Via: search.Via(m.Via)}
+}
+
+// withCall runs a search on a source's commit.
+func withCall(ctx context.Context, from source, run func(*call) error) error {
+	v, err := begin(ctx, from)
+	if err != nil {
+		return err
+	}
+	defer v.release()
+	c := v.beginCall()
+	defer c.end()
+	return run(c)
+}
+
+// errStopped ends a search whose caller has left the loop. It never reaches the caller.
+var errStopped = errors.New("the caller wants no more results")
+
+// stream turns a function that emits results from a source's commit into an iterator.
+// An error is the last thing yielded.
+func stream[T MaximalMatch | Document](ctx context.Context, from source, run func(c *call, emit func(T) error) error) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		emit := func(result T) error {
+			if !yield(result, nil) {
+				return errStopped
+			}
+			return nil
+		}
+		err := withCall(ctx, from, func(c *call) error { return run(c, emit) })
+		if err != nil && !errors.Is(err, errStopped) {
+			var none T
+			yield(none, err)
+		}
+	}
+}
+
+// streamHits is stream for hits.
+func streamHits(ctx context.Context, from source, run func(c *call, emit func(match.Hit) error) error) iter.Seq2[Hit, error] {
+	return iterateHits(func(emit func(match.Hit) error) error {
+		return withCall(ctx, from, func(c *call) error { return run(c, emit) })
+	})
+}
+
+// iterateHits turns a function that emits hits into an iterator. It converts them as
+// it yields them, which spares each hit a call.
+func iterateHits(run func(emit func(match.Hit) error) error) iter.Seq2[Hit, error] {
+	return func(yield func(Hit, error) bool) {
+		err := run(func(h match.Hit) error {
+			if !yield(Hit(h), nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(Hit{}, err)
+		}
+	}
+}

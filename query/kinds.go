@@ -1,0 +1,95 @@
+package query
+
+import (
+	"errors"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/match/motifkind"
+	"github.com/ixstore/ixstore/internal/match/regexkind"
+	"github.com/ixstore/ixstore/internal/match/stringkind"
+)
+
+// A kindInput is what a kind of pattern is compiled from.
+type kindInput struct {
+	alphabet codec.Alphabet
+	match    Match
+	// A call has either patterns or motifs.
+	patterns [][]byte
+	motifs   []*hypal.Program
+	// count asks the index about strings. It is nil if no index will be used.
+	count match.Counter
+}
+
+// kinds registers the kinds of pattern, each a package under internal/match. The first
+// that applies is taken.
+var kinds = []struct {
+	applies func(in kindInput) bool
+	compile func(in kindInput) (match.Patterns, error)
+}{
+	{
+		applies: func(in kindInput) bool { return in.motifs != nil },
+		compile: func(in kindInput) (match.Patterns, error) {
+			opts := motifkind.Options{Strands: in.match.Strand.set(), Limit: in.match.Limit}
+			return motifkind.Compile(in.motifs, opts), nil
+		},
+	},
+	{
+		applies: func(in kindInput) bool { return in.match.Regex },
+		compile: func(in kindInput) (match.Patterns, error) {
+			return regexkind.Compile(in.patterns, regexkind.Options{
+				Alphabet:   in.alphabet,
+				Strands:    in.match.Strand.set(),
+				IgnoreCase: in.match.IgnoreCase,
+				IUPAC:      in.match.IUPAC,
+				Count:      in.count,
+			})
+		},
+	},
+}
+
+// registered returns the place of the input's kind in the table. Input to which none
+// applies is strings, for which it returns -1.
+func (in kindInput) registered() int {
+	for i, kind := range kinds {
+		if kind.applies(in) {
+			return i
+		}
+	}
+	return -1
+}
+
+// compile hands checked input to its kind.
+func (in kindInput) compile() (match.Patterns, error) {
+	i := in.registered()
+	if i < 0 {
+		return stringkind.Compile(in.patterns, in.match.stringOptions(in.alphabet)), nil
+	}
+	patterns, err := kinds[i].compile(in)
+	bad, isBad := errors.AsType[*match.PatternError](err)
+	if isBad {
+		err = &PatternError{Pattern: bad.Pattern, Err: bad.Err}
+	}
+	return patterns, err
+}
+
+func (m *Match) stringOptions(a codec.Alphabet) stringkind.Options {
+	return stringkind.Options{
+		Alphabet:   a,
+		Strands:    m.Strand.set(),
+		Mismatches: m.Mismatches,
+		Edits:      m.Edits,
+		All:        m.All,
+		IUPAC:      m.IUPAC,
+		IgnoreCase: m.IgnoreCase,
+		Limit:      m.Limit,
+		Algorithm:  m.Algorithm,
+	}
+}
+
+// exact reports whether patterns are strings that match only their own letters.
+func (m *Match) exact(a codec.Alphabet) bool {
+	opts := m.stringOptions(a)
+	return opts.Exact() && kindInput{alphabet: a, match: *m}.registered() < 0
+}
