@@ -23,7 +23,7 @@ type kindInput struct {
 }
 
 // kinds registers the kinds of pattern, each a package under internal/match. The first
-// that applies is taken.
+// that applies is taken. Strings take all that is left, so they must stay last.
 var kinds = []struct {
 	applies func(in kindInput) bool
 	compile func(in kindInput) (match.Patterns, error)
@@ -47,26 +47,26 @@ var kinds = []struct {
 			})
 		},
 	},
+	{
+		applies: func(kindInput) bool { return true },
+		compile: func(in kindInput) (match.Patterns, error) {
+			return stringkind.Compile(in.patterns, in.match.stringOptions(in.alphabet)), nil
+		},
+	},
 }
 
-// registered returns the place of the input's kind in the table. Input to which none
-// applies is strings, for which it returns -1.
-func (in kindInput) registered() int {
-	for i, kind := range kinds {
-		if kind.applies(in) {
-			return i
-		}
+// kind returns the place of the input's kind in the table.
+func (in kindInput) kind() int {
+	i := 0
+	for !kinds[i].applies(in) {
+		i++
 	}
-	return -1
+	return i
 }
 
 // compile hands checked input to its kind.
 func (in kindInput) compile() (match.Patterns, error) {
-	i := in.registered()
-	if i < 0 {
-		return stringkind.Compile(in.patterns, in.match.stringOptions(in.alphabet)), nil
-	}
-	patterns, err := kinds[i].compile(in)
+	patterns, err := kinds[in.kind()].compile(in)
 	bad, isBad := errors.AsType[*match.PatternError](err)
 	if isBad {
 		err = &PatternError{Pattern: bad.Pattern, Err: bad.Err}
@@ -90,6 +90,11 @@ func (m *Match) stringOptions(a codec.Alphabet) stringkind.Options {
 
 // exact reports whether patterns are strings that match only their own letters.
 func (m *Match) exact(a codec.Alphabet) bool {
+	// A warm count is short enough for a look at the table to show.
+	if *m == (Match{}) {
+		return true
+	}
+	in := kindInput{alphabet: a, match: *m}
 	opts := m.stringOptions(a)
-	return opts.Exact() && kindInput{alphabet: a, match: *m}.registered() < 0
+	return in.kind() == len(kinds)-1 && opts.Exact()
 }

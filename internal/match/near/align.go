@@ -38,7 +38,8 @@ func (w *wavefront) align(p *Pattern, text []byte) (distance, length int, ok boo
 				continue
 			}
 			i += p.agree(p.Letters[i:], text[i+d:])
-			if w[e][middle+d] = int32(i + 1); i == m {
+			w[e][middle+d] = int32(i + 1)
+			if i == m {
 				return e, m + d, true
 			}
 		}
@@ -58,30 +59,60 @@ func (p *Pattern) Cigar(text []byte) (string, bool) {
 	if !ok || length != len(text) {
 		return "", false
 	}
-	// Going back from the end, follow matches as far as they go, which puts each
-	// gap at its leftmost place. A cell is within e edits if it is not past the front.
-	within := func(e, i, j int) bool { return i >= 0 && j >= 0 && max(j-i, i-j) <= e && i < int(w[e][middle+j-i]) }
+	return runLengths(w.traceBack(p, text, e)), true
+}
+
+// reaches reports whether e edits align i letters of the pattern with j of the text:
+// whether that cell is not past the front.
+func (w *wavefront) reaches(e, i, j int) bool {
+	if i < 0 || j < 0 || max(j-i, i-j) > e {
+		return false
+	}
+	return i < int(w[e][middle+j-i])
+}
+
+// traceBack returns the operations that align p with all of text in e edits. Going
+// back from the end, it follows matches as far as they go, which puts each gap at its
+// leftmost place.
+func (w *wavefront) traceBack(p *Pattern, text []byte, e int) []byte {
 	var ops []byte
-	for i, j := m, length; i > 0 || j > 0; {
-		op := byte('M')
+	i, j := len(p.Letters), len(text)
+	for i > 0 || j > 0 {
 		switch {
 		case i > 0 && j > 0 && p.Classes.sets[p.Letters[i-1]].has(text[j-1]):
-			i, j = i-1, j-1
-		case within(e-1, i-1, j-1):
-			e, i, j = e-1, i-1, j-1
-		case within(e-1, i-1, j):
-			op, e, i = 'I', e-1, i-1
+			ops = append(ops, 'M')
+			i--
+			j--
+		case w.reaches(e-1, i-1, j-1):
+			ops = append(ops, 'M')
+			e--
+			i--
+			j--
+		case w.reaches(e-1, i-1, j):
+			ops = append(ops, 'I')
+			e--
+			i--
 		default:
-			op, e, j = 'D', e-1, j-1
+			ops = append(ops, 'D')
+			e--
+			j--
 		}
-		ops = append(ops, op)
 	}
 	slices.Reverse(ops)
+	return ops
+}
+
+// runLengths writes MMMID as 3M1I1D.
+func runLengths(ops []byte) string {
 	var cigar []byte
-	for i, run := 0, 1; i < len(ops); i, run = i+1, run+1 {
-		if i+1 == len(ops) || ops[i+1] != ops[i] {
-			cigar, run = append(strconv.AppendInt(cigar, int64(run), 10), ops[i]), 0
+	run := 0
+	for i, op := range ops {
+		run++
+		if i+1 == len(ops) || ops[i+1] != op {
+			cigar = strconv.AppendInt(cigar, int64(run), 10)
+			cigar = append(cigar, op)
+			run = 0
 		}
 	}
-	return string(cigar), true
+	return string(cigar)
 }

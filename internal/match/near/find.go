@@ -7,6 +7,9 @@ import (
 	"slices"
 )
 
+// In the text, each start is tried by comparing or aligning. Where the starts are
+// many, a bit-parallel filter on the pattern's first letters picks those worth a try.
+
 // A Match is a hit, as offsets in the text that was searched.
 type Match struct{ Start, End, Distance int }
 
@@ -31,7 +34,8 @@ func (p *Pattern) Find(dst []Match, text []byte, from, to int) []Match {
 	// of the last i+1 letters. Four bits cannot overflow within 15 letters.
 	n := min(len(p.Letters), 15)
 	var table [256]uint64
-	first, ones := uint(4*(16-n)), uint64(0x1111111111111111)
+	const ones = uint64(0x1111111111111111)
+	first := uint(4 * (16 - n)) // The fields in use are the top n.
 	for b := range table {
 		table[b] = ones << first
 	}
@@ -40,22 +44,31 @@ func (p *Pattern) Find(dst []Match, text []byte, from, to int) []Match {
 			table[b] &^= 1 << (first + 4*uint(i))
 		}
 	}
-	state, most := uint64(0), uint64(min(p.Errors, 15))<<60|(1<<60-1)
+	state := uint64(0)
+	// The greatest state whose top field is within the errors.
+	most := uint64(min(p.Errors, 15))<<60 | (1<<60 - 1)
 	for i, b := range text[from : to+n-1] {
-		if state = state<<4 + table[b]; state <= most && i >= n-1 {
+		state = state<<4 + table[b]
+		if state <= most && i >= n-1 {
 			dst = p.appendMismatches(dst, text, from+i-n+1)
 		}
 	}
 	return dst
 }
 
+// appendMismatches appends the hit at a start, if there is one.
 func (p *Pattern) appendMismatches(dst []Match, text []byte, start int) []Match {
-	m, distance := len(p.Letters), 0
+	m := len(p.Letters)
 	text = text[start : start+m]
-	for i := p.agree(p.Letters, text); i < m; i += 1 + p.agree(p.Letters[i+1:], text[i+1:]) {
-		if distance++; distance > p.Errors {
+	distance := 0
+	i := p.agree(p.Letters, text)
+	for i < m {
+		distance++
+		if distance > p.Errors {
 			return dst
 		}
+		i++
+		i += p.agree(p.Letters[i:], text[i:])
 	}
 	if p.Classes.unicode && !bytes.EqualFold(p.Letters, text) {
 		return dst
@@ -65,10 +78,12 @@ func (p *Pattern) appendMismatches(dst []Match, text []byte, start int) []Match 
 
 // agree returns for how many letters a part of the pattern matches a text.
 func (p *Pattern) agree(letters, text []byte) int {
-	n, i := min(len(letters), len(text)), 0
+	n := min(len(letters), len(text))
+	i := 0
 	for p.Classes == Exact && i+8 <= n {
-		if x := binary.LittleEndian.Uint64(letters[i:]) ^ binary.LittleEndian.Uint64(text[i:]); x != 0 {
-			return i + bits.TrailingZeros64(x)/8
+		differ := binary.LittleEndian.Uint64(letters[i:]) ^ binary.LittleEndian.Uint64(text[i:])
+		if differ != 0 {
+			return i + bits.TrailingZeros64(differ)/8
 		}
 		i += 8
 	}
@@ -78,15 +93,20 @@ func (p *Pattern) agree(letters, text []byte) int {
 	return i
 }
 
+// findEdits is Find for edits. A hit is dropped for a better one within reach, so the
+// starts that far outside [from, to) are tried too.
 func (p *Pattern) findEdits(dst []Match, text []byte, from, to int) []Match {
-	first, reach := len(dst), p.Errors
+	first := len(dst)
+	reach := p.Errors
 	if p.All {
 		reach = 0
 	}
-	lo, hi := max(from-reach, 0), min(to+reach, len(text))
+	lo := max(from-reach, 0)
+	hi := min(to+reach, len(text))
 	var w wavefront
 	try := func(start int) {
-		if distance, length, ok := w.align(p, text[start:]); ok {
+		distance, length, ok := w.align(p, text[start:])
+		if ok {
 			dst = append(dst, Match{start, start + length, distance})
 		}
 	}
@@ -127,13 +147,19 @@ func (p *Pattern) filterEdits(text []byte, from, to int, try func(start int)) {
 	// The column sits in the top n bits. Those below match everything, so they
 	// stand for the row of the empty pattern.
 	below := uint64(1)<<(64-n) - 1
-	plus, minus, over := ^below, uint64(0), n-p.Errors
+	// The cells that are one more, and one less, than the cell above.
+	plus := ^below
+	minus := uint64(0)
+	over := n - p.Errors // the last cell, less the errors allowed
 	for at := min(to+n+p.Errors, len(text)) - 1; at >= from; at-- {
 		equal := table[text[at]] | below
 		same := (((equal & plus) + plus) ^ plus) | equal | minus
-		up, down := minus|^(same|plus), plus&same
+		// The cells that are one more, and one less, than in the column before.
+		up := minus | ^(same | plus)
+		down := plus & same
 		over += int(up>>63) - int(down>>63)
-		plus, minus = down<<1|^(same|up<<1), up<<1&same
+		plus = down<<1 | ^(same | up<<1)
+		minus = up << 1 & same
 		if over <= 0 && at < to {
 			try(at)
 		}

@@ -33,7 +33,7 @@ func (p *Pattern) Margins() (before, after int) {
 	return p.Errors, len(p.Letters) + 2*p.Errors
 }
 
-// A class is a set of bytes.
+// A class is a set of bytes, a bit for each.
 type class [4]uint64
 
 func (c *class) has(b byte) bool { return c[b>>6]>>(b&63)&1 != 0 }
@@ -65,6 +65,7 @@ func (c *Classes) add(pattern, text byte) {
 	c.wide[pattern] = c.wide[pattern] || pattern != text
 }
 
+// newClasses returns the classes under which ASCII letters also match as a function says.
 func newClasses(matches func(pattern, text byte) bool) *Classes {
 	c := new(Classes)
 	for p := range 256 {
@@ -98,14 +99,19 @@ func UnicodeCase(pattern []byte) *Classes {
 		return c
 	}
 	for _, r := range string(pattern) {
-		for other := unicode.SimpleFold(r); r >= utf8.RuneSelf && other != r; other = unicode.SimpleFold(other) {
+		if r < utf8.RuneSelf {
+			continue
+		}
+		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
 			a, b := string(r), string(other)
 			if len(a) != len(b) {
 				continue
 			}
 			if !c.unicode {
+				// The shared classes must not change.
 				private := *c
-				c, private.unicode = &private, true
+				private.unicode = true
+				c = &private
 			}
 			for i := range len(a) {
 				c.add(a[i], b[i])

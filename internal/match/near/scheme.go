@@ -42,11 +42,15 @@ func scheme(k int) []search {
 	for first := range searches {
 		s := &searches[first]
 		for i := range k + 1 {
-			part, lower, upper := first-i, 0, i
-			if i > first {
-				part, lower, upper = i, i-first, k
+			if i <= first {
+				s.order = append(s.order, first-i)
+				s.lower = append(s.lower, 0)
+				s.upper = append(s.upper, i)
+			} else {
+				s.order = append(s.order, i)
+				s.lower = append(s.lower, i-first)
+				s.upper = append(s.upper, k)
 			}
-			s.order, s.lower, s.upper = append(s.order, part), append(s.lower, lower), append(s.upper, upper)
 		}
 	}
 	return searches
@@ -56,7 +60,7 @@ func scheme(k int) []search {
 type step struct {
 	position    int16 // of the letter
 	offset      int16 // of the first letter that the earlier steps matched
-	partStart   int16
+	partStart   int16 // of the part that the letter is in
 	done, left  int16 // how many steps come before it, and from it on
 	least, most int8  // errors after it
 	side        bidi.Side
@@ -66,14 +70,22 @@ type step struct {
 // ends with a step that has none left.
 func (s search) appendSteps(steps []step, ends []int, edits bool) []step {
 	length := ends[len(ends)-1]
-	lo, hi := ends[s.order[0]], ends[s.order[0]]
+	// The steps so far match letters [lo, hi).
+	lo := ends[s.order[0]]
+	hi := lo
 	for i, part := range s.order {
 		start := 0
 		if part > 0 {
 			start = ends[part-1]
 		}
 		for rest := ends[part] - start - 1; rest >= 0; rest-- {
-			st := step{offset: int16(lo), partStart: int16(start), done: int16(hi - lo), left: int16(length - hi + lo), most: int8(s.upper[i])}
+			st := step{
+				offset:    int16(lo),
+				partStart: int16(start),
+				done:      int16(hi - lo),
+				left:      int16(length - hi + lo),
+				most:      int8(s.upper[i]),
+			}
 			// A letter inserted between two parts is charged to the later one, so
 			// an alignment may have fewer errors than the lower bounds expect.
 			if !edits {
@@ -81,9 +93,11 @@ func (s search) appendSteps(steps []step, ends []int, edits bool) []step {
 			}
 			if part <= s.order[0] {
 				lo--
-				st.position, st.side = int16(lo), bidi.Left
+				st.position = int16(lo)
+				st.side = bidi.Left
 			} else {
-				st.position, st.side = int16(hi), bidi.Right
+				st.position = int16(hi)
+				st.side = bidi.Right
 				hi++
 			}
 			steps = append(steps, st)
@@ -106,12 +120,18 @@ func (p *Pattern) plan(n int) (searches []search, ends []int) {
 // anchor returns where a search without errors should start, to go left and then
 // right: at the end of the last longest run of letters that match only themselves.
 func (p *Pattern) anchor(n int) int {
-	best, end, run := 0, n, 0
+	const minRun = 4 // A shorter run narrows the search too little to matter.
+	end := n
+	best, run := 0, 0
 	for i, letter := range p.Letters[:n] {
-		if run++; p.Classes.wide[letter] {
+		if p.Classes.wide[letter] {
 			run = 0
-		} else if run >= max(best, 4) {
-			best, end = run, i+1
+			continue
+		}
+		run++
+		if run >= max(best, minRun) {
+			best = run
+			end = i + 1
 		}
 	}
 	return end

@@ -6,104 +6,144 @@ import (
 	"github.com/ixstore/ixstore/internal/bidi"
 )
 
+// Every search starts leftward through a part of the pattern that has no errors, so its
+// first steps need no backtracking. A long part is looked up by plain backward search,
+// which settles most searches. The others skip the steps that the index has a table for.
+//
+// Meanwhile b.parts lists those parts, and b.taken.nodes the first node of each search.
+
 // start starts the searches for patterns [from, to).
-func (w *Backtracker) start(from, to int) error {
-	w.parts, w.taken.nodes = w.parts[:0], w.taken.nodes[:0]
+func (b *Backtracker) start(from, to int) error {
+	b.parts = b.parts[:0]
+	b.taken.nodes = b.taken.nodes[:0]
 	for i := from; i < to; i++ {
-		w.listSearches(i)
+		b.listSearches(i)
 	}
-	defer clear(w.parts)
-	if err := w.sift(); err != nil {
+	defer clear(b.parts) // They point into the caller's patterns.
+	if err := b.lookUpRareParts(); err != nil {
 		return err
 	}
-	w.taken.words = slices.Grow(w.taken.words[:0], len(w.parts))[:len(w.parts)]
-	root, skipped := w.ix.Root(), w.ix.Start(bidi.Left, w.parts, w.taken.words)
-	for i, word := range w.taken.words {
-		n := w.taken.nodes[i]
+	b.taken.words = slices.Grow(b.taken.words[:0], len(b.parts))[:len(b.parts)]
+	root := b.ix.Index.Root()
+	skipped := b.ix.Start(bidi.Left, b.parts, b.taken.words)
+	for i, word := range b.taken.words {
+		n := b.taken.nodes[i]
 		if word != root {
 			n.step += int32(skipped)
 		}
 		if word.Width > 0 {
-			w.push(word, n)
+			b.push(word, n)
 		}
 	}
 	return nil
 }
 
-// sift tries the first part of each listed search with Find, if it is long enough to
-// be rare. That settles most: they have no rows, or few enough to check in the text.
-// The others stay listed.
-func (w *Backtracker) sift() error {
-	w.sifted = w.sifted[:0]
-	for i, part := range w.parts {
-		if w.worthSifting(i) {
-			w.sifted = append(w.sifted, part[max(len(part)-w.specific-siftBeyond, 0):])
+// pastRare is how many letters past the rare length are looked up, at most.
+const pastRare = 16
+
+// isRare reports whether a part is about long enough to be rare.
+func (b *Backtracker) isRare(part []byte) bool { return len(part) >= b.rareLen-2 }
+
+// lookUpRareParts tries the rare ones of the listed parts with Find. Most have no rows,
+// or few enough to check in the text. The other searches stay listed.
+func (b *Backtracker) lookUpRareParts() error {
+	b.rareParts = b.rareParts[:0]
+	for _, part := range b.parts {
+		if b.isRare(part) {
+			b.rareParts = append(b.rareParts, part[max(len(part)-b.rareLen-pastRare, 0):])
 		}
 	}
-	defer clear(w.sifted)
-	w.taken.words = slices.Grow(w.taken.words[:0], len(w.sifted))[:len(w.sifted)]
-	if err := w.ix.Find(w.sifted, w.taken.words); err != nil {
+	defer clear(b.rareParts)
+	b.taken.words = slices.Grow(b.taken.words[:0], len(b.rareParts))[:len(b.rareParts)]
+	if err := b.ix.Find(b.rareParts, b.taken.words); err != nil {
 		return err
 	}
-	kept, next := 0, 0
-	for i, part := range w.parts {
-		n := w.taken.nodes[i]
-		if w.worthSifting(i) {
-			word, after := w.taken.words[next], node{pattern: n.pattern, step: n.step + int32(len(w.sifted[next]))}
-			if next++; word.Width == 0 {
-				continue
-			}
-			// A search that goes on only to the left has no use for Aux.
-			if st := &w.steps[after.step]; st.offset == st.left || w.settled(&w.patterns[n.pattern], st, word.Width, 0) {
-				w.push(word, after)
+	kept := 0
+	next := 0 // in rareParts
+	for i, part := range b.parts {
+		n := b.taken.nodes[i]
+		if b.isRare(part) {
+			done := b.goOnFrom(b.taken.words[next], len(b.rareParts[next]), n)
+			next++
+			if done {
 				continue
 			}
 		}
-		w.parts[kept], w.taken.nodes[kept] = part, n
+		b.parts[kept] = part
+		b.taken.nodes[kept] = n
 		kept++
 	}
-	w.parts, w.taken.nodes = w.parts[:kept], w.taken.nodes[:kept]
+	b.parts = b.parts[:kept]
+	b.taken.nodes = b.taken.nodes[:kept]
 	return nil
 }
 
-// siftBeyond is how many letters sift matches past the specific length, at most.
-const siftBeyond = 16
-
-func (w *Backtracker) worthSifting(i int) bool { return len(w.parts[i]) >= w.specific-2 }
+// goOnFrom continues a search from the word that Find gave for its first so many
+// letters. It reports false if the search must start over, because it needs Aux.
+func (b *Backtracker) goOnFrom(word bidi.Interval, letters int, first node) bool {
+	if word.Width == 0 {
+		return true
+	}
+	n := node{pattern: first.pattern, step: first.step + int32(letters)}
+	st := &b.steps[n.step]
+	onlyLeftward := st.offset == st.left
+	if !onlyLeftward && !b.settled(&b.patterns[n.pattern], st, word.Width, 0) {
+		return false
+	}
+	b.push(word, n)
+	return true
+}
 
 // listSearches notes the first node of each search for pattern i, and the letters
 // that it matches before it can branch.
-func (w *Backtracker) listSearches(i int) {
-	p, root := &w.patterns[i], w.ix.Root()
-	key := shape{length: w.ix.walked(p), errors: p.Errors}
-	if w.budgets[i] < 0 {
+func (b *Backtracker) listSearches(i int) {
+	if b.stepsLeft[i] < 0 {
 		return
 	}
-	if key.length <= p.Errors {
-		w.yield(Seed{root.Lo, root.Width, i, 0, -1})
+	p := &b.patterns[i]
+	length := b.ix.indexedLen(p)
+	if length <= p.Errors {
+		// Those letters match everywhere.
+		root := b.ix.Index.Root()
+		b.yield(Seed{Lo: root.Lo, Width: root.Width, Pattern: i, Distance: -1})
 		return
 	}
+	for _, first := range b.searchesOf(p, length) {
+		st := &b.steps[first]
+		part := p.Classes.plainSuffix(p.Letters[st.partStart:st.offset])
+		b.parts = append(b.parts, part)
+		b.taken.nodes = append(b.taken.nodes, node{pattern: int32(i), step: first})
+	}
+}
+
+// searchesOf returns the first step of each search for the first so many letters of p.
+func (b *Backtracker) searchesOf(p *Pattern, length int) []int32 {
+	key := shape{length: length, errors: p.Errors}
 	if p.Errors == 0 {
-		key.anchor = p.anchor(key.length)
+		key.anchor = p.anchor(length)
 	}
-	first, ok := w.first[key]
-	if !ok {
-		searches, ends := p.plan(key.length)
-		for _, s := range searches {
-			first = append(first, int32(len(w.steps)))
-			w.steps = s.appendSteps(w.steps, ends, p.Edits)
+	firstSteps, known := b.firstSteps[key]
+	if known {
+		return firstSteps
+	}
+	searches, ends := p.plan(length)
+	for _, s := range searches {
+		firstSteps = append(firstSteps, int32(len(b.steps)))
+		b.steps = s.appendSteps(b.steps, ends, p.Edits)
+	}
+	b.firstSteps[key] = firstSteps
+	return firstSteps
+}
+
+// plainSuffix returns the longest end of some letters that matches only itself.
+func (c *Classes) plainSuffix(letters []byte) []byte {
+	if c == Exact {
+		return letters
+	}
+	for i := len(letters) - 1; i >= 0; i-- {
+		if c.wide[letters[i]] {
+			return letters[i+1:]
 		}
-		w.first[key] = first
 	}
-	for _, step := range first {
-		// A search starts leftward through a part that has no errors.
-		part := p.Letters[w.steps[step].partStart:w.steps[step].offset]
-		for j := len(part) - 1; j >= 0 && p.Classes != Exact; j-- {
-			if p.Classes.wide[part[j]] {
-				part = part[j+1:]
-				break
-			}
-		}
-		w.parts, w.taken.nodes = append(w.parts, part), append(w.taken.nodes, node{pattern: int32(i), step: step})
-	}
+	return letters
 }
