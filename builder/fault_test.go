@@ -16,6 +16,7 @@ import (
 	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/oracle"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -27,15 +28,15 @@ var states = [][]doc{
 }
 
 func beforeHistory(t *testing.T) *faultfs.FS {
-	f := memory(t)
+	f := faultfs.New()
 	st := open(t, f.Path("s"))
 	commit(t, st, builder.Options{}, small, states[0]...)
 	ok(t, st.Close())
 	return f
 }
 
-func history(ctx context.Context, path string, ack func()) error {
-	st, err := store.Open(path, store.Options{Memory: 64 << 20})
+func history(ctx context.Context, place storetest.Place, ack func()) error {
+	st, err := place.Open(store.Options{Memory: 64 << 20})
 	if err != nil {
 		return err
 	}
@@ -60,9 +61,9 @@ type recovery struct {
 	seen  [2]int // how often each state was found
 }
 
-func (r *recovery) check(label, path string, allowed ...int) {
+func (r *recovery) check(label string, place storetest.Place, allowed ...int) {
 	r.Helper()
-	st, err := store.Open(path, store.Options{Memory: 64 << 20})
+	st, err := place.Open(store.Options{Memory: 64 << 20})
 	if err != nil {
 		r.Fatalf("%s: %v", label, err)
 	}
@@ -139,7 +140,7 @@ func TestCancellingLeavesTheLastCommit(t *testing.T) {
 			wantErr(t, err, context.Canceled)
 		}
 		r.check("cancelling", clone.Path("s"), acked)
-		if clone.Close(); err == nil {
+		if err == nil {
 			break
 		}
 	}
@@ -149,7 +150,7 @@ func TestCancellingLeavesTheLastCommit(t *testing.T) {
 func TestDamagedFilesAreNamed(t *testing.T) {
 	t.Parallel()
 	dir, r := t.TempDir(), oracle.Rand(1)
-	st := open(t, dir)
+	st := open(t, storetest.OnDisk(dir))
 	commit(t, st, builder.Options{}, small, states[0]...)
 	w := newWriter(t, st, builder.Options{Replace: true}, small)
 	ok(t, errors.Join(w.Delete(t.Context(), "b"), addAll(t.Context(), w, states[1]...), w.Commit(t.Context()), st.Close()))
@@ -193,7 +194,7 @@ func TestDamagedFilesAreNamed(t *testing.T) {
 func TestRepairOfATruncatedIndexFile(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	st := open(t, dir)
+	st := open(t, storetest.OnDisk(dir))
 	// With every row sampled, the samples alone are too large to share a file.
 	docs := randomDocs(oracle.Rand(2), "d", 40, 4000)
 	commit(t, st, builder.Options{SampleRate: 1}, seam.Knobs{}, docs...)
@@ -205,7 +206,7 @@ func TestRepairOfATruncatedIndexFile(t *testing.T) {
 			ok(t, os.Truncate(file, 1000))
 		}
 	}
-	st = open(t, dir)
+	st = open(t, storetest.OnDisk(dir))
 	if n, err := newWriter(t, st, builder.Options{}, seam.Knobs{}).Repair(t.Context()); n != 1 || err != nil {
 		t.Fatalf("repaired %d, %v", n, err)
 	}

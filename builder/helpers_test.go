@@ -20,6 +20,7 @@ import (
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/oracle"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -45,21 +46,15 @@ func wantErr(t testing.TB, err, want error, words ...string) {
 	}
 }
 
-func memory(t testing.TB) *faultfs.FS {
-	f := faultfs.New()
-	t.Cleanup(f.Close)
-	return f
-}
-
-func open(t testing.TB, path string) *store.Store {
+func open(t testing.TB, place storetest.Place) *store.Store {
 	t.Helper()
-	st, err := store.Open(path, store.Options{Create: true, Memory: 64 << 20})
+	st, err := place.Open(store.Options{Create: true, Memory: 64 << 20})
 	ok(t, err)
 	t.Cleanup(func() { ok(t, st.Close()) })
 	return st
 }
 
-func newStore(t testing.TB) *store.Store { return open(t, memory(t).Path("s")) }
+func newStore(t testing.TB) *store.Store { return open(t, faultfs.New().Path("s")) }
 
 func newWriter(t testing.TB, st *store.Store, opts builder.Options, knobs seam.Knobs) *builder.Writer {
 	t.Helper()

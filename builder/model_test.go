@@ -16,7 +16,9 @@ import (
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/seam"
+	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/oracle"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -103,7 +105,7 @@ func (m *model) clone() model {
 type trial struct {
 	*testing.T
 	r       *rand.Rand
-	path    string
+	place   storetest.Place
 	letters string
 	opts    builder.Options
 	knobs   seam.Knobs
@@ -140,7 +142,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 		{codec.DNA, "ACGT"}, {codec.DNA, "ACGTacgtNnUuRy-"}, {codec.Protein, "ACDEFGHIKLUacdtuxz*-"},
 		{codec.Bytes, oracle.AllBytes()}, {codec.Bytes, "a\x00b"},
 	}[seed%5]
-	tr := &trial{T: t, r: r, path: memory(t).Path("s"), letters: kind.letters}
+	tr := &trial{T: t, r: r, place: faultfs.New().Path("s"), letters: kind.letters}
 	tr.opts = builder.Options{
 		Alphabet: kind.alphabet, NoText: seed&1 != 0, OneWay: seed&2 != 0,
 		SampleRate: []int{1, 2, 3, 7, 32, 100}[r.IntN(6)],
@@ -160,7 +162,7 @@ func (tr *trial) reopen() {
 		if tr.st != nil {
 			ok(tr, tr.st.Close())
 		}
-		tr.st = open(tr, tr.path)
+		tr.st = open(tr, tr.place)
 	}
 	tr.opts.Replace, tr.opts.Threads = tr.r.IntN(3) > 0, 1+tr.r.IntN(3)
 	tr.opts.Repeated = []builder.Repeated{

@@ -32,7 +32,7 @@ func fixture(t *testing.T, opts builder.Options) (*faultfs.FS, []doc) {
 		}
 		docs = append(docs, doc{fmt.Sprint("d", i), string(text), fmt.Sprintf(`{"n":%d}`, i)})
 	}
-	f := memory(t)
+	f := faultfs.New()
 	st := open(t, f.Path("s"))
 	w := newWriter(t, st, opts, seam.Knobs{PageBits: 6, SortRows: 900})
 	ok(t, errors.Join(addAll(t.Context(), w, docs...), w.Delete(t.Context(), "d1"), w.Commit(t.Context()), w.Close()))
@@ -42,9 +42,7 @@ func fixture(t *testing.T, opts builder.Options) (*faultfs.FS, []doc) {
 }
 
 func cloneOf(t *testing.T, f *faultfs.FS) *store.Store {
-	clone := f.Clone()
-	t.Cleanup(clone.Close)
-	return open(t, clone.Path("s"))
+	return open(t, f.Clone().Path("s"))
 }
 
 // pageSet is all the pages of a segment, by part.
