@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+
+	"github.com/ixstore/ixstore/internal/build/write"
 )
 
 // Add reads a document into the next commit.
@@ -26,8 +28,12 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 	if err := w.checkDocument(doc); err != nil {
 		return err
 	}
-	w.chunk.begin(entryOf(doc), doc.Metadata)
-	a := adding{Writer: w, text: &checkedText{ctx: ctx, doc: doc, alphabet: w.catalog.Settings.Alphabet}}
+	w.buffer.Chunk.Begin(entryOf(doc), doc.Metadata)
+	a := addition{
+		writer: w,
+		chunk:  &w.buffer.Chunk,
+		text:   &checkedText{ctx: ctx, doc: doc, alphabet: w.catalog.Settings.Alphabet},
+	}
 	err := a.read(ctx)
 	if err != nil && w.err == nil {
 		a.drop()
@@ -35,164 +41,128 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 	return err
 }
 
-// adding is the state of one call of Add. Its document is the chunk's last entry.
-type adding struct {
-	*Writer
-	text io.Reader
-	cut  bool // it has its number, and some of its pieces may be staged
-	// placed is what its name has met. Only a document that must be cut is placed
-	// before it is whole.
-	placed placement
+// An addition is the state of one call of Add. Its document is the chunk's open entry.
+//
+// Most documents are only read into the chunk, and their names are checked later, in
+// a batch. One that overflows the chunk cannot wait, for its first piece is sorted
+// before its end has been seen. So its name is placed when it is first cut, but it
+// displaces another document only once it is whole.
+type addition struct {
+	writer *Writer
+	chunk  *write.Chunk
+	text   io.Reader // what is left to read
+	cut    bool      // it has its number, and some of its pieces may be staged
+	placed placement // what its name has met, if it had to be cut
 }
 
-// drop takes back a document that could not be read to its end.
-func (a *adding) drop() {
-	if a.cut {
-		a.deleted.Add(a.chunk.last().Doc)
-	}
-	if a.placed.suffix > 1 {
-		a.summary.Renamed--
-	}
-	a.chunk.dropLast()
-	clear(a.names.suffixes) // The document may have been given a name.
-}
-
-// readSize is the most text that is read between two looks at the context.
-const readSize = 256 << 10
-
-func (a *adding) read(ctx context.Context) error {
-	c := &a.chunk
+// read reads the document to its end.
+func (a *addition) read(ctx context.Context) error {
+	w := a.writer
 	for {
-		if err := a.do(ctx, a.reserveChunk); err != nil {
+		if err := w.ready(ctx); err != nil {
 			return err
 		}
-		room := a.room()
+		w.buffer.Reserve()
+		room := w.buffer.Room()
 		if room <= 0 {
-			if done, err := a.makeRoom(ctx); done || err != nil {
+			done, err := a.makeRoom(ctx)
+			if done || err != nil {
 				return err
 			}
 			continue
 		}
-		buf := c.spare(int(min(room, readSize, max(int64(cap(c.text)-len(c.text))-1, 512))), a.budget.sortRows)
-		n, err := a.text.Read(buf)
-		c.extend(n)
+		err := w.buffer.ReadOnce(a.text, room)
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a failure.
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}
-	c.finish()
+	a.chunk.Finish()
 	if a.cut {
-		a.take(c.last())
-		a.displace(a.placed)
+		w.admit(a.chunk.Last())
+		w.displace(a.placed)
 	}
 	return nil
 }
 
-func (w *Writer) chunkCost() int64 {
-	return w.budget.sortCost(w.chunk.rows()+1, uint64(len(w.chunk.entries)), w.chunk.labels)
-}
-
-// room returns how many more letters the chunk can take.
-func (w *Writer) room() int64 {
-	return min((w.chunkBytes()-w.chunkCost())/w.budget.rowBytes, int64(w.budget.sortRows)-int64(w.chunk.rows())-1)
-}
-
-func (w *Writer) reserveChunk() error {
-	if cost := w.chunkCost(); cost > w.reserved {
-		w.reserve(cost + cost/16)
+// drop takes back a document that could not be read to its end.
+func (a *addition) drop() {
+	w := a.writer
+	if a.cut {
+		w.deleted.Add(a.chunk.Last().Piece.Doc)
 	}
-	return nil
+	if a.placed.suffix > 1 {
+		w.summary.Renamed--
+	}
+	a.chunk.DropLast()
+	clear(w.history.suffixes) // The document may have been given a name.
 }
 
 // makeRoom empties the full chunk of all but the open document, or of its start.
 // It reports whether that document is done with: skipped, or held for the commit.
-func (a *adding) makeRoom(ctx context.Context) (done bool, err error) {
-	c := &a.chunk
-	if err := a.do(ctx, func() error { return a.resolveFirst(ctx, len(c.entries)-1) }); err != nil {
+func (a *addition) makeRoom(ctx context.Context) (done bool, err error) {
+	w := a.writer
+	err = w.do(ctx, func() error { return w.admitFirst(ctx, len(a.chunk.Entries)-1) })
+	if err != nil {
 		return false, err
 	}
-	if a.room() > int64(c.rows()/8) {
-		return false, nil // Skipped documents have left enough.
+	if w.buffer.Room() > int64(a.chunk.Rows()/8) {
+		return false, nil // Skipped documents have left enough to be worth filling.
 	}
-	if n := len(c.entries) - 1; n > 0 && c.last().Len < max(c.rows()/2, 2*a.catalog.Settings.Overlap()) {
-		return false, a.do(ctx, func() error { return a.flushFirst(ctx, n) })
+
+	// A document that has less than half of the chunk may well fit the next one whole.
+	finished := len(a.chunk.Entries) - 1
+	length := a.chunk.Last().Piece.Len
+	if finished > 0 && length < max(a.chunk.Rows()/2, w.buffer.LeastPiece()) {
+		return false, w.do(ctx, func() error { return w.flushFirst(ctx, finished) })
 	}
-	if c.last().Len < 2*a.catalog.Settings.Overlap() {
-		return false, fmt.Errorf("%v: its metadata leaves no room for its text in the memory budget", c.last())
+	if length < w.buffer.LeastPiece() {
+		return false, fmt.Errorf("%s: its metadata leaves no room for its text in the memory budget", describeEntry(a.chunk.Last()))
 	}
 	if !a.cut {
-		if done, err := a.resolveOpen(ctx); done || err != nil {
+		done, err = a.placeBeforeCut(ctx)
+		if done || err != nil {
 			return done, err
 		}
 	}
-	return false, a.do(ctx, func() error { return a.cutOpen(ctx) })
+	return false, w.do(ctx, func() error {
+		w.admitted = admitted{} // They are staged along with the first piece.
+		return w.buffer.Cut(ctx)
+	})
 }
 
-// resolveOpen settles the name of a document that is about to be cut. If the name
+// placeBeforeCut settles the name of a document that is about to be cut. If the name
 // is stored, the rest of the document is first compared with the stored one.
-func (a *adding) resolveOpen(ctx context.Context) (done bool, err error) {
-	c := &a.chunk
-	e := c.last()
-	err = a.do(ctx, func() (err error) {
-		a.placed, err = a.place(e, nil, c.has)
+func (a *addition) placeBeforeCut(ctx context.Context) (done bool, err error) {
+	w := a.writer
+	e := a.chunk.Last()
+	err = w.do(ctx, func() (err error) {
+		a.placed, err = w.place(e, nil, w.admitted.has)
 		return err
 	})
 	if err != nil {
 		return false, err
 	}
 	if a.placed.stored != nil {
-		text := io.MultiReader(bytes.NewReader(c.textOf(e)), a.text)
-		other, err := a.meetTwin(ctx, e, a.placed, text, c.metadataOf(e))
+		text := io.MultiReader(bytes.NewReader(a.chunk.TextOf(e)), a.text)
+		replacement, err := w.meetStored(ctx, e, a.placed, text, a.chunk.MetadataOf(e))
 		if err != nil {
 			return false, err
 		}
-		if other == nil {
-			c.dropLast()
+		if replacement == nil {
+			a.chunk.DropLast()
 			return true, nil
 		}
-		if _, err := io.CopyN(io.Discard, other, int64(e.Len)); err != nil {
+		// The replacement starts over, and the chunk has its first letters already.
+		_, err = io.CopyN(io.Discard, replacement, int64(e.Piece.Len))
+		if err != nil {
 			return false, err
 		}
-		a.text = other
+		a.text = replacement
 	}
-	a.number(e)
+	w.giveNumber(e)
 	a.cut = true
 	return false, nil
-}
-
-// cutOpen stages the chunk, and starts the open document's next piece with the
-// overlap.
-func (w *Writer) cutOpen(ctx context.Context) error {
-	c, overlap := &w.chunk, w.catalog.Settings.Overlap()
-	next := *c.last()
-	next.Offset += next.Len - overlap
-	shared := bytes.Clone(c.text[c.rows()-overlap:])
-	c.last().Overlap = overlap
-	c.finish()
-	if err := w.flush(ctx); err != nil {
-		return err
-	}
-	c.begin(next, nil)
-	c.extend(copy(c.spare(len(shared), w.budget.sortRows), shared))
-	return nil
-}
-
-// flush stages the chunk as a segment.
-func (w *Writer) flush(ctx context.Context) error { return w.flushFirst(ctx, len(w.chunk.entries)) }
-
-// flushFirst stages the chunk's first n entries, which are finished and named.
-func (w *Writer) flushFirst(ctx context.Context, n int) error {
-	if n == 0 {
-		return nil
-	}
-	w.chunk.taken = nil
-	s, err := w.build(ctx, &w.chunk, n)
-	if err != nil {
-		return err
-	}
-	w.chunk.dropFirst(n)
-	w.catalog.Segments = append(w.catalog.Segments, s)
-	return nil
 }

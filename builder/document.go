@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/build/write"
 )
 
 // A Document is what [Writer.Add] takes. A corpus.Document converts to it.
@@ -24,8 +25,8 @@ type Document struct {
 	Line   int64
 }
 
-func entryOf(doc Document) entry {
-	return entry{Piece: codec.Piece{Name: doc.Name}, source: doc.Source, line: doc.Line}
+func entryOf(doc Document) write.Entry {
+	return write.Entry{Piece: codec.Piece{Name: doc.Name}, Source: doc.Source, Line: doc.Line}
 }
 
 // describeDocument words a document for a message.
@@ -39,25 +40,25 @@ func describeDocument(name, source string, line int64) string {
 	return fmt.Sprintf("document %.200q", name)
 }
 
-func (e *entry) String() string { return describeDocument(e.Name, e.source, e.line) }
+func describeEntry(e *write.Entry) string { return describeDocument(e.Piece.Name, e.Source, e.Line) }
 
-func (e *entry) badName() error {
-	return fmt.Errorf("%v: a name must have 1 to %d bytes", e, codec.MaxNameLen)
+func nameLengthError(e *write.Entry) error {
+	return fmt.Errorf("%s: a name must have 1 to %d bytes", describeEntry(e), codec.MaxNameLen)
 }
 
 // checkDocument refuses what can be seen to be wrong before the text is read.
 func (w *Writer) checkDocument(doc Document) error {
 	e := entryOf(doc)
-	limit := min(w.budget.sortBytes/8, codec.MaxMetadataLen)
+	limit := w.work.Budget.Metadata()
 	switch {
 	case doc.Name == "" || len(doc.Name) > codec.MaxNameLen:
-		return e.badName()
+		return nameLengthError(&e)
 	case int64(len(doc.Metadata)) > limit:
-		return fmt.Errorf("%v: %d bytes of metadata are more than the memory budget allows, %d", e.String(), len(doc.Metadata), limit)
+		return fmt.Errorf("%s: %d bytes of metadata are more than the memory budget allows, %d", describeEntry(&e), len(doc.Metadata), limit)
 	case len(doc.Metadata) > 0 && !json.Valid(doc.Metadata):
-		return fmt.Errorf("%v: its metadata is not valid JSON", e.String())
+		return fmt.Errorf("%s: its metadata is not valid JSON", describeEntry(&e))
 	case isTypedNil(doc.Text):
-		return fmt.Errorf("%v: its text is a nil %T", e.String(), doc.Text)
+		return fmt.Errorf("%s: its text is a nil %T", describeEntry(&e), doc.Text)
 	}
 	return nil
 }
@@ -86,7 +87,8 @@ func (t *checkedText) Read(b []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := t.doc.Text.Read(b)
-	if i := t.alphabet.Check(b[:n]); i >= 0 {
+	i := t.alphabet.Check(b[:n])
+	if i >= 0 {
 		place := describeDocument(t.doc.Name, t.doc.Source, t.doc.Line)
 		return 0, fmt.Errorf("%s: %q at offset %d is %w, %s", place, b[i:i+1], t.offset+int64(i), ErrAlphabet, t.alphabet)
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
+
+	"github.com/ixstore/ixstore/internal/build/write"
 )
 
 // Under KeepLast, a copy that differs from an older document is neither a
@@ -15,14 +17,14 @@ import (
 // what happens when an add is run again. So the copy is held outside the store
 // until the add ends.
 
-// held is the copies that wait for the end of the add. Each is a record in a spool:
+// heldCopies are the copies that wait for the end of the add. Each is a record in a spool:
 //
 //	| text | metadata | name | source | trailer |
 //
 // The lengths come last, because a text's is not known before it has been read.
 // That also lets the records be walked backward, which finds the last copy of
 // each name without a table of names.
-type held struct {
+type heldCopies struct {
 	// rivals has the older documents from which the latest copy differs.
 	rivals  roaring64.Bitmap
 	records spool
@@ -46,14 +48,14 @@ const (
 func (t trailer) labelsLen() int64 { return t.MetadataLen + t.NameLen + t.SourceLen }
 func (t trailer) recordLen() int64 { return t.TextLen + t.labelsLen() + trailerLen }
 
-func (h *held) reset() {
+func (h *heldCopies) reset() {
 	h.records.reset()
-	*h = held{}
+	*h = heldCopies{}
 }
 
 // hold sets aside a copy that differs from the older document rival. A failure of
 // text alone leaves the writer usable, and any earlier copy in force.
-func (w *Writer) hold(e *entry, rival uint64, text io.Reader, metadata []byte) error {
+func (w *Writer) hold(e *write.Entry, rival uint64, text io.Reader, metadata []byte) error {
 	records := &w.held.records
 	start := records.size
 	textErr := w.holdText(text)
@@ -62,16 +64,16 @@ func (w *Writer) hold(e *entry, rival uint64, text io.Reader, metadata []byte) e
 	}
 	t := trailer{
 		Rival:       rival,
-		Line:        e.line,
+		Line:        e.Line,
 		TextLen:     records.size - start,
 		MetadataLen: int64(len(metadata)),
-		NameLen:     int64(len(e.Name)),
-		SourceLen:   int64(len(e.source)),
+		NameLen:     int64(len(e.Piece.Name)),
+		SourceLen:   int64(len(e.Source)),
 	}
 	if textErr != nil {
 		t.Rival = noRival
 	}
-	labels := slices.Concat(metadata, []byte(e.Name), []byte(e.source))
+	labels := slices.Concat(metadata, []byte(e.Piece.Name), []byte(e.Source))
 	rest, err := binary.Append(labels, binary.LittleEndian, t)
 	if err == nil {
 		err = records.append(rest)
@@ -92,7 +94,7 @@ func (w *Writer) hold(e *entry, rival uint64, text io.Reader, metadata []byte) e
 func (w *Writer) holdText(text io.Reader) error {
 	h := &w.held
 	if h.buf == nil {
-		h.buf = make([]byte, readSize)
+		h.buf = make([]byte, write.StepBytes)
 	}
 	for {
 		n, readErr := text.Read(h.buf)
@@ -142,7 +144,7 @@ func (w *Writer) settleHeld(ctx context.Context) error {
 }
 
 // lastCopies returns where the last record of each rival ends. It empties rivals.
-func (h *held) lastCopies(ctx context.Context, records io.ReaderAt) (*roaring64.Bitmap, error) {
+func (h *heldCopies) lastCopies(ctx context.Context, records io.ReaderAt) (*roaring64.Bitmap, error) {
 	ends := roaring64.New()
 	for end := h.records.size; !h.rivals.IsEmpty(); {
 		if err := ctx.Err(); err != nil {

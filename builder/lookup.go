@@ -27,7 +27,7 @@ type match struct {
 // lookUp asks for n names, and for NAME#2 of those that may be repeated. The
 // result holds until the working catalog changes.
 func (w *Writer) lookUp(ctx context.Context, n int, name func(i int) string) (*lookup, error) {
-	set, err := w.view()
+	set, err := w.currentSegments()
 	if err != nil {
 		return nil, err
 	}
@@ -42,6 +42,7 @@ func (w *Writer) lookUp(ctx context.Context, n int, name func(i int) string) (*l
 	if err := l.ask(ctx, set, slices.Clone(hashes)); err != nil {
 		return nil, err
 	}
+	// A name may be repeated if its hash comes twice in the batch, or is stored.
 	repeated := map[uint64]bool{}
 	for i := 1; i < len(l.asked); i++ {
 		if l.asked[i] == l.asked[i-1] {
@@ -57,6 +58,7 @@ func (w *Writer) lookUp(ctx context.Context, n int, name func(i int) string) (*l
 	return l, l.ask(ctx, set, seconds)
 }
 
+// ask adds the answers for some hashes, which it sorts.
 func (l *lookup) ask(ctx context.Context, set *segment.Set, hashes []uint64) error {
 	if len(hashes) == 0 {
 		return nil
@@ -66,65 +68,93 @@ func (l *lookup) ask(ctx context.Context, set *segment.Set, hashes []uint64) err
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		pages := s.Pages(codec.PartNames)
-		for rest := hashes; len(rest) > 0; {
-			number := codec.NamePage(rest[0], pages)
-			page, err := s.NamesPage(number)
-			if err != nil {
-				return err
-			}
-			names := *page
-			for ; len(rest) > 0 && codec.NamePage(rest[0], pages) == number; rest = rest[1:] {
-				for ; len(names) > 0 && names[0].Hash <= rest[0]; names = names[1:] {
-					if names[0].Hash == rest[0] {
-						l.matches = append(l.matches, match{rest[0], s, names[0].Piece})
-					}
-				}
-			}
+		if err := l.askSegment(s, hashes); err != nil {
+			return err
 		}
 	}
-	if l.asked = append(l.asked, hashes...); len(l.asked) > len(hashes) {
+	l.asked = append(l.asked, hashes...)
+	if len(l.asked) > len(hashes) {
 		slices.Sort(l.asked)
 	}
 	slices.SortFunc(l.matches, func(a, b match) int { return cmp.Compare(a.hash, b.hash) })
 	return nil
 }
 
-// withHash returns the matches from the first that has a given hash, or nil.
-func (l *lookup) withHash(hash uint64) []match {
-	if i, ok := slices.BinarySearchFunc(l.matches, hash, func(m match, hash uint64) int { return cmp.Compare(m.hash, hash) }); ok {
-		return l.matches[i:]
+// askSegment goes through the sorted hashes and a segment's look-up side by side.
+func (l *lookup) askSegment(s *segment.Segment, hashes []uint64) error {
+	pages := s.Pages(codec.PartNames)
+	for len(hashes) > 0 {
+		number := codec.NamePage(hashes[0], pages)
+		page, err := s.NamesPage(number)
+		if err != nil {
+			return err
+		}
+		names := *page
+		for len(hashes) > 0 && codec.NamePage(hashes[0], pages) == number {
+			hash := hashes[0]
+			hashes = hashes[1:]
+			for len(names) > 0 && names[0].Hash <= hash {
+				if names[0].Hash == hash {
+					l.matches = append(l.matches, match{hash: hash, segment: s, piece: names[0].Piece})
+				}
+				names = names[1:]
+			}
+		}
 	}
 	return nil
 }
 
-// find returns the staged or stored document of a name, unless it is about to be
-// deleted. It uses known, which may be nil, if that has the answer.
-func (w *Writer) find(name string, known *lookup) (*twin, error) {
+// covers reports whether a hash has been asked for.
+func (l *lookup) covers(hash uint64) bool {
+	_, asked := slices.BinarySearch(l.asked, hash)
+	return asked
+}
+
+// withHash returns the matches that have a given hash.
+func (l *lookup) withHash(hash uint64) []match {
+	from, _ := slices.BinarySearchFunc(l.matches, hash, func(m match, hash uint64) int { return cmp.Compare(m.hash, hash) })
+	to := from
+	for to < len(l.matches) && l.matches[to].hash == hash {
+		to++
+	}
+	return l.matches[from:to]
+}
+
+// find returns the first piece of the staged or stored document of a name, unless it
+// is about to be deleted. It uses known, which may be nil, if that has the answer.
+func (w *Writer) find(name string, known *lookup) (*segment.Piece, error) {
 	if len(w.catalog.Segments) == 0 {
 		return nil, nil
 	}
+	hash := codec.HashName(name)
 	if known == nil {
-		if _, err := w.view(); err != nil {
+		// Otherwise making the lookup has brought the set up to date.
+		if _, err := w.currentSegments(); err != nil {
 			return nil, err
 		}
-		known = &lookup{}
-	}
-	hash := codec.HashName(name)
-	if _, asked := slices.BinarySearch(known.asked, hash); asked {
-		for _, m := range known.withHash(hash) {
-			if m.hash != hash {
-				break
-			}
-			if p, ok, err := m.segment.LivePiece(m.piece, name); err != nil || ok && !w.deleted.Contains(p.Doc) {
-				return &p, err
-			}
-		}
-		return nil, nil
+	} else if known.covers(hash) {
+		return w.findAmong(known.withHash(hash), name)
 	}
 	for p, err := range w.set.Named(name) {
-		if err != nil || !w.deleted.Contains(p.Doc) {
-			return &p, err
+		if err != nil {
+			return nil, err
+		}
+		if !w.deleted.Contains(p.Doc) {
+			return &p, nil
+		}
+	}
+	return nil, nil
+}
+
+// findAmong is find for the pieces that have the name's hash.
+func (w *Writer) findAmong(matches []match, name string) (*segment.Piece, error) {
+	for _, m := range matches {
+		p, live, err := m.segment.LivePiece(m.piece, name)
+		if err != nil {
+			return nil, err
+		}
+		if live && !w.deleted.Contains(p.Doc) {
+			return &p, nil
 		}
 	}
 	return nil, nil

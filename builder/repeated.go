@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/ixstore/ixstore/internal/build/write"
 )
 
 // Repeated chooses what a name does when it comes again within one add. An add
@@ -71,9 +73,9 @@ func (e *ExistsError) Error() string {
 func (e *ExistsError) Unwrap() error { return ErrExists }
 
 // existsError is the error about e, which came with the given name.
-func existsError(e *entry, given string) error {
-	err := &ExistsError{Name: e.Name, Given: given, source: e.source, line: e.line}
-	if given == e.Name {
+func existsError(e *write.Entry, given string) error {
+	err := &ExistsError{Name: e.Piece.Name, Given: given, source: e.Source, line: e.Line}
+	if given == e.Piece.Name {
 		return err
 	}
 	return fmt.Errorf("%w; a made-up name never replaces, so delete that document first, or set Options.Repeated to KeepLast", err)

@@ -10,6 +10,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/store"
@@ -43,27 +45,24 @@ import (
 //
 // To learn whether a Writer has ended, call it again with a live context.
 type Writer struct {
-	store  *store.Store
-	txn    backend.Txn
-	opts   Options
-	knobs  seam.Knobs
-	budget budget
-	err    error
+	store *store.Store
+	opts  Options
+	err   error // what has ended the writer
 
-	// catalog is the last commit, and after its segments the staged ones.
+	work   *write.Workspace // its Txn is nil once the writer is closed
+	buffer write.Buffer     // the documents that are not yet sorted
+
+	// catalog is the working catalog: the last commit, and after its segments the
+	// staged ones.
 	catalog codec.Catalog
-	set     *segment.Set // read it through view
-	unread  bool         // staged objects are not yet readable
-	changed bool
+	changed bool         // it differs from the last commit
+	set     *segment.Set // its segments, which currentSegments brings up to date
 
-	chunk    chunk
-	sorters  [2]sorter
-	reserved int64 // taken from the page cache for the chunk and the sorters
-
-	names   names
-	held    held
-	deleted roaring64.Bitmap // the documents that the next commit deletes
-	summary Summary
+	admitted admitted
+	history  addHistory
+	held     heldCopies
+	deleted  roaring64.Bitmap // the documents that the next commit deletes
+	summary  Summary
 }
 
 // A Summary counts what a [Writer] has done, committed or not. Documents count
@@ -93,15 +92,33 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{store: st, txn: txn, opts: opts, catalog: txn.Catalog().Clone(), knobs: seam.KnobsOf(opts)}
-	if w.catalog.Settings, err = opts.settings(w.catalog.Settings, w.knobs.PageBits); err != nil {
+	catalog := txn.Catalog().Clone()
+	settings, err := opts.settings(catalog.Settings, seam.KnobsOf(opts).PageBits)
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", st.Path(), err), txn.Close())
 	}
-	w.changed = opts.Alphabet != 0 && txn.Catalog().Settings == codec.Settings{}
-	w.budget = newBudget(st.Memory(), w.catalog.Settings, w.knobs)
-	w.set = segment.OpenPrivate(txn, backend.Of(st).Cache(), w.catalog)
-	w.names.reset(w.catalog.NextDoc)
+	cache := backend.Of(st).Cache()
+	w := &Writer{
+		store:   st,
+		opts:    opts,
+		work:    &write.Workspace{Txn: txn, Cache: cache, Threads: opts.Threads, Progress: opts.Progress},
+		catalog: catalog,
+		// Naming an alphabet fixes a new store's settings, even with no document.
+		changed: opts.Alphabet != 0 && catalog.Settings == codec.Settings{},
+	}
+	w.buffer = write.Buffer{Work: w.work, Staged: w.appendSegment}
+	w.useSettings(settings)
+	w.set = segment.OpenPrivate(txn, cache, w.catalog)
+	w.history.reset(w.catalog.NextDoc)
 	return w, nil
+}
+
+// useSettings sets the store's settings, and the limits that follow from them.
+func (w *Writer) useSettings(s codec.Settings) {
+	knobs := seam.KnobsOf(w.opts)
+	w.catalog.Settings = s
+	w.work.Settings = s
+	w.work.Budget = budget.NewWriter(w.store.Memory(), s, knobs.SortRows, knobs.MergeRows)
 }
 
 // Summary returns the writer's counts.
@@ -112,93 +129,31 @@ func (w *Writer) Summary() Summary {
 	return w.summary
 }
 
-// view returns the segments of the working catalog.
-func (w *Writer) view() (*segment.Set, error) {
-	err := w.makeReadable()
+// currentSegments returns the segments of the working catalog.
+func (w *Writer) currentSegments() (*segment.Set, error) {
+	err := w.work.MakeReadable()
 	w.set.Update(w.catalog)
 	return w.set, err
 }
 
-func (w *Writer) makeReadable() error {
-	if !w.unread {
+// appendSegment puts a staged segment at the end of the working catalog.
+func (w *Writer) appendSegment(record codec.Segment) {
+	w.catalog.Segments = append(w.catalog.Segments, record)
+	w.changed = true
+}
+
+// flush stages the chunk, whose entries are all admitted.
+func (w *Writer) flush(ctx context.Context) error {
+	return w.flushFirst(ctx, len(w.buffer.Chunk.Entries))
+}
+
+// flushFirst stages the chunk's first n entries, which are the admitted ones.
+func (w *Writer) flushFirst(ctx context.Context, n int) error {
+	if n == 0 {
 		return nil
 	}
-	w.unread = false
-	return w.txn.Flush()
-}
-
-// open returns a set of the given segments alone. The caller closes it.
-func (w *Writer) open(segments ...codec.Segment) (*segment.Set, error) {
-	if err := w.makeReadable(); err != nil {
-		return nil, err
-	}
-	return segment.OpenPrivate(w.txn, backend.Of(w.store).Cache(), codec.Catalog{Settings: w.catalog.Settings, Segments: segments}), nil
-}
-
-// Commit makes all changes since the last commit visible and durable, or none of
-// them. It also merges older segments by tiers. It ends an add: from then on, a
-// name that comes again meets the stored document, and is not repeated.
-func (w *Writer) Commit(ctx context.Context) error {
-	return w.do(ctx, func() error {
-		if err := w.resolve(ctx); err != nil {
-			return err
-		}
-		if err := w.settleHeld(ctx); err != nil {
-			return err
-		}
-		if err := w.checkpoint(ctx); err != nil {
-			return err
-		}
-		w.names.reset(w.catalog.NextDoc)
-		return nil
-	})
-}
-
-// Checkpoint is [Writer.Commit] in the middle of an add: a name that comes again
-// still counts as repeated, so that an add gives the same documents however it is
-// split. Under [KeepLast] it replaces no document from before the add.
-func (w *Writer) Checkpoint(ctx context.Context) error {
-	return w.do(ctx, func() error { return w.checkpoint(ctx) })
-}
-
-func (w *Writer) checkpoint(ctx context.Context) error {
-	if err := w.resolve(ctx); err != nil {
-		return err
-	}
-	if w.chunk.rows() > smallMerge || !w.deleted.IsEmpty() {
-		if err := w.flush(ctx); err != nil {
-			return err
-		}
-	}
-	// A small chunk waits until after the merges, which then need not make
-	// it readable first. That halves the cost of a small commit.
-	w.releaseSorters()
-	if err := w.applyDeletes(ctx); err != nil {
-		return err
-	}
-	if w.changed || w.chunk.rows() > 0 {
-		if err := w.mergeTiers(ctx); err != nil {
-			return err
-		}
-	}
-	if err := w.flush(ctx); err != nil {
-		return err
-	}
-	return w.commit(ctx)
-}
-
-// commit stores the working catalog. The chunk is empty.
-func (w *Writer) commit(ctx context.Context) error {
-	w.releaseSorters()
-	if err := ctx.Err(); err != nil || !w.changed {
-		return err
-	}
-	if err := w.txn.Commit(w.catalog); err != nil {
-		return err
-	}
-	w.catalog, w.changed, w.unread = w.txn.Catalog().Clone(), false, false
-	w.set.Update(w.catalog)
-	return nil
+	w.admitted = admitted{} // From now on, their segment answers for their names.
+	return w.buffer.Flush(ctx, n)
 }
 
 // Close discards what is not committed, and releases the lock. A second call does
@@ -207,14 +162,16 @@ func (w *Writer) Close() error {
 	if w == nil || w.store == nil {
 		return errNoWriter
 	}
-	if w.txn == nil {
+	if w.work.Txn == nil {
 		return nil
 	}
-	w.chunk = chunk{}
+	w.buffer.Chunk = write.Chunk{}
+	w.buffer.Release()
+	w.admitted = admitted{}
 	w.held.reset()
-	w.releaseSorters()
 	w.set.Close()
-	err := w.txn.Close()
-	w.txn, w.err = nil, fmt.Errorf("writer: %w", store.ErrClosed)
+	err := w.work.Txn.Close()
+	w.work.Txn = nil
+	w.err = fmt.Errorf("writer: %w", store.ErrClosed)
 	return err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/test/oracle"
+	"github.com/ixstore/ixstore/internal/test/storetest"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -159,7 +160,7 @@ func TestSegmentsStayFew(t *testing.T) {
 func BenchmarkSmallCommits(b *testing.B) {
 	const n = 10_000
 	for b.Loop() {
-		st := open(b, b.TempDir())
+		st := open(b, storetest.OnDisk(b.TempDir()))
 		times := []time.Time{time.Now()}
 		smallCommits(b, st, n, func(int) { times = append(times, time.Now()) })
 		for _, from := range []int{0, n - 1000} {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bucket"
+	"github.com/ixstore/ixstore/internal/budget"
 )
 
 // A publisher uploads one snapshot. A chunk's name fixes its bytes, so a chunk
@@ -59,7 +60,7 @@ func (r *remote) publish(sn *snapshot) error {
 func (p *publisher) uploadAll(sn *snapshot, old *head) (sizes []uint64, err error) {
 	var ctx context.Context
 	p.uploads, ctx = errgroup.WithContext(p.ctx)
-	p.uploads.SetLimit(int(min(max(sn.store.Memory()/(8*chunkBytes), 1), 8)))
+	p.uploads.SetLimit(budget.Uploads(sn.store.Memory(), chunkBytes))
 	for _, o := range sn.view.objects {
 		if i, ok := old.objects.find(o.id); ok && old.objects[i] == o && p.complete(o.token, pageStream, old.sizes[i]) && p.complete(o.token, indexStream, o.indexBytes()) {
 			sizes = append(sizes, old.sizes[i])

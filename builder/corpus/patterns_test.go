@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
 )
 
 func collect[T any](seq iter.Seq2[T, error]) (all []T, err error) {
@@ -44,7 +45,7 @@ func TestPatterns(t *testing.T) {
 			t.Errorf("%q: got %q, %v; want %q", c.file, got, err, c.want)
 		}
 	}
-	_, err := collect(Patterns(t.Context(), "-", Options{Memory: 1, Stdin: strings.NewReader(strings.Repeat("a", 2*minLimit))}))
+	_, err := collect(Patterns(t.Context(), "-", Options{Memory: 1, Stdin: strings.NewReader(strings.Repeat("a", 2*budget.MinInputLimit))}))
 	wantError(t, err, "stdin:1", "over the limit")
 	_, err = collect(Patterns(t.Context(), t.TempDir(), Options{}))
 	wantError(t, err, "is a directory")

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
 )
 
 func TestKnownAnswers(t *testing.T) {
@@ -39,7 +40,7 @@ func TestOneLineOf30MB(t *testing.T) {
 }
 
 func TestLongJSONText(t *testing.T) {
-	const n = minLimit / 4
+	const n = budget.MinInputLimit / 4
 	line := `{"a":1, "Text" : "` + strings.Repeat(`x\n\ud83d\ude00\ud800\"é`, n) + `","id":"b","c":[2]}`
 	want := record{"b", `{"a":1,"c":[2]}`, strings.Repeat("x\n😀\ufffd\"é", n)}
 	readString(Options{Memory: 1}, line+"\r\n"+utf8BOM+" "+line).want(t, want, want)
@@ -102,7 +103,7 @@ func TestEncodings(t *testing.T) {
 }
 
 func TestBrokenRecords(t *testing.T) {
-	long := strings.Repeat("A", 2*minLimit)
+	long := strings.Repeat("A", 2*budget.MinInputLimit)
 	good := map[Format]string{FASTA: ">%s\nACGT\n", FASTQ: "@%s\nACGT\n+\n@III\n", JSONL: `{"id":%q,"text":"ACGT"}` + "\n"}
 	for _, c := range []struct {
 		format        Format
@@ -112,13 +113,13 @@ func TestBrokenRecords(t *testing.T) {
 		{FASTA, ">x\nAC>y\nAC\n", "stdin:4: record \"x\": '>' inside"},
 		{FASTA, ">x\n" + strings.Repeat("ACGT\n", bufferSize/2) + "E\n", `record "x": letter 'E'`},
 		{FASTA, ">" + strings.Repeat("x", maxName+1) + "\nAC\n", "stdin:3: a name of 4097 bytes is over the limit"},
-		{FASTA, ">x " + strings.Repeat("x", 2*minLimit) + "\nAC\n", "stdin:3: the record is over the limit"},
+		{FASTA, ">x " + strings.Repeat("x", 2*budget.MinInputLimit) + "\nAC\n", "stdin:3: the record is over the limit"},
 		{FASTQ, "@x\nACGT\n+\nII\n", "stdin:8: record \"x\": "},
 		{FASTQ, "@x\nACGTAC\n+\n", "record \"x\": "},
 		{FASTQ, "@x\nACGT\n+\n@IIII\n", "stdin:8: record \"x\": 5 quality values for 4 letters"},
 		{FASTQ, "@x\nACGT\n", "stdin:7: record \"x\": a header comes before"},
 		{FASTQ, "@x\nACET\n+\n@III\n", "stdin:6: record \"x\": letter 'E' at offset 2"},
-		{FASTQ, "@x\n" + strings.Repeat("A", minLimit) + "\n+\n" + strings.Repeat("I", minLimit) + "\n", "over the limit"},
+		{FASTQ, "@x\n" + strings.Repeat("A", budget.MinInputLimit) + "\n+\n" + strings.Repeat("I", budget.MinInputLimit) + "\n", "over the limit"},
 		{JSONL, `{"id":"x","text":"AC` + "\n", "stdin:2: invalid JSON: the line ends"},
 		{JSONL, `{"id":"x","text":"AC"} 1` + "\n", "stdin:2: invalid JSON: '1' at column 24"},
 		{JSONL, `{"id":"x","body":"AC"}` + "\n", `no field "text" (it has "id" "body"); name the field with --text-field`},
@@ -128,7 +129,7 @@ func TestBrokenRecords(t *testing.T) {
 		{JSONL, `{"id":"x","text":"A C"}` + "\n", `stdin:2: record "x": letter ' ' at offset 1`},
 		{JSONL, `{"a":` + strings.Repeat("[", 5000) + "\n", "nested over the limit"},
 		{JSONL, "{" + strings.Repeat(`"":0,`, maxFields+1) + "\n", "fields is over the limit"},
-		{JSONL, `{"other":"` + strings.Repeat("A", 2*minLimit) + "\"}\n", "--memory"},
+		{JSONL, `{"other":"` + strings.Repeat("A", 2*budget.MinInputLimit) + "\"}\n", "--memory"},
 		{JSONL, `{"text":"` + long + `","other":"` + long + "\"}\n", "--memory"},
 		{JSONL, `{"TEXT":"` + long + `","text":"A"}` + "\n", "--memory"},
 		{JSONL, `{"text":"` + long + `\q"}` + "\n", "stdin:2: invalid JSON: 'q' at column 2097163"},

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/budget"
 )
 
 // The limits, which docs/inputs.md states.
@@ -24,10 +25,7 @@ const (
 	maxNesting   = 8 // compressions and archives around one file
 	maxTitle     = 20
 
-	// A writer leaves about an eighth of its budget to the reader.
-	maxRecord = 1 << 30 // or a sixteenth of Options.Memory
-	maxHeld   = 2 << 30 // or an eighth: a window, a zip's list, Parquet's pages
-	minLimit  = 1 << 20 // no budget lowers those two below this
+	// Package budget has the limits that follow from Options.Memory.
 	minWindow = 8 << 20 // what xz and zstd need at their usual levels
 )
 
@@ -89,13 +87,10 @@ func (r *Reader) newSession(ctx context.Context) *session {
 	s := &session{
 		ctx: ctx, opts: r.opts, encoding: r.encoding, summary: &r.summary,
 		alphabet: r.alphabet, detected: r.alphabet != r.opts.Alphabet,
-		maxRecord: maxRecord, maxHeld: maxHeld,
+		maxRecord: budget.InputRecord(r.opts.Memory),
+		maxHeld:   budget.InputHeld(r.opts.Memory),
 	}
-	if m := r.opts.Memory; m > 0 {
-		s.maxRecord = int(min(maxRecord, max(m/16, minLimit)))
-		s.maxHeld = min(maxHeld, max(m/8, minLimit))
-	}
-	s.longLine = s.maxRecord / 4
+	s.longLine = budget.InputLongLine(s.maxRecord)
 	if r.opts.SkipDir != "" {
 		s.skipDir, _ = os.Stat(r.opts.SkipDir) // what is not there cannot be met
 	}
@@ -149,7 +144,7 @@ func (s *session) tolerate(err error) error {
 
 func (s *session) tooLarge(line int64, name string) error {
 	fix := ""
-	if s.maxRecord < maxRecord {
+	if s.maxRecord < budget.MaxInputRecord {
 		fix = "; a larger --memory raises it"
 	}
 	return s.errorf(line, name, "the record is %w of %d bytes%s", ErrLimit, s.maxRecord, fix)

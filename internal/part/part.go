@@ -1,11 +1,28 @@
 // Package part declares the parts of a segment. Each has one file here, which
 // says all that is particular to it, and one line in [All].
+//
+// A declaration has the part's key, its number of pages, its decoder, its writer and
+// its checks. Sorting, merging and repair all turn out the same few streams, and a
+// writer subscribes to one of them, so merging needs nothing more from a part.
+// writing.go has what writers share, and checking.go what checks share.
 package part
 
-import (
-	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/rankselect"
-)
+import "github.com/ixstore/ixstore/codec"
+
+// All lists the parts of a segment, in order of ID.
+var All = []*Spec{
+	&Header,
+	&BWT.Spec,
+	&ReverseBWT.Spec,
+	&Samples.Spec,
+	&Anchors.Spec,
+	&Text.Spec,
+	&Pieces.Spec,
+	&Directory.Spec,
+	&Names.Spec,
+	&Metadata.Spec,
+	&Dead.Spec,
+}
 
 // A Spec is what the rest of the module knows of a part, whatever its pages hold.
 type Spec struct {
@@ -15,6 +32,21 @@ type Spec struct {
 	Name string
 	// Pages returns how many pages the part has in a segment.
 	Pages func(codec.Layout) uint64
+	// Write says from which stream the part is written.
+	Write Subscription
+	// Check says how the part is verified.
+	Check Checks
+	// Primary is nil for a part that can be derived from the others.
+	Primary *Primary
+}
+
+// A Primary part holds something that no other does. A repair reads all such parts,
+// and derives the rest.
+type Primary struct {
+	// Holds says what is lost with the part, for messages.
+	Holds string
+	// Usable reports, after all checks, whether a repair can rely on the part.
+	Usable func(*Audit) bool
 }
 
 // A Page is a decoded page, which knows how many bytes of memory it takes.
@@ -36,40 +68,13 @@ type Context struct {
 	CArray []uint64
 }
 
-// All lists the parts that have pages to decode, in order of ID.
-var All = []*Spec{
-	&BWT.Spec, &ReverseBWT.Spec, &Samples.Spec, &Anchors.Spec, &Text.Spec,
-	&Pieces.Spec, &Directory.Spec, &Names.Spec, &Metadata.Spec, &Dead.Spec,
+// pagesInCodec returns the Pages of a part whose layout is in package codec.
+func pagesInCodec(id codec.Part) func(codec.Layout) uint64 {
+	return func(l codec.Layout) uint64 { return l.Pages(id) }
 }
 
-// released declares a part whose layout and decoder are in package codec.
-func released[T Page](id codec.Part, decode func(codec.Layout, []byte, uint64) (*T, error)) *Of[T] {
-	return &Of[T]{
-		Spec: Spec{ID: id, Name: id.String(), Pages: func(l codec.Layout) uint64 { return l.Pages(id) }},
-		Decode: func(in Context, encoded []byte, number uint64) (*T, error) {
-			return decode(in.Layout, encoded, number)
-		},
-	}
-}
+// StoredBytes returns the encoded size of a part, as the catalog records it.
+func StoredBytes(record *codec.Segment, id codec.Part) uint64 { return record.Bytes[id] }
 
-func bwt(id codec.Part) *Of[rankselect.Page] {
-	p := released[rankselect.Page](id, nil)
-	p.Decode = func(in Context, encoded []byte, number uint64) (*rankselect.Page, error) {
-		return in.DecodeBWT(encoded, number, in.CArray)
-	}
-	return p
-}
-
-// The parts.
-var (
-	BWT        = bwt(codec.PartBWT)
-	ReverseBWT = bwt(codec.PartReverse)
-	Samples    = released(codec.PartSamples, codec.Layout.DecodeSamples)
-	Anchors    = released(codec.PartAnchors, codec.Layout.DecodeAnchors)
-	Text       = released(codec.PartText, codec.Layout.DecodeText)
-	Pieces     = released(codec.PartPieces, codec.Layout.DecodePieces)
-	Directory  = released(codec.PartDirectory, codec.Layout.DecodeDirectory)
-	Names      = released(codec.PartNames, codec.Layout.DecodeNames)
-	Metadata   = released(codec.PartMetadata, codec.Layout.DecodeMetadata)
-	Dead       = released(codec.PartDead, codec.Layout.DecodeDead)
-)
+// setStoredBytes records the encoded size of a part.
+func setStoredBytes(record *codec.Segment, id codec.Part, size uint64) { record.Bytes[id] = size }

@@ -1,0 +1,114 @@
+package builder
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/ixstore/ixstore/internal/build/write"
+)
+
+// A document in the chunk is admitted once its name has been checked and it has its
+// number. That is done in batches, from the first entry on, whenever the chunk is full
+// and before a commit, a delete or an import. Only admitted documents are sorted.
+
+// admitted is the chunk's first entries, which have been admitted.
+type admitted struct {
+	count  int
+	byName map[string]newDocument
+}
+
+// A newDocument is one that the current add has admitted.
+type newDocument struct{ doc, symbols uint64 }
+
+// has is a nameTest. It never fails.
+func (a *admitted) has(name string) (bool, error) {
+	_, ok := a.byName[name]
+	return ok, nil
+}
+
+// admitAll checks the names of the whole chunk.
+func (w *Writer) admitAll(ctx context.Context) error {
+	return w.admitFirst(ctx, len(w.buffer.Chunk.Entries))
+}
+
+// admitFirst checks the names of the chunk's first n entries. It admits each, or
+// drops it from the chunk.
+func (w *Writer) admitFirst(ctx context.Context, n int) error {
+	chunk := &w.buffer.Chunk
+	first := w.admitted.count
+	if first >= n {
+		return nil
+	}
+	batch := chunk.Entries[first:n]
+	known, err := w.lookUp(ctx, len(batch), func(i int) string { return batch[i].Piece.Name })
+	if err != nil {
+		return err
+	}
+	superseded := w.supersededIn(batch)
+	return chunk.Filter(first, func(i int, e *write.Entry) (bool, error) {
+		if err := ctx.Err(); err != nil {
+			return false, err
+		}
+		if i >= n {
+			return true, nil
+		}
+		if superseded != nil && superseded[i-first] {
+			w.summary.Superseded++
+			return false, nil
+		}
+		return w.admitOrDrop(ctx, e, known)
+	})
+}
+
+// supersededIn marks, under KeepLast, the entries of a batch whose name comes again
+// in it. Dropping them now saves sorting them only to delete them.
+func (w *Writer) supersededIn(batch []write.Entry) []bool {
+	if w.opts.Repeated != KeepLast {
+		return nil
+	}
+	superseded := make([]bool, len(batch))
+	later := make(map[string]bool, len(batch))
+	for i := len(batch) - 1; i >= 0; i-- {
+		name := batch[i].Piece.Name
+		superseded[i] = later[name]
+		later[name] = true
+	}
+	return superseded
+}
+
+// admitOrDrop reports whether a finished entry stays in the chunk.
+func (w *Writer) admitOrDrop(ctx context.Context, e *write.Entry, known *lookup) (bool, error) {
+	placed, err := w.place(e, known, w.admitted.has)
+	if err != nil {
+		return false, err
+	}
+	if placed.stored != nil {
+		chunk := &w.buffer.Chunk
+		replacement, err := w.meetStored(ctx, e, placed, bytes.NewReader(chunk.TextOf(e)), chunk.MetadataOf(e))
+		if replacement == nil || err != nil {
+			return false, err
+		}
+	}
+	w.displace(placed)
+	w.giveNumber(e)
+	w.admit(e)
+	return true, nil
+}
+
+// giveNumber gives a new document the next number of the store.
+func (w *Writer) giveNumber(e *write.Entry) {
+	e.Piece.Doc = w.catalog.NextDoc
+	w.catalog.NextDoc++
+}
+
+// admit counts a new document. e is its last piece, and the chunk's next entry.
+func (w *Writer) admit(e *write.Entry) {
+	if w.admitted.byName == nil {
+		w.admitted.byName = make(map[string]newDocument, len(w.buffer.Chunk.Entries))
+	}
+	symbols := e.Piece.Offset + e.Piece.Len
+	w.admitted.byName[e.Piece.Name] = newDocument{doc: e.Piece.Doc, symbols: symbols}
+	w.admitted.count++
+	w.summary.Added++
+	w.summary.Symbols += int64(symbols)
+}

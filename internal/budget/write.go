@@ -1,0 +1,162 @@
+package budget
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/ixstore/ixstore/codec"
+)
+
+const (
+	// pieceBytes is the memory that a piece takes while it waits to be sorted, apart
+	// from its name, metadata and text.
+	pieceBytes = 320
+	// maxSortRows keeps each uninterruptible pass of a sort under a second.
+	maxSortRows = 1 << 28
+	// NameEntryBytes is the memory that an entry of the name look-up takes.
+	NameEntryBytes = 16
+)
+
+// A Writer is a store's budget as limits on the segments that are written. Sorting
+// and merging never run at once, so their shares need not add up.
+type Writer struct {
+	RowBytes   int64  // what sorting takes for each row
+	SortBytes  int64  // the most memory for one sort
+	SortRows   uint64 // the most rows in one sort
+	MergeBytes int64  // the most memory for one merge
+	MergeRows  uint64 // the most rows that come out of one merge
+}
+
+// NewWriter divides a budget for a store with the given settings. Tests fix sortRows
+// and mergeRows, which are otherwise zero.
+func NewWriter(total int64, s codec.Settings, sortRows, mergeRows uint64) Writer {
+	rowBytes := sortRowBytes(s)
+	if sortRows == 0 {
+		sortRows = min(uint64(sortShare(total)/rowBytes), maxSortRows)
+	}
+	sortRows = max(sortRows, leastSortRows(s))
+	// However small the budget, those rows fit beside one piece and its name.
+	leastBytes := int64(sortRows)*rowBytes + codec.MaxNameLen + pieceBytes
+	return Writer{
+		RowBytes:   rowBytes,
+		SortBytes:  max(sortShare(total), leastBytes),
+		SortRows:   sortRows,
+		MergeBytes: mergeShare(total),
+		MergeRows:  cmp.Or(mergeRows, math.MaxUint64),
+	}
+}
+
+// sortShare is all but the eighth that is left to the reader of the input. Sorting
+// reads few pages, so it can take the cache's share too.
+func sortShare(total int64) int64 { return total / 8 * 7 }
+
+// mergeShare is the share of the cache. A merge reads its inputs' BWTs at random, so
+// they must stay in the cache, from which its own bit sets are taken too.
+func mergeShare(total int64) int64 { return Cache(total) }
+
+// sortRowBytes counts a byte of text and, for each direction, a symbol and four
+// bytes of suffix array.
+func sortRowBytes(s codec.Settings) int64 {
+	direction := int64(5)
+	if s.Alphabet == codec.Bytes {
+		direction++ // With 256 letters and the separator, a symbol takes two bytes.
+	}
+	if s.OneWay {
+		return 1 + direction
+	}
+	return 1 + 2*direction
+}
+
+// leastSortRows makes sure that a piece is much longer than what it repeats of the
+// piece before it, so that cutting a document makes headway.
+func leastSortRows(s codec.Settings) uint64 { return 4 * s.Overlap() }
+
+// SortCost returns the memory that it takes to sort rows and their pieces. The
+// labels, which are the bytes of names and metadata, lie in buffers that double.
+func (w Writer) SortCost(rows, pieces, labels uint64) int64 {
+	return int64(rows)*w.RowBytes + int64(pieces)*pieceBytes + 2*int64(labels)
+}
+
+// ChunkBytes returns the memory for the next sort, while the writers of other stores
+// hold some of the budget. It is never too little for a few pages of text beside the
+// labels of the document that is being read.
+func (w Writer) ChunkBytes(s codec.Settings, takenByOthers int64, labels uint64) int64 {
+	least := w.SortCost(leastSortRows(s), 1, labels)
+	return min(max(w.SortBytes-takenByOthers, least), w.SortBytes)
+}
+
+// ChunkReservation returns what to reserve for a growing chunk. It is a little ahead
+// of the cost, so that the cache is not asked after every read.
+func ChunkReservation(cost int64) int64 { return cost + cost/16 }
+
+// SorterRows returns the length of the arrays for sorting some rows. The next chunk
+// may be a little longer, and should not need new memory.
+func (w Writer) SorterRows(rows int) int { return max(rows, min(rows+rows/8, int(w.SortRows))) }
+
+// Metadata returns the most metadata that one document may have. It cannot be cut
+// into pieces, and must leave most of a sort to the text.
+func (w Writer) Metadata() int64 { return min(w.SortBytes/8, codec.MaxMetadataLen) }
+
+// ImportBatchFull reports whether an import has gathered enough names to look them
+// up. It leaves half of the memory to the pages that the look-up reads. The limit on
+// their number makes the batches small wherever the sorts are.
+func (w Writer) ImportBatchFull(pieces, labels uint64) bool {
+	return pieces >= w.SortRows/16 || w.SortCost(0, pieces, labels) >= w.SortBytes/2
+}
+
+// ImportNamePasses returns in how many passes an import sorts the new names of some
+// pieces, and how many entries a pass needs room for. A pass takes a quarter of the
+// memory, for the document table is read meanwhile. Hashes do not fall quite evenly,
+// so the room is an eighth above the mean.
+func (w Writer) ImportNamePasses(pieces uint64) (passes, entries uint64) {
+	perPass := min(uint64(w.SortBytes/4/NameEntryBytes), w.SortRows/4)
+	passes = pieces/perPass + 1
+	return passes, pieces / passes * 9 / 8
+}
+
+// RowSet returns the memory of a set of rows, at one bit for each.
+func RowSet(rows uint64) int64 { return int64(rows / 8) }
+
+// MergeWalk returns the memory that merging a group by walking takes beside the
+// pages that it reads.
+func MergeWalk(s codec.Settings, group []codec.Segment) int64 {
+	directions := int64(2)
+	if s.OneWay {
+		directions = 1
+	}
+	var rows uint64
+	var sets int64
+	for _, input := range group {
+		rows += input.Rows
+		if input.Deleted > 0 {
+			// The rows to drop in each direction, and the positions to drop with
+			// their ranks.
+			sets = directions + 2
+		}
+	}
+	if len(group) > 1 {
+		sets += directions // which input each row comes from
+	}
+	bytes := sets * RowSet(rows)
+	if s.NoText {
+		const anchorBytes = 16 // All anchors are held until the last sample has come.
+		bytes += int64(rows / s.AnchorStride() * anchorBytes)
+	}
+	return bytes
+}
+
+// VerifyStretches returns the memory in which a deep check keeps the fingerprints of
+// stretches of text. It is small, for the walks need the cache more, and fewer
+// stretches only make each one longer.
+func VerifyStretches(total int64) int64 { return total / 16 }
+
+// VerifyLocateRows returns how many rows each thread of a deep check locates at
+// once. At some tens of bytes a row, a batch takes a few hundredths of the budget.
+func VerifyLocateRows(total int64) int { return int(min(total>>11, 1<<18)) }
+
+// Uploads returns how many chunks a backup sends to a bucket at once. Each is held
+// in memory, and together they take an eighth of the budget, so searches can go on.
+func Uploads(total, chunkBytes int64) int {
+	const most = 8
+	return int(min(max(total/(8*chunkBytes), 1), most))
+}

@@ -1,0 +1,84 @@
+package verify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// A positionCheck is a [part.PositionCheck].
+type positionCheck struct {
+	ctx       context.Context
+	ix        *segment.Index
+	fault     string
+	batchSize int
+	// back, if set, first takes each row one letter back.
+	back *segment.Stepper
+
+	rows []uint64
+	want []uint64 // the position of each
+}
+
+func (w *walks) Positions(ctx context.Context, fault string) part.PositionCheck {
+	return w.newPositionCheck(ctx, fault)
+}
+
+func (w *walks) PositionsByPredecessor(ctx context.Context, fault string) part.PositionCheck {
+	c := w.newPositionCheck(ctx, fault)
+	c.back = w.ix.Stepper(bidi.Left)
+	return c
+}
+
+func (w *walks) newPositionCheck(ctx context.Context, fault string) *positionCheck {
+	size := max(w.ix.Stepper(bidi.Left).Lanes(), budget.VerifyLocateRows(w.memory))
+	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size}
+}
+
+func (c *positionCheck) Expect(row, position uint64) error {
+	c.rows = append(c.rows, row)
+	c.want = append(c.want, position)
+	if len(c.rows) < c.batchSize {
+		return nil
+	}
+	return c.Flush()
+}
+
+func (c *positionCheck) Flush() error {
+	if c.back != nil {
+		if err := c.stepBack(); err != nil {
+			return err
+		}
+	}
+	if err := c.ix.Locate(c.ctx, c.rows); err != nil {
+		return err
+	}
+	if !slices.Equal(c.rows, c.want) {
+		return c.ix.Damaged(c.fault)
+	}
+	c.rows = c.rows[:0]
+	c.want = c.want[:0]
+	return nil
+}
+
+// stepBack replaces each row by its predecessor, and drops those that start a piece.
+func (c *positionCheck) stepBack() error {
+	symbols := make([]uint16, len(c.rows))
+	if err := c.back.Follow(c.rows, symbols); err != nil {
+		return err
+	}
+	kept := 0
+	for i, symbol := range symbols {
+		if symbol != 0 {
+			c.rows[kept] = c.rows[i]
+			c.want[kept] = c.want[i] - 1
+			kept++
+		}
+	}
+	c.rows = c.rows[:kept]
+	c.want = c.want[:kept]
+	return nil
+}

@@ -1,0 +1,132 @@
+package verify
+
+import (
+	"context"
+	"iter"
+	"math"
+	"unsafe"
+
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/build/lanes"
+	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// Spelling reads every piece out of one BWT, as a fingerprint. Walking each piece whole
+// would leave a single slow walk for a long one, so it takes two rounds.
+//
+// Evenly spaced rows are waypoints. The first round walks from each waypoint until it
+// meets another, and keeps the fingerprint of that stretch of text. These walks are
+// short and many. The second round walks from each separator to the first waypoint, and
+// from there joins the stretches, up to the start of the piece.
+
+// A stretch is the text from some row back to the next waypoint.
+type stretch struct {
+	text fingerprint.Text
+	next uint64 // the number of that waypoint, or startOfPiece
+}
+
+const (
+	startOfPiece = math.MaxUint64
+	stretchBytes = int64(unsafe.Sizeof(stretch{}))
+)
+
+// A speller spells one BWT.
+type speller struct {
+	ix        *segment.Index
+	side      bidi.Side
+	shift     uint      // waypoint i is row i<<shift
+	stretches []stretch // by the waypoint that they start from
+}
+
+func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error) {
+	// There are 64 waypoints to a page if they fit, and at most one to eight rows.
+	shift := max(uint(w.ix.PageBits)-6, 3)
+	for int64(w.ix.Rows>>shift)*stretchBytes > budget.VerifyStretches(w.memory) {
+		shift++
+	}
+	s := &speller{ix: w.ix, side: side, shift: shift, stretches: make([]stretch, w.ix.Rows>>shift+1)}
+	held := int64(len(s.stretches)) * stretchBytes
+	w.cache.Reserve(held)
+	defer w.cache.Reserve(-held)
+
+	pages := part.BWT.Pages(w.ix.Layout) // The reverse one has as many.
+	if err := w.InThreads(ctx, pages, s.walkFromWaypoints); err != nil {
+		return part.Spelled{}, err
+	}
+	return s.walkFromSeparators(ctx)
+}
+
+// walkFromWaypoints is the first round, for the waypoints in some pages.
+func (s *speller) walkFromWaypoints(ctx context.Context, pages iter.Seq[uint64]) error {
+	batch := s.newBatch(ctx, func(waypoint uint64, found stretch) { s.stretches[waypoint] = found })
+	gap := uint64(1) << s.shift
+	for page := range pages {
+		start := page << s.ix.PageBits
+		end := min(start+s.ix.PageRows(), s.ix.Rows)
+		firstWaypoint := (start + gap - 1) &^ (gap - 1)
+		for row := firstWaypoint; row < end; row += gap {
+			if err := batch.Start(row, lanes.Lane{ID: row >> s.shift, Weight: 1}); err != nil {
+				return err
+			}
+		}
+	}
+	return batch.Finish()
+}
+
+// walkFromSeparators is the second round.
+func (s *speller) walkFromSeparators(ctx context.Context) (part.Spelled, error) {
+	var spelled part.Spelled
+	batch := s.newBatch(ctx, func(piece uint64, first stretch) {
+		text := s.join(first)
+		spelled.Texts.Add(piece, text.Value)
+		spelled.Lengths.Add(piece, text.Length)
+	})
+	for piece := range s.ix.Pieces {
+		if err := batch.Start(piece, lanes.Lane{ID: piece, Weight: 1}); err != nil {
+			return part.Spelled{}, err
+		}
+	}
+	err := batch.Finish()
+	return spelled, err
+}
+
+// join returns a whole piece, given the stretch from its separator. The LF mapping is a
+// permutation and no step leads to a separator's row, so the stretches cannot cycle.
+func (s *speller) join(at stretch) fingerprint.Text {
+	text := at.text
+	for at.next != startOfPiece {
+		at = s.stretches[at.next]
+		if s.side == bidi.Right {
+			text = fingerprint.Concat(text, at.text)
+		} else {
+			text = fingerprint.Concat(at.text, text)
+		}
+	}
+	return text
+}
+
+// newBatch returns walks that each spell one stretch, and hand it to end.
+func (s *speller) newBatch(ctx context.Context, end func(id uint64, found stretch)) *lanes.Batch {
+	letters := s.ix.Header.Letters
+	betweenWaypoints := uint64(1)<<s.shift - 1
+	return lanes.New(ctx, s.ix.Stepper(s.side), func(l *lanes.Lane, symbol uint16, row uint64) bool {
+		if symbol == 0 {
+			end(l.ID, stretch{text: l.Text, next: startOfPiece})
+			return false
+		}
+		// Going back through a reversed piece meets its letters from left to right.
+		if s.side == bidi.Right {
+			l.Text.Append(letters[symbol-1])
+		} else {
+			l.Weight = l.Text.Prepend(letters[symbol-1], l.Weight)
+		}
+		if row&betweenWaypoints != 0 {
+			return true
+		}
+		end(l.ID, stretch{text: l.Text, next: row >> s.shift})
+		return false
+	})
+}

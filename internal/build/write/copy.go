@@ -1,0 +1,126 @@
+package write
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// No page knows its segment's ID, and documents are numbered from the segment's first.
+// So a segment moves to another store by copying its pages as they are. Only new names
+// make it encode anything: the parts that follow from the pieces or the names.
+
+// An Import is a segment of another store, and what it becomes in this one.
+type Import struct {
+	Snapshot backend.Snapshot // of the other store
+	Segment  *segment.Segment
+	// DocShift is added to the numbers of documents, modulo 2^64.
+	DocShift uint64
+	// NameOf returns the new name of a piece. It is nil if all keep their names.
+	NameOf func(segment.Piece) string
+}
+
+// Copy stages a segment of another store.
+func (w *Workspace) Copy(ctx context.Context, from Import) (codec.Segment, error) {
+	s := from.Segment
+	out := w.NewSegment(s.Rows, s.Pieces, s.BaseDoc+from.DocShift)
+	renamed := from.NameOf != nil
+	for _, spec := range part.All {
+		hasNames := spec.Write.Pieces != nil || spec.Write.Names != nil
+		if renamed && hasNames {
+			continue
+		}
+		if err := copyPart(ctx, out, from, spec); err != nil {
+			return codec.Segment{}, err
+		}
+	}
+	if renamed {
+		if err := renamePieces(ctx, out, from); err != nil {
+			return codec.Segment{}, err
+		}
+		if err := w.sortNewNames(ctx, out, from); err != nil {
+			return codec.Segment{}, err
+		}
+	}
+
+	// Deleted pieces are copied too, so the totals are those of the original.
+	record := out.Finish()
+	record.Documents = s.Documents
+	record.Symbols = s.Symbols
+	record.Deleted = s.Deleted
+	record.MetadataBytes = s.MetadataBytes
+	if !renamed {
+		record.NameBytes = s.NameBytes
+	}
+	if s.Dead != 0 {
+		record.Dead = out.Layout().Dead
+	}
+	return record, nil
+}
+
+func copyPart(ctx context.Context, out *Output, from Import, spec *part.Spec) error {
+	s := from.Segment
+	want := spec.Pages(s.Layout)
+	if want == 0 {
+		return nil
+	}
+	pages := out.parts.Stage(spec.ID)
+	err := from.Snapshot.Scan(ctx, s.Key(spec.ID, 0).Object, spec.ID, func(page []byte) error {
+		pages.Put(page, nil)
+		return pages.Err()
+	})
+	err = cmp.Or(err, pages.Close())
+	if err == nil && pages.Count() != want {
+		return s.Damaged(fmt.Sprintf("its %s has %d pages, and not %d", spec.Name, pages.Count(), want))
+	}
+	return err
+}
+
+// renamePieces feeds the stream of the pieces.
+func renamePieces(ctx context.Context, out *Output, from Import) error {
+	table := out.Table()
+	for p, err := range from.Segment.AllPieces() {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
+			return cmp.Or(err, table.Close())
+		}
+		piece := *p.Piece
+		piece.Name = from.NameOf(p)
+		piece.Doc += from.DocShift
+		table.Add(piece)
+	}
+	return table.Close()
+}
+
+// sortNewNames feeds the stream of the names. Each pass over the table takes as large
+// a share of the hashes as fits into memory.
+func (w *Workspace) sortNewNames(ctx context.Context, out *Output, from Import) error {
+	passes, entries := w.Budget.ImportNamePasses(from.Segment.Pieces)
+	names := make(codec.Names, 0, entries)
+	w.Reserve(int64(entries) * budget.NameEntryBytes)
+	stream := out.Names()
+	for pass := range passes {
+		names = names[:0]
+		for p, err := range from.Segment.AllPieces() {
+			err = cmp.Or(err, ctx.Err())
+			if err != nil {
+				return cmp.Or(err, stream.Close())
+			}
+			hash := codec.HashName(from.NameOf(p))
+			if p.Offset == 0 && codec.NamePage(hash, passes) == pass {
+				names = append(names, codec.Name{Hash: hash, Piece: p.Index})
+			}
+		}
+		SortNames(names)
+		for _, name := range names {
+			stream.Add(name)
+		}
+	}
+	return stream.Close()
+}

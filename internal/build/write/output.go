@@ -1,0 +1,176 @@
+package write
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/part"
+)
+
+// An Output is a segment that is being staged. Its maker opens each stream once, feeds
+// and closes it, and then calls Finish. Streams may be fed concurrently.
+type Output struct {
+	work  *Workspace
+	parts part.Output
+}
+
+// NewSegment starts a segment of a known size. Whether it has dead rows may turn out
+// later.
+func (w *Workspace) NewSegment(rows, pieces, baseDoc uint64) *Output {
+	record := codec.Segment{ID: w.Txn.NewObject(), Rows: rows, Pieces: pieces, BaseDoc: baseDoc}
+	return w.Amend(record)
+}
+
+// Amend starts from the record of a segment, and gives it a new object for dead rows.
+// If the segment is finished, [Output.DeadRows] is the only stream to open.
+func (w *Workspace) Amend(record codec.Segment) *Output {
+	layout := codec.Layout{Settings: w.Settings, Segment: record}
+	layout.Dead = w.Txn.NewObject()
+	return &Output{work: w, parts: part.Output{Txn: w.Txn, Layout: layout, Record: record}}
+}
+
+// Layout returns how the segment is cut into pages.
+func (o *Output) Layout() *codec.Layout { return &o.parts.Layout }
+
+// SetHeader gives the segment its letters, with zero counts. It comes before any rows.
+func (o *Output) SetHeader(h codec.Header) { o.parts.Header = h }
+
+// Finish returns the record of a segment whose streams are all closed.
+func (o *Output) Finish() codec.Segment {
+	o.work.unreadable = true
+	return o.parts.Record
+}
+
+// A Stream hands each item to all the parts that subscribe to it. An empty one has
+// none, and need not be fed.
+type Stream[T any] []part.Sink[T]
+
+// openStream starts the parts that have the subscription which choose picks.
+func openStream[T any](o *Output, choose func(*part.Subscription) part.NewSink[T]) Stream[T] {
+	var stream Stream[T]
+	for _, spec := range part.All {
+		newSink := choose(&spec.Write)
+		if newSink == nil {
+			continue
+		}
+		sink := newSink(&o.parts)
+		if sink != nil {
+			stream = append(stream, sink)
+		}
+	}
+	return stream
+}
+
+// Add sends the next item.
+func (s Stream[T]) Add(item T) {
+	for _, sink := range s {
+		sink.Add(item)
+	}
+}
+
+// Err returns an error that some part has met so far.
+func (s Stream[T]) Err() error {
+	for _, sink := range s {
+		if err := sink.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close ends all the parts, and returns the first error. It goes from last to first,
+// so that the header is written once the BWT has counted all symbols.
+func (s Stream[T]) Close() error {
+	var err error
+	for _, sink := range slices.Backward(s) {
+		err = cmp.Or(err, sink.Close())
+	}
+	return err
+}
+
+// Text opens the stream of the text.
+func (o *Output) Text() Stream[[]byte] {
+	return openStream(o, func(s *part.Subscription) part.NewSink[[]byte] { return s.Text })
+}
+
+// Metadata opens the stream of the metadata.
+func (o *Output) Metadata() Stream[[]byte] {
+	return openStream(o, func(s *part.Subscription) part.NewSink[[]byte] { return s.Metadata })
+}
+
+// Names opens the stream of the names, which come in the order of [SortNames].
+func (o *Output) Names() Stream[codec.Name] {
+	return openStream(o, func(s *part.Subscription) part.NewSink[codec.Name] { return s.Names })
+}
+
+// SortNames sorts by hash, and then by piece.
+func SortNames(names codec.Names) {
+	slices.SortFunc(names, func(a, b codec.Name) int {
+		if a.Hash != b.Hash {
+			return cmp.Compare(a.Hash, b.Hash)
+		}
+		return cmp.Compare(a.Piece, b.Piece)
+	})
+}
+
+// DeadRows opens the stream of the dead rows alone.
+func (o *Output) DeadRows() Stream[uint64] {
+	return openStream(o, func(s *part.Subscription) part.NewSink[uint64] { return s.DeadRows })
+}
+
+// A Direction is the streams of one BWT. Only the forward one has samples and dead rows.
+type Direction struct {
+	Rows     Stream[[]uint16]
+	Samples  Stream[part.Sample]
+	DeadRows Stream[uint64]
+}
+
+// Direction opens the streams of the BWT that extends words on the given side.
+func (o *Output) Direction(side bidi.Side) *Direction {
+	d := &Direction{}
+	d.Rows = openStream(o, func(s *part.Subscription) part.NewSink[[]uint16] { return s.Rows[side] })
+	if side == bidi.Left {
+		d.Samples = openStream(o, func(s *part.Subscription) part.NewSink[part.Sample] { return s.Samples })
+		d.DeadRows = o.DeadRows()
+	}
+	return d
+}
+
+// Close ends all three streams.
+func (d *Direction) Close() error {
+	return cmp.Or(d.Rows.Close(), d.Samples.Close(), d.DeadRows.Close())
+}
+
+// A Table is the stream of the pieces. It places them one after the other, and adds
+// them up in the segment's record.
+type Table struct {
+	pieces   Stream[codec.Piece]
+	record   *codec.Segment
+	position uint64 // of the next piece
+}
+
+// Table opens the stream of the pieces.
+func (o *Output) Table() *Table {
+	pieces := openStream(o, func(s *part.Subscription) part.NewSink[codec.Piece] { return s.Pieces })
+	return &Table{pieces: pieces, record: &o.parts.Record}
+}
+
+// Add sends the next piece, whatever its Start and MetadataStart are.
+func (t *Table) Add(p codec.Piece) {
+	p.Start = t.position
+	p.MetadataStart = t.record.MetadataBytes
+	t.pieces.Add(p)
+
+	t.position += p.Len + 1
+	if p.Offset == 0 {
+		t.record.Documents++
+	}
+	t.record.Symbols += p.Len - p.Overlap
+	t.record.NameBytes += uint64(len(p.Name))
+	t.record.MetadataBytes += p.MetadataLen
+}
+
+// Close ends the stream.
+func (t *Table) Close() error { return t.pieces.Close() }

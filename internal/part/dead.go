@@ -1,0 +1,124 @@
+package part
+
+import (
+	"context"
+
+	"github.com/RoaringBitmap/roaring/v2"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/build/fingerprint"
+)
+
+// Dead has the rows that no longer count: those of deleted pieces, and those that
+// start in an overlap. It lies in an object of its own, which a delete replaces.
+var Dead = &Of[codec.Dead]{
+	Spec: Spec{
+		ID:    codec.PartDead,
+		Name:  codec.PartDead.String(),
+		Pages: pagesInCodec(codec.PartDead),
+		Write: Subscription{DeadRows: newDeadSink},
+		Check: Checks{Pages: checkDeadCounts, Deep: checkDeadRows},
+		Primary: &Primary{
+			Holds: "record of deletions",
+			// A repair only asks which pieces are deleted. The other rows may be wrong.
+			Usable: func(a *Audit) bool { return a.table.deletionsKnown },
+		},
+	},
+	Decode: decodeDead,
+}
+
+func decodeDead(in Context, encoded []byte, number uint64) (*codec.Dead, error) {
+	return in.DecodeDead(encoded, number)
+}
+
+// A deadSink stages nothing unless some row is dead.
+type deadSink struct {
+	out     *Output
+	pages   *PageWriter // nil before the first row
+	perPage uint64
+	pending codec.Dead // the page that is being filled
+}
+
+func newDeadSink(o *Output) Sink[uint64] {
+	return &deadSink{out: o, perPage: o.Layout.PageItems(codec.PartDead)}
+}
+
+func (s *deadSink) Add(row uint64) {
+	if s.pages == nil {
+		s.pages = s.out.Stage(codec.PartDead)
+		s.pending.Rows = roaring.New()
+	}
+	s.endPagesBefore(row / s.perPage)
+	s.pending.Rows.Add(uint32(row % s.perPage))
+}
+
+func (s *deadSink) endPagesBefore(number uint64) {
+	for s.pages.Count() < number {
+		s.pending.Rows.RunOptimize()
+		s.pages.Put(codec.EncodeDead(s.pending))
+		s.pending.Before += s.pending.Rows.GetCardinality()
+		s.pending.Rows.Clear()
+	}
+}
+
+func (s *deadSink) Err() error {
+	if s.pages == nil {
+		return nil
+	}
+	return s.pages.Err()
+}
+
+func (s *deadSink) Close() error {
+	if s.pages == nil {
+		return nil
+	}
+	s.endPagesBefore(s.out.Layout.Pages(codec.PartDead))
+	s.out.Record.Dead = s.out.Layout.Dead
+	return s.pages.Close()
+}
+
+func checkDeadCounts(ctx context.Context, a *Audit) error {
+	var rows uint64
+	err := eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *codec.Dead) {
+		a.Require(page.Before == rows, codec.PartDead, "its counts of dead rows do not go on from page to page")
+		rows += page.Rows.GetCardinality()
+	})
+	if err != nil || a.damaged(codec.PartPieces) {
+		return err
+	}
+	a.Require(rows == a.table.deadRows, codec.PartDead, "it has the wrong number of dead rows")
+	return nil
+}
+
+// checkDeadRows walks through the deleted pieces and the overlaps, and compares the
+// rows on the way with those that are marked.
+func checkDeadRows(ctx context.Context, a *Audit) error {
+	if a.Layout.Dead == 0 {
+		return nil
+	}
+	var separators fingerprint.Multiset // of the deleted pieces
+	walked, err := a.Index.RowsBeforeEnds(ctx, func(index uint64, p *codec.Piece) (uint64, error) {
+		deleted, err := a.Segment.IsDeleted(index)
+		if err != nil || !deleted {
+			return p.Overlap, err
+		}
+		separators.Add(index, 0)
+		return p.Len, nil
+	})
+	if err != nil {
+		return err
+	}
+	var marked fingerprint.Multiset
+	var firstRow uint64
+	err = eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *codec.Dead) {
+		for rows := page.Rows.Iterator(); rows.HasNext(); {
+			marked.Add(firstRow+uint64(rows.Next()), 0)
+		}
+		firstRow += a.Layout.PageItems(codec.PartDead)
+	})
+	if err != nil {
+		return err
+	}
+	a.Require(marked == walked+separators, codec.PartDead, "its dead rows are not those of its deleted pieces and overlaps")
+	return nil
+}

@@ -1,0 +1,73 @@
+package part
+
+import (
+	"context"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/build/fingerprint"
+)
+
+// Directory has the position at which each page of the document table starts, so that
+// a hit's piece is found in one page. A table of one page has no directory.
+var Directory = &Of[codec.Directory]{
+	Spec: Spec{
+		ID:    codec.PartDirectory,
+		Name:  codec.PartDirectory.String(),
+		Pages: pagesInCodec(codec.PartDirectory),
+		Write: Subscription{Pieces: newDirectorySink},
+		Check: Checks{Pages: checkDirectory},
+	},
+	Decode: decodeDirectory,
+}
+
+func decodeDirectory(in Context, encoded []byte, number uint64) (*codec.Directory, error) {
+	return in.DecodeDirectory(encoded, number)
+}
+
+type directorySink struct {
+	starts       *pager[uint64]
+	perTablePage uint64
+	pieces       uint64 // so far
+}
+
+func newDirectorySink(o *Output) Sink[codec.Piece] {
+	if o.Layout.Pages(codec.PartDirectory) == 0 {
+		return nil
+	}
+	encode := func(starts []uint64) ([]byte, error) { return codec.EncodeDirectory(starts), nil }
+	return &directorySink{
+		starts:       newPager(o, codec.PartDirectory, encode),
+		perTablePage: o.Layout.PageItems(codec.PartPieces),
+	}
+}
+
+func (s *directorySink) Add(p codec.Piece) {
+	if s.pieces%s.perTablePage == 0 {
+		s.starts.Add([]uint64{p.Start})
+	}
+	s.pieces++
+}
+
+func (s *directorySink) Err() error { return s.starts.Err() }
+
+func (s *directorySink) Close() error { return s.starts.Close() }
+
+func checkDirectory(ctx context.Context, a *Audit) error {
+	pages := a.Layout.Pages(codec.PartDirectory)
+	if pages == 0 || !a.table.placesKnown {
+		return nil
+	}
+	var starts fingerprint.Multiset
+	var tablePage uint64
+	err := eachPage(ctx, a, codec.PartDirectory, pages, decodeDirectory, func(page *codec.Directory) {
+		for _, start := range *page {
+			starts.Add(tablePage, start)
+			tablePage++
+		}
+	})
+	if err != nil {
+		return err
+	}
+	a.Require(starts == a.table.pageStarts, codec.PartDirectory, "its directory does not match its document table")
+	return nil
+}
