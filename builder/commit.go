@@ -32,6 +32,7 @@ func (w *Writer) Checkpoint(ctx context.Context) error {
 	return w.do(ctx, func() error { return w.checkpoint(ctx) })
 }
 
+// checkpoint sorts, deletes, merges and commits all that has been added so far.
 func (w *Writer) checkpoint(ctx context.Context) error {
 	if err := w.admitAll(ctx); err != nil {
 		return err

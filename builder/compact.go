@@ -17,6 +17,8 @@ func (w *Writer) Compact(ctx context.Context) error {
 	return w.do(ctx, func() error { return w.compact(ctx) })
 }
 
+// compact goes once through the segments, and merges each with as many of the following
+// ones as fit.
 func (w *Writer) compact(ctx context.Context) error {
 	for from := 0; from < len(w.catalog.Segments); from++ {
 		rest := w.catalog.Segments[from:]

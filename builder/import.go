@@ -102,6 +102,7 @@ func (im *importer) run(ctx context.Context, set *segment.Set, theirs codec.Cata
 	return nil
 }
 
+// importSegment copies one segment, unless all its documents are skipped.
 func (im *importer) importSegment(ctx context.Context, s *segment.Segment) error {
 	w := im.writer
 	im.current = s

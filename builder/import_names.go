@@ -41,6 +41,7 @@ func (im *importer) settleNames(ctx context.Context) error {
 	return im.settleBatch(ctx, batch, nameBytes)
 }
 
+// settleBatch looks up the names of some pieces together, and settles each in turn.
 func (im *importer) settleBatch(ctx context.Context, batch []segment.Piece, nameBytes uint64) error {
 	w := im.writer
 	w.work.Reserve(w.work.Budget.SortCost(0, uint64(len(batch)), nameBytes))
@@ -78,6 +79,7 @@ func (im *importer) settlePiece(ctx context.Context, p segment.Piece, known *loo
 	return nil
 }
 
+// settleDocument applies the rules for names to the document that starts with p.
 func (im *importer) settleDocument(ctx context.Context, p segment.Piece, known *lookup) error {
 	w := im.writer
 	e := &write.Entry{Piece: codec.Piece{Name: im.source.prefix + p.Name}, Source: im.source.path}

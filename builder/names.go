@@ -35,6 +35,7 @@ func (h *addHistory) reset(nextDoc uint64) {
 // met reports whether the add has brought a document, as a new one or again.
 func (h *addHistory) met(doc uint64) bool { return doc >= h.firstDoc || h.skipped.Contains(doc) }
 
+// noteSuffix remembers that a name has become NAME#n.
 func (h *addHistory) noteSuffix(given string, n int) {
 	if n <= 2 {
 		return // Most repeated names come only twice.

@@ -70,7 +70,7 @@ func (w *Writer) otherText(ctx context.Context, stored *segment.Piece, text io.R
 		n, err := io.ReadFull(failureMarker{text}, buf[:size])
 		var failure readFailure
 		if errors.As(err, &failure) {
-			return nil, failure.cause
+			return nil, failure.error
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -93,9 +93,7 @@ func (w *Writer) otherText(ctx context.Context, stored *segment.Piece, text io.R
 // compressed file is not taken for the one that io.ReadFull reports.
 type failureMarker struct{ source io.Reader }
 
-type readFailure struct{ cause error }
-
-func (f readFailure) Error() string { return f.cause.Error() }
+type readFailure struct{ error }
 
 func (m failureMarker) Read(b []byte) (int, error) {
 	n, err := m.source.Read(b)

@@ -149,9 +149,6 @@ func (w *Writer) flush(ctx context.Context) error {
 
 // flushFirst stages the chunk's first n entries, which are the admitted ones.
 func (w *Writer) flushFirst(ctx context.Context, n int) error {
-	if n == 0 {
-		return nil
-	}
 	w.admitted = admitted{} // From now on, their segment answers for their names.
 	return w.buffer.Flush(ctx, n)
 }

@@ -48,8 +48,6 @@ func (s *anchorsSink) Add(sample Sample) {
 	}
 }
 
-func (s *anchorsSink) Err() error { return nil }
-
 func (s *anchorsSink) Close() error {
 	layout := &s.out.Layout
 	pages := s.out.Stage(codec.PartAnchors)
@@ -59,6 +57,7 @@ func (s *anchorsSink) Close() error {
 	return pages.Close()
 }
 
+// checkAnchorPages only decodes, for it takes walks to tell whether an anchor is right.
 func checkAnchorPages(ctx context.Context, a *Audit) error {
 	return eachPage(ctx, a, codec.PartAnchors, a.Layout.Pages(codec.PartAnchors), decodeAnchors, nil)
 }

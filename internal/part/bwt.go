@@ -34,6 +34,7 @@ func Sides(s codec.Settings) []bidi.Side {
 	return []bidi.Side{bidi.Left, bidi.Right}
 }
 
+// bwtID returns the part that holds the BWT of a side.
 func bwtID(side bidi.Side) codec.Part { return codec.PartBWT + codec.Part(side) }
 
 func declareBWT(side bidi.Side) *Of[rankselect.Page] {
@@ -52,6 +53,7 @@ func decodeBWT(in Context, encoded []byte, number uint64) (*rankselect.Page, err
 	return in.DecodeBWT(encoded, number, in.CArray)
 }
 
+// A bwtSink cuts the rows of one direction into pages.
 type bwtSink struct{ symbols *pager[uint16] }
 
 func newBWTSink(o *Output, side bidi.Side) bwtSink {
@@ -64,8 +66,6 @@ func newBWTSink(o *Output, side bidi.Side) bwtSink {
 }
 
 func (s bwtSink) Add(symbols []uint16) { s.symbols.Add(symbols) }
-
-func (s bwtSink) Err() error { return s.symbols.Err() }
 
 func (s bwtSink) Close() error {
 	s.symbols.endPage() // The row past the end has a page too, which may be empty.

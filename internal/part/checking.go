@@ -151,6 +151,14 @@ func (a *Audit) Sound() bool {
 	return len(a.damage) == 0
 }
 
+// Finish ends an audit. Where the overlap that it has read is in doubt, the next
+// segment is not held against it.
+func (a *Audit) Finish() {
+	if a.damaged(codec.PartPieces) || a.damaged(codec.PartText) || !a.table.deletionsKnown {
+		a.Store.overlap = nil
+	}
+}
+
 func (a *Audit) damaged(id codec.Part) bool { return a.Damage(id) != nil }
 
 // A decoder is the Decode of a part. A part's checks name its function, since Go lets

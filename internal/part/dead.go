@@ -52,6 +52,8 @@ func (s *deadSink) Add(row uint64) {
 	s.pending.Rows.Add(uint32(row % s.perPage))
 }
 
+// endPagesBefore writes pages until the given one is the next. Each says how many rows
+// are dead before it, so that counting those in an interval reads only two pages.
 func (s *deadSink) endPagesBefore(number uint64) {
 	for s.pages.Count() < number {
 		s.pending.Rows.RunOptimize()
@@ -59,13 +61,6 @@ func (s *deadSink) endPagesBefore(number uint64) {
 		s.pending.Before += s.pending.Rows.GetCardinality()
 		s.pending.Rows.Clear()
 	}
-}
-
-func (s *deadSink) Err() error {
-	if s.pages == nil {
-		return nil
-	}
-	return s.pages.Err()
 }
 
 func (s *deadSink) Close() error {
@@ -77,6 +72,7 @@ func (s *deadSink) Close() error {
 	return s.pages.Close()
 }
 
+// checkDeadCounts checks that as many rows are dead as the table implies.
 func checkDeadCounts(ctx context.Context, a *Audit) error {
 	var rows uint64
 	err := eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *codec.Dead) {

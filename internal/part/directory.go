@@ -24,6 +24,7 @@ func decodeDirectory(in Context, encoded []byte, number uint64) (*codec.Director
 	return in.DecodeDirectory(encoded, number)
 }
 
+// A directorySink keeps the start of each piece that opens a page of the table.
 type directorySink struct {
 	starts       *pager[uint64]
 	perTablePage uint64
@@ -48,10 +49,9 @@ func (s *directorySink) Add(p codec.Piece) {
 	s.pieces++
 }
 
-func (s *directorySink) Err() error { return s.starts.Err() }
-
 func (s *directorySink) Close() error { return s.starts.Close() }
 
+// checkDirectory compares the directory with the table, unless that is itself in doubt.
 func checkDirectory(ctx context.Context, a *Audit) error {
 	pages := a.Layout.Pages(codec.PartDirectory)
 	if pages == 0 || !a.table.placesKnown {

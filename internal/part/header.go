@@ -25,14 +25,13 @@ func newHeaderSink(o *Output) Sink[[]uint16] { return headerSink{o} }
 
 func (headerSink) Add([]uint16) {}
 
-func (headerSink) Err() error { return nil }
-
 func (s headerSink) Close() error {
 	pages := s.out.Stage(codec.PartHeader)
 	pages.Put(codec.EncodeHeader(s.out.Header))
 	return pages.Close()
 }
 
+// gatherHeader reads the header. Its counts are checked along with the BWTs and the text.
 func gatherHeader(_ context.Context, a *Audit) error {
 	header, err := a.Segment.Header()
 	if err != nil {

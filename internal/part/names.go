@@ -24,6 +24,7 @@ func decodeNames(in Context, encoded []byte, number uint64) (*codec.Names, error
 	return in.DecodeNames(encoded, number)
 }
 
+// A namesSink groups the names by the page of their hash.
 type namesSink struct {
 	pages   *PageWriter
 	total   uint64      // the pages that there will be
@@ -39,6 +40,8 @@ func (s *namesSink) Add(name codec.Name) {
 	s.pending = append(s.pending, name)
 }
 
+// endPagesBefore writes the page that is being filled, and empty ones after it, until
+// the given page is the next.
 func (s *namesSink) endPagesBefore(number uint64) {
 	for s.pages.Count() < number {
 		s.pages.Put(codec.EncodeNames(s.pending), nil)
@@ -46,13 +49,12 @@ func (s *namesSink) endPagesBefore(number uint64) {
 	}
 }
 
-func (s *namesSink) Err() error { return s.pages.Err() }
-
 func (s *namesSink) Close() error {
 	s.endPagesBefore(s.total)
 	return s.pages.Close()
 }
 
+// checkNames checks that the look-up has each document of the table once, and no other.
 func checkNames(ctx context.Context, a *Audit) error {
 	var names fingerprint.Multiset
 	err := eachPage(ctx, a, codec.PartNames, a.Layout.Pages(codec.PartNames), decodeNames, func(page *codec.Names) {

@@ -5,6 +5,17 @@
 // its checks. Sorting, merging and repair all turn out the same few streams, and a
 // writer subscribes to one of them, so merging needs nothing more from a part.
 // writing.go has what writers share, and checking.go what checks share.
+//
+// To add a part that is derived from the others, start from names.go:
+//
+//   - give it an ID, and say how many pages it has for a [codec.Layout];
+//   - write a [Sink] for the stream in [Subscription] that it follows from;
+//   - write its decoder, which must refuse any bytes that it cannot use;
+//   - write a check that decodes each page, and holds it against what the [Audit]
+//     knows or can read;
+//   - list it in [All].
+//
+// Adding, merging, importing, repairing and verifying then take it along.
 package part
 
 import "github.com/ixstore/ixstore/codec"

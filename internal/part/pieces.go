@@ -25,6 +25,7 @@ var Pieces = &Of[codec.Pieces]{
 	},
 }
 
+// A piecesSink fills the pages of the table one piece at a time.
 type piecesSink struct{ table *pager[codec.Piece] }
 
 func newPiecesSink(o *Output) Sink[codec.Piece] {
@@ -37,8 +38,6 @@ func (s piecesSink) Add(p codec.Piece) {
 		s.table.endPage()
 	}
 }
-
-func (s piecesSink) Err() error { return s.table.Err() }
 
 func (s piecesSink) Close() error { return s.table.Close() }
 
@@ -111,6 +110,7 @@ func gatherTable(ctx context.Context, a *Audit) error {
 	return nil
 }
 
+// checkPlace checks what holds for any piece, live or deleted.
 func (s *tableScan) checkPlace(index uint64, p *codec.Piece) {
 	a := s.audit
 	adjacent := p.Start == s.sum.Rows && p.MetadataStart == s.sum.MetadataBytes
@@ -124,6 +124,8 @@ func (s *tableScan) checkPlace(index uint64, p *codec.Piece) {
 	s.sum.NameBytes += uint64(len(p.Name))
 }
 
+// noteFacts adds what a piece implies for the samples, the BWTs, the names and the
+// directory.
 func (s *tableScan) noteFacts(index uint64, p *codec.Piece) {
 	layout := &s.audit.Layout
 	facts := &s.audit.table
@@ -139,6 +141,8 @@ func (s *tableScan) noteFacts(index uint64, p *codec.Piece) {
 	}
 }
 
+// countLiveOrDeleted adds a piece to one of the two totals. Only live pieces need to
+// follow each other, for a merge may have dropped some pieces of a deleted document.
 func (s *tableScan) countLiveOrDeleted(index uint64, p *codec.Piece) error {
 	a := s.audit
 	if !a.table.deletionsKnown {
@@ -164,6 +168,8 @@ func (s *tableScan) countLiveOrDeleted(index uint64, p *codec.Piece) error {
 	return nil
 }
 
+// compareWithCatalog holds the totals against the record. A fault in one total makes
+// the later ones meaningless, so it blames only the first part that can be the cause.
 func (s *tableScan) compareWithCatalog() {
 	a := s.audit
 	record := &a.Layout.Segment

@@ -27,6 +27,7 @@ func decodeSamples(in Context, encoded []byte, number uint64) (*codec.Samples, e
 	return in.DecodeSamples(encoded, number)
 }
 
+// A samplesSink groups the samples by the page of their row.
 type samplesSink struct {
 	layout *codec.Layout
 	pages  *PageWriter
@@ -45,6 +46,8 @@ func (s *samplesSink) Add(sample Sample) {
 	s.positions = append(s.positions, sample.Position)
 }
 
+// endPagesBefore writes the page that is being filled, and empty ones after it, until
+// the given page is the next.
 func (s *samplesSink) endPagesBefore(number uint64) {
 	for s.pages.Count() < number {
 		s.pages.Put(s.layout.EncodeSamples(s.rows, s.positions), nil)
@@ -52,8 +55,6 @@ func (s *samplesSink) endPagesBefore(number uint64) {
 		s.positions = s.positions[:0]
 	}
 }
-
-func (s *samplesSink) Err() error { return s.pages.Err() }
 
 func (s *samplesSink) Close() error {
 	s.endPagesBefore(s.layout.Pages(codec.PartSamples))
@@ -86,6 +87,7 @@ func (c *samplesCheck) addPage(a *Audit, number uint64, bwt *rankselect.Page) er
 	return nil
 }
 
+// compareWithTable is called once all pages of a sound BWT have been added.
 func (c *samplesCheck) compareWithTable(a *Audit) {
 	if a.damaged(codec.PartPieces) {
 		return

@@ -27,6 +27,7 @@ func decodeText(in Context, encoded []byte, number uint64) (*codec.Text, error) 
 	return in.DecodeText(encoded, number)
 }
 
+// newTextSink returns nil for a store that keeps neither text nor spelling.
 func newTextSink(o *Output) Sink[[]byte] {
 	if o.Layout.Pages(codec.PartText) == 0 {
 		return nil
@@ -74,6 +75,8 @@ type textScan struct {
 	buf    []byte
 }
 
+// readPiece counts the letters of a piece and checks its separator. For a deep
+// verification it also takes their fingerprint.
 func (s *textScan) readPiece(ctx context.Context, index uint64, p *codec.Piece) error {
 	const step = 256 << 10 // letters between two looks at the context
 	a := s.audit
@@ -129,13 +132,5 @@ func checkOverlap(a *Audit, index uint64, p *codec.Piece) error {
 func compareLetters(a *Audit) {
 	if !a.damaged(codec.PartBWT) {
 		a.Require(!a.text.lettersDiffer, codec.PartText, "its text does not have the letters of its index")
-	}
-}
-
-// Finish ends an audit. Where the overlap that it has read is in doubt, the next
-// segment is not held against it.
-func (a *Audit) Finish() {
-	if a.damaged(codec.PartPieces) || a.damaged(codec.PartText) || !a.table.deletionsKnown {
-		a.Store.overlap = nil
 	}
 }

@@ -36,13 +36,11 @@ type Sample struct{ Row, Position uint64 }
 // A NewSink starts to write a part. It returns nil if the segment has no use for it.
 type NewSink[T any] func(*Output) Sink[T]
 
-// A Sink turns a stream into pages. It keeps its first error, so the loops that feed
-// it need not look after each item.
+// A Sink turns a stream into pages. Add returns no error, so that the loops which feed
+// it stay tight. They look at [Output.Err] now and then.
 type Sink[T any] interface {
 	// Add takes the next item, and keeps no reference to a slice.
 	Add(item T)
-	// Err returns the first error so far.
-	Err() error
 	// Close writes the last pages, and returns the first error.
 	Close() error
 }
@@ -60,7 +58,22 @@ type Output struct {
 	// Record is the catalog's record. It is complete once all parts are closed.
 	Record codec.Segment
 
-	sizes sync.Mutex // guards the stored sizes in Record
+	mu  sync.Mutex // guards err, and the stored sizes in Record
+	err error
+}
+
+// Err returns the first failure to encode or write a page of any part. There is no use
+// in going on after one. Closing that part returns it too.
+func (o *Output) Err() error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.err
+}
+
+func (o *Output) fail(err error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.err = cmp.Or(o.err, err)
 }
 
 // A PageWriter stages the pages of one part, and keeps its first error. After one
@@ -82,27 +95,28 @@ func (o *Output) Stage(id codec.Part) *PageWriter {
 
 // Put appends a page. It takes the results of an encoder, which may have failed.
 func (w *PageWriter) Put(page []byte, err error) {
-	if w.err == nil {
-		w.err = err
-	}
-	if w.err == nil {
-		w.err = w.staged.Append(page)
-	}
 	w.count++
 	w.size += uint64(len(page))
+	if w.err != nil {
+		return
+	}
+	if err == nil {
+		err = w.staged.Append(page)
+	}
+	if err != nil {
+		w.err = err
+		w.out.fail(err)
+	}
 }
 
 // Count returns how many pages have been put.
 func (w *PageWriter) Count() uint64 { return w.count }
 
-// Err returns the first error so far.
-func (w *PageWriter) Err() error { return w.err }
-
 // Close ends the part, and enters it into the segment's record.
 func (w *PageWriter) Close() error {
 	w.err = cmp.Or(w.err, w.staged.Close())
-	w.out.sizes.Lock()
-	defer w.out.sizes.Unlock()
+	w.out.mu.Lock()
+	defer w.out.mu.Unlock()
 	setStoredBytes(&w.out.Record, w.id, w.size)
 	return w.err
 }
@@ -115,6 +129,7 @@ type pager[T any] struct {
 	pending []T // less than a page
 }
 
+// newPager starts a part whose full pages have [codec.Settings.PageItems] items.
 func newPager[T any](o *Output, id codec.Part, encode func([]T) ([]byte, error)) *pager[T] {
 	return &pager[T]{pages: o.Stage(id), perPage: int(o.Layout.PageItems(id)), encode: encode}
 }
@@ -134,12 +149,11 @@ func (p *pager[T]) Add(items []T) {
 	}
 }
 
+// endPage writes the pending items as a page, however few they are.
 func (p *pager[T]) endPage() {
 	p.pages.Put(p.encode(p.pending))
 	p.pending = p.pending[:0]
 }
-
-func (p *pager[T]) Err() error { return p.pages.Err() }
 
 func (p *pager[T]) Close() error {
 	if len(p.pending) > 0 {

@@ -12,12 +12,14 @@ import (
 // copyDocuments feeds the streams of the pieces, the text and the metadata with what is
 // live in a group.
 func copyDocuments(ctx context.Context, out *write.Output, group *segment.Set) error {
-	c := documentCopier{table: out.Table(), text: out.Text(), metadata: out.Metadata()}
+	c := documentCopier{out: out, table: out.Table(), text: out.Text(), metadata: out.Metadata()}
 	err := c.copyGroup(ctx, group)
 	return cmp.Or(err, c.table.Close(), c.metadata.Close(), c.text.Close())
 }
 
+// A documentCopier feeds three streams in one pass over the document tables.
 type documentCopier struct {
+	out            *write.Output
 	table          *write.Table
 	text, metadata write.Stream[[]byte]
 	buf            []byte
@@ -55,7 +57,7 @@ func (c *documentCopier) copyPiece(ctx context.Context, p segment.Piece) error {
 	for from := p.Start; from < end; from += write.StepBytes {
 		to := min(from+write.StepBytes, end)
 		c.buf, err = p.Segment.AppendText(c.buf[:0], from, to, segment.AsAdded)
-		err = cmp.Or(err, c.text.Err(), ctx.Err())
+		err = cmp.Or(err, c.out.Err(), ctx.Err())
 		if err != nil {
 			return err
 		}

@@ -32,14 +32,14 @@ const blockRows = 4096
 type interleaver struct {
 	plan    rowPlan
 	inputs  [2]*rowReader // the second may be nil
-	out     *write.Direction
+	streams *write.Direction
 	written uint64 // rows
 }
 
 // interleave feeds and closes the streams of one direction.
 func interleave(ctx context.Context, out *write.Output, header codec.Header, inputs []*segment.Index, plan rowPlan) error {
 	layout := out.Layout()
-	x := interleaver{plan: plan, out: out.Direction(plan.side)}
+	x := interleaver{plan: plan, streams: out.Direction(plan.side)}
 	symbolOf := header.Symbols(layout.Alphabet)
 	var total uint64
 	for i, ix := range inputs {
@@ -56,19 +56,21 @@ func interleave(ctx context.Context, out *write.Output, header codec.Header, inp
 		x.inputs[i] = r
 		total += ix.Rows
 	}
-	err := x.run(ctx, total, min(layout.PageRows(), blockRows))
+	err := x.run(ctx, out, total, min(layout.PageRows(), blockRows))
 	if err == nil && x.written != layout.Rows {
 		err = inputs[0].Damaged("its index and its document table disagree")
 	}
-	return cmp.Or(err, x.out.Close())
+	return cmp.Or(err, x.streams.Close())
 }
 
-func (x *interleaver) run(ctx context.Context, total, blockLen uint64) error {
+// run deals out the total rows of the inputs a block at a time, and sends on those that
+// are kept, without their flags.
+func (x *interleaver) run(ctx context.Context, out *write.Output, total, blockLen uint64) error {
 	block := make([]uint16, blockLen)
 	for at := uint64(0); at < total; at += blockLen {
 		rows := block[:min(blockLen, total-at)]
 		err := x.deal(rows, at)
-		err = cmp.Or(err, x.out.Rows.Err(), ctx.Err())
+		err = cmp.Or(err, out.Err(), ctx.Err())
 		if err != nil {
 			return err
 		}
@@ -83,7 +85,7 @@ func (x *interleaver) run(ctx context.Context, total, blockLen uint64) error {
 			rows[kept] = row & rowSymbol
 			kept++
 		}
-		x.out.Rows.Add(rows[:kept])
+		x.streams.Rows.Add(rows[:kept])
 		x.written += uint64(kept)
 	}
 	return nil
@@ -131,11 +133,11 @@ func (x *interleaver) sendFlags(flags uint16, row uint64) {
 		position := input.positions[0]
 		input.positions = input.positions[1:]
 		if kept {
-			x.out.Samples.Add(part.Sample{Row: row, Position: x.plan.positions.renumber(position)})
+			x.streams.Samples.Add(part.Sample{Row: row, Position: x.plan.positions.renumber(position)})
 		}
 	}
 	if kept && flags&rowDead != 0 {
-		x.out.DeadRows.Add(row)
+		x.streams.DeadRows.Add(row)
 	}
 }
 

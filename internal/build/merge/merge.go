@@ -64,6 +64,7 @@ func fitsWalk(work *write.Workspace, group []codec.Segment) bool {
 	return need <= free && liveRows(group...) <= work.Budget.MergeRows
 }
 
+// liveRows counts the rows that a merge of some segments would keep.
 func liveRows(segments ...codec.Segment) uint64 {
 	var rows uint64
 	for _, s := range segments {

@@ -54,6 +54,7 @@ type deletion struct {
 	record codec.Segment // the segment's record without them
 }
 
+// findPieces takes the pieces of those documents whose numbers the segment can have.
 func (d *deletion) findPieces(ctx context.Context, docs *roaring64.Bitmap, lastDoc uint64) error {
 	next := docs.Iterator()
 	next.AdvanceIfNeeded(d.from.BaseDoc)

@@ -33,6 +33,7 @@ func (w *walks) PositionsByPredecessor(ctx context.Context, fault string) part.P
 	return c
 }
 
+// newPositionCheck makes large batches, for locating reads each page once for a batch.
 func (w *walks) newPositionCheck(ctx context.Context, fault string) *positionCheck {
 	size := max(w.ix.Stepper(bidi.Left).Lanes(), budget.VerifyLocateRows(w.memory))
 	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size}

@@ -73,6 +73,7 @@ func (m *meter) Read(key codec.Key, use func([]byte) error) error {
 	})
 }
 
+// count adds a page to its part, unless it has been counted or is out of turn.
 func (m *meter) count(key codec.Key, size int) (isNew bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

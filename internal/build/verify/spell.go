@@ -41,6 +41,7 @@ type speller struct {
 	stretches []stretch // by the waypoint that they start from
 }
 
+// Spell takes the two rounds, with as many waypoints as the budget allows.
 func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error) {
 	// There are 64 waypoints to a page if they fit, and at most one to eight rows.
 	shift := max(uint(w.ix.PageBits)-6, 3)

@@ -131,6 +131,8 @@ func (j Job) checkPages(ctx context.Context, audit *part.Audit) error {
 	return nil
 }
 
+// checkDeep takes all parts through the deep step. Their order matters: the samples are
+// checked through the BWT, and the anchors through the samples.
 func checkDeep(ctx context.Context, audit *part.Audit) error {
 	for _, spec := range part.All {
 		if err := runCheck(ctx, audit, spec, spec.Check.Deep); err != nil {
@@ -160,6 +162,7 @@ func blamable() []codec.Part {
 	return ids
 }
 
+// damageOf lists the faults of a finished audit, in order of part.
 func damageOf(audit *part.Audit) []Damage {
 	var all []Damage
 	for _, id := range blamable() {

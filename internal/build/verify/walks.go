@@ -27,6 +27,7 @@ type walks struct {
 // manyLanes is more walks at once than a stepper asks for while its pages are in memory.
 const manyLanes = 1 << 12
 
+// InThreads hands each page to whichever thread asks first, and counts it as progress.
 func (w *walks) InThreads(ctx context.Context, pages uint64, work func(context.Context, iter.Seq[uint64]) error) error {
 	var taken atomic.Uint64
 	numbers := func(yield func(uint64) bool) {
@@ -52,6 +53,7 @@ func (w *walks) InThreads(ctx context.Context, pages uint64, work func(context.C
 	return g.Wait()
 }
 
+// RowsBeforeEnds starts each walk at the row that is the index of the piece.
 func (w *walks) RowsBeforeEnds(ctx context.Context, steps func(uint64, *codec.Piece) (uint64, error)) (fingerprint.Multiset, error) {
 	var rows fingerprint.Multiset
 	// A lane's ID counts the steps that it has left.

@@ -79,11 +79,9 @@ func (c *Chunk) extend(n int) {
 func (c *Chunk) Finish() { c.text = append(c.text, 0) }
 
 // Filter drops the entries from first on for which keep reports false, and closes
-// the gaps. keep may rename an entry. After an error the chunk is of no use.
+// the gaps. There must be an entry first, and keep may rename one. After an error the
+// chunk is of no use.
 func (c *Chunk) Filter(first int, keep func(i int, e *Entry) (bool, error)) error {
-	if first == len(c.Entries) {
-		return nil
-	}
 	// Where the next entry that is kept goes:
 	index := first
 	textAt := c.Entries[first].Piece.Start

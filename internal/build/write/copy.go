@@ -64,6 +64,7 @@ func (w *Workspace) Copy(ctx context.Context, from Import) (codec.Segment, error
 	return record, nil
 }
 
+// copyPart copies the encoded pages of a part, and decodes none.
 func copyPart(ctx context.Context, out *Output, from Import, spec *part.Spec) error {
 	s := from.Segment
 	want := spec.Pages(s.Layout)
@@ -73,7 +74,7 @@ func copyPart(ctx context.Context, out *Output, from Import, spec *part.Spec) er
 	pages := out.parts.Stage(spec.ID)
 	err := from.Snapshot.Scan(ctx, s.Key(spec.ID, 0).Object, spec.ID, func(page []byte) error {
 		pages.Put(page, nil)
-		return pages.Err()
+		return out.Err()
 	})
 	err = cmp.Or(err, pages.Close())
 	if err == nil && pages.Count() != want {

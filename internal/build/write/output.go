@@ -37,6 +37,9 @@ func (o *Output) Layout() *codec.Layout { return &o.parts.Layout }
 // SetHeader gives the segment its letters, with zero counts. It comes before any rows.
 func (o *Output) SetHeader(h codec.Header) { o.parts.Header = h }
 
+// Err returns the first failure of any part so far.
+func (o *Output) Err() error { return o.parts.Err() }
+
 // Finish returns the record of a segment whose streams are all closed.
 func (o *Output) Finish() codec.Segment {
 	o.work.unreadable = true
@@ -68,16 +71,6 @@ func (s Stream[T]) Add(item T) {
 	for _, sink := range s {
 		sink.Add(item)
 	}
-}
-
-// Err returns an error that some part has met so far.
-func (s Stream[T]) Err() error {
-	for _, sink := range s {
-		if err := sink.Err(); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Close ends all the parts, and returns the first error. It goes from last to first,

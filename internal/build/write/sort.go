@@ -37,8 +37,8 @@ func (w *Workspace) Sort(ctx context.Context, c *Chunk, n int) (codec.Segment, e
 		g.Go(func() error { return s.run(ctx, job, side, w.Budget) })
 	}
 	g.Go(func() error { return writeEntries(out, entries) })
-	g.Go(func() error { return writeBytes(ctx, out.Metadata(), metadata) })
-	g.Go(func() error { return writeBytes(ctx, out.Text(), text) })
+	g.Go(func() error { return writeBytes(ctx, out, out.Metadata(), metadata) })
+	g.Go(func() error { return writeBytes(ctx, out, out.Text(), text) })
 	if err := g.Wait(); err != nil {
 		return codec.Segment{}, err
 	}
@@ -67,10 +67,10 @@ func writeEntries(out *Output, entries []Entry) error {
 }
 
 // writeBytes feeds a stream all of its bytes, and closes it.
-func writeBytes(ctx context.Context, stream Stream[[]byte], all []byte) error {
+func writeBytes(ctx context.Context, out *Output, stream Stream[[]byte], all []byte) error {
 	for run := range slices.Chunk(all, StepBytes) {
 		stream.Add(run)
-		if stream.Err() != nil || ctx.Err() != nil {
+		if out.Err() != nil || ctx.Err() != nil {
 			break
 		}
 	}

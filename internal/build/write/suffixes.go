@@ -48,6 +48,8 @@ func (s *sorter) run(ctx context.Context, job sortJob, side bidi.Side, limits bu
 	return sortDirection(ctx, job, side, narrow, s.suffixArray[:n])
 }
 
+// allocate makes room for so many rows. Only in the alphabet of all bytes can there be
+// too many symbols for one byte.
 func (s *sorter) allocate(rows int, alphabet codec.Alphabet) {
 	*s = sorter{} // The old arrays can be collected before the new ones are made.
 	s.suffixArray = mem.Large[int32](rows)
@@ -58,6 +60,8 @@ func (s *sorter) allocate(rows int, alphabet codec.Alphabet) {
 	}
 }
 
+// sortDirection sorts in the given arrays, and feeds the streams of one direction a
+// page at a time, so the whole BWT is never in memory.
 func sortDirection[S uint8 | uint16](ctx context.Context, job sortJob, side bidi.Side, symbols []S, suffixArray []int32) error {
 	fillSymbols(job, side, symbols)
 	if err := sais.Sort(ctx, symbols, suffixArray, len(job.header.Counts)); err != nil {
@@ -75,7 +79,7 @@ func sortDirection[S uint8 | uint16](ctx context.Context, job sortJob, side bidi
 	page := make([]uint16, min(int(layout.PageRows()), len(suffixArray)))
 	var row uint64
 	for positions := range slices.Chunk(suffixArray, len(page)) {
-		if out.Rows.Err() != nil || ctx.Err() != nil {
+		if job.out.Err() != nil || ctx.Err() != nil {
 			break
 		}
 		bwt := page[:len(positions)]
