@@ -34,6 +34,21 @@ type Walk[S any] struct {
 	After func(lanes []Lane[S], symbols []uint16) ([]Lane[S], error)
 }
 
+// EachLane returns an After that calls stepped for one lane at a time, which reports
+// whether that lane goes on. A lane ends anyway at a separator.
+func EachLane[S any](stepped func(lane *Lane[S], symbol uint16) bool) func([]Lane[S], []uint16) ([]Lane[S], error) {
+	return func(lanes []Lane[S], symbols []uint16) ([]Lane[S], error) {
+		kept := 0
+		for i := range lanes {
+			if stepped(&lanes[i], symbols[i]) && symbols[i] != 0 {
+				lanes[kept] = lanes[i]
+				kept++
+			}
+		}
+		return lanes[:kept], nil
+	}
+}
+
 // LaneBytes is about the memory that a lane takes, besides its State.
 const LaneBytes = 16
 

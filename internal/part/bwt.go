@@ -7,7 +7,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 	"github.com/ixstore/ixstore/rankselect"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Checks are the steps in which a part is verified. Each step is taken for all parts

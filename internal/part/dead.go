@@ -6,7 +6,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Dead has the rows that no longer count: those of deleted pieces, and those that

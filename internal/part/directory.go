@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Directory has the position at which each page of the document table starts, so that

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Names is the name look-up: the first piece of each document, by the hash of its

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Pieces is the document table: the name, number and place of each piece.

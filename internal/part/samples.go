@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 	"github.com/ixstore/ixstore/rankselect"
 )
 

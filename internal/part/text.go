@@ -6,7 +6,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
+	"github.com/ixstore/ixstore/internal/fingerprint"
 )
 
 // Text is the pieces in compressed blocks, with a zero byte after each piece. A store

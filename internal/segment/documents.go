@@ -27,7 +27,11 @@ func (set *Set) Named(name string) iter.Seq2[Piece, error] {
 			}
 			for _, entry := range entries {
 				p, ok, err := s.LivePiece(entry.Piece, name)
-				if (ok || err != nil) && !yield(p, err) || err != nil {
+				if err != nil {
+					yield(p, err)
+					return
+				}
+				if ok && !yield(p, nil) {
 					return
 				}
 			}
@@ -106,7 +110,9 @@ func (p Piece) AppendDocument(dst []byte, from, to uint64, spelling Spelling) ([
 		if end <= from {
 			break
 		}
-		if dst, err = p.Segment.AppendText(dst, p.Start+from-p.Offset, p.Start+end-p.Offset, spelling); err != nil {
+		position := p.Start + from - p.Offset
+		dst, err = p.Segment.AppendText(dst, position, position+end-from, spelling)
+		if err != nil {
 			return dst, err
 		}
 		from = end
@@ -136,7 +142,10 @@ func (r *documentReader) Read(b []byte) (int, error) {
 		return 0, err
 	}
 	r.piece = p
-	b, err = p.AppendDocument(b[:0], r.from, min(r.to, r.from+uint64(min(len(b), 1<<20))), r.spelling)
+	// However large the caller's buffer, the context is asked again soon.
+	const mostAtOnce = 1 << 20
+	end := min(r.to, r.from+uint64(min(len(b), mostAtOnce)))
+	b, err = p.AppendDocument(b[:0], r.from, end, r.spelling)
 	if err != nil {
 		return 0, err
 	}

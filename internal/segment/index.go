@@ -52,31 +52,3 @@ func (s *Segment) Index() (*Index, error) {
 	s.index.CompareAndSwap(nil, ix)
 	return s.index.Load(), nil
 }
-
-// A Stepper takes LF steps in batches.
-type Stepper struct {
-	ix      *Index
-	session *fm.Session
-	side    bidi.Side
-}
-
-// Stepper returns a Stepper on the BWT that extends words on the given side.
-func (ix *Index) Stepper(side bidi.Side) *Stepper { return &Stepper{ix, ix.Begin(), side} }
-
-// Lanes returns how many rows a call should have.
-func (s *Stepper) Lanes() int {
-	if s.ix.Fits(codec.PartBWT) {
-		return fm.NarrowWidth
-	}
-	return s.ix.MaxLanes(32)
-}
-
-// Follow is fm.Session.Follow.
-func (s *Stepper) Follow(rows []uint64, symbols []uint16) error {
-	return s.session.Follow(s.side, rows, symbols)
-}
-
-// Prepend is fm.Session.Prepend.
-func (s *Stepper) Prepend(rows []uint64, symbols []uint16) error {
-	return s.session.Prepend(s.side, rows, symbols)
-}

@@ -40,22 +40,9 @@ func (s *Segment) Piece(index uint64) (Piece, error) {
 // PieceAt returns the piece that holds a position, or that the separator there
 // follows.
 func (s *Segment) PieceAt(position uint64) (Piece, error) {
-	var number uint64
-	if pages := s.Pages(codec.PartPieces); pages > 1 {
-		per := s.PageItems(codec.PartDirectory)
-		var d *codec.Directory
-		first, err := lastWhere(s.Pages(codec.PartDirectory), func(i uint64) (_ bool, err error) {
-			d, err = s.directory.get(i)
-			return err == nil && (*d)[0] <= position, err
-		})
-		if err == nil {
-			d, err = s.directory.get(first)
-		}
-		if err != nil {
-			return Piece{}, err
-		}
-		after, _ := slices.BinarySearch(*d, position+1)
-		number = first*per + uint64(max(after, 1)-1)
+	number, err := s.tablePageOf(position)
+	if err != nil {
+		return Piece{}, err
 	}
 	page, err := s.pieces.get(number)
 	if err != nil {
@@ -67,6 +54,27 @@ func (s *Segment) PieceAt(position uint64) (Piece, error) {
 		return Piece{}, s.Damaged("a position lies in no piece")
 	}
 	return Piece{&pieces[i], s, number*s.PageItems(codec.PartPieces) + uint64(i)}, nil
+}
+
+// tablePageOf looks up in the directory which page of the document table has the
+// piece at a position. A table of one page has no directory.
+func (s *Segment) tablePageOf(position uint64) (uint64, error) {
+	if s.Pages(codec.PartPieces) <= 1 {
+		return 0, nil
+	}
+	number, err := lastWhere(s.Pages(codec.PartDirectory), func(i uint64) (bool, error) {
+		starts, err := s.directory.get(i)
+		return err == nil && (*starts)[0] <= position, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	starts, err := s.directory.get(number)
+	if err != nil {
+		return 0, err
+	}
+	after, _ := slices.BinarySearch(*starts, position+1)
+	return number*s.PageItems(codec.PartDirectory) + uint64(max(after, 1)-1), nil
 }
 
 // lastWhere returns the last i below n for which holds is true, given that it
@@ -116,7 +124,11 @@ func (s *Segment) LivePieces() iter.Seq2[Piece, error] {
 			if err == nil {
 				deleted, err = p.Deleted()
 			}
-			if !deleted && !yield(p, err) || err != nil {
+			if err != nil {
+				yield(p, err)
+				return
+			}
+			if !deleted && !yield(p, nil) {
 				return
 			}
 		}

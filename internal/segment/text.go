@@ -116,13 +116,17 @@ func (s *Segment) PrefetchText(positions []uint64) {
 	var addresses [fm.NarrowWidth]uintptr
 	for chunk := range slices.Chunk(positions, fm.NarrowWidth/2) {
 		for i, position := range chunk {
-			if page := position >> s.PageBits; page < uint64(len(s.text.slots)) {
-				if t := s.text.slots[page].Load(); t != nil {
-					word := uintptr(position & (s.PageRows() - 1) / 8)
-					addresses[2*i] = uintptr(unsafe.Pointer(unsafe.SliceData(t.Lo))) + word
-					addresses[2*i+1] = uintptr(unsafe.Pointer(unsafe.SliceData(t.Hi))) + word
-				}
+			number := position >> s.PageBits
+			if number >= uint64(len(s.text.slots)) {
+				continue
 			}
+			block := s.text.slots[number].Load()
+			if block == nil {
+				continue
+			}
+			offset := uintptr(position & (s.PageRows() - 1) / 8)
+			addresses[2*i] = uintptr(unsafe.Pointer(unsafe.SliceData(block.Lo))) + offset
+			addresses[2*i+1] = uintptr(unsafe.Pointer(unsafe.SliceData(block.Hi))) + offset
 		}
 		rankselect.Prefetch(addresses[:2*len(chunk)])
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/build/bitset"
-	"github.com/ixstore/ixstore/internal/build/lanes"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -19,16 +19,19 @@ func RowsOf(ctx context.Context, s *segment.Segment, side bidi.Side, pieces bits
 	found := bitset.New(s.Rows)
 	// In a sound index no row is reached twice. In a damaged one a walk may never end.
 	reachedTwice := false
-	walks := lanes.New(ctx, ix.Stepper(side), func(_ *lanes.Lane, symbol uint16, row uint64) bool {
+	mark := func(lane *fm.Lane[struct{}], symbol uint16) bool {
 		if symbol != 0 {
-			reachedTwice = reachedTwice || found.Has(row)
-			found.Add(row)
+			reachedTwice = reachedTwice || found.Has(lane.Row)
+			found.Add(lane.Row)
 		}
 		return !reachedTwice
-	})
+	}
+	session := ix.Begin()
+	defer session.End()
+	walks := fm.NewWalker(ctx, session, fm.Walk[struct{}]{Side: side, MaxLanes: s.MaxLanes(0), After: fm.EachLane(mark)})
 	for piece := range pieces.All() {
 		found.Add(piece)
-		if err := walks.Start(piece, lanes.Lane{}); err != nil {
+		if err := walks.Start(piece, struct{}{}); err != nil {
 			return nil, err
 		}
 	}

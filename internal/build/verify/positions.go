@@ -4,8 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/budget"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -16,8 +18,8 @@ type positionCheck struct {
 	ix        *segment.Index
 	fault     string
 	batchSize int
-	// back, if set, first takes each row one letter back.
-	back *segment.Stepper
+	// back says that each row first goes one letter back.
+	back bool
 
 	rows []uint64
 	want []uint64 // the position of each
@@ -29,13 +31,19 @@ func (w *walks) Positions(ctx context.Context, fault string) part.PositionCheck 
 
 func (w *walks) PositionsByPredecessor(ctx context.Context, fault string) part.PositionCheck {
 	c := w.newPositionCheck(ctx, fault)
-	c.back = w.ix.Stepper(bidi.Left)
+	c.back = true
 	return c
 }
 
+// expectedBytes is what a row takes beside its lane: itself, its position and its state.
+const expectedBytes = 24
+
 // newPositionCheck makes large batches, for locating reads each page once for a batch.
 func (w *walks) newPositionCheck(ctx context.Context, fault string) *positionCheck {
-	size := max(w.ix.Stepper(bidi.Left).Lanes(), budget.VerifyLocateRows(w.memory))
+	size := max(budget.VerifyLocateRows(w.memory), fm.NarrowWidth)
+	if !w.ix.Fits(codec.PartBWT, codec.PartSamples) {
+		size = max(size, w.ix.MaxLanes(expectedBytes)/w.threads)
+	}
 	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size}
 }
 
@@ -49,7 +57,7 @@ func (c *positionCheck) Expect(row, position uint64) error {
 }
 
 func (c *positionCheck) Flush() error {
-	if c.back != nil {
+	if c.back {
 		if err := c.stepBack(); err != nil {
 			return err
 		}
@@ -68,7 +76,9 @@ func (c *positionCheck) Flush() error {
 // stepBack replaces each row by its predecessor, and drops those that start a piece.
 func (c *positionCheck) stepBack() error {
 	symbols := make([]uint16, len(c.rows))
-	if err := c.back.Follow(c.rows, symbols); err != nil {
+	session := c.ix.Begin()
+	defer session.End()
+	if err := session.Follow(bidi.Left, c.rows, symbols); err != nil {
 		return err
 	}
 	kept := 0

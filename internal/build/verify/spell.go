@@ -8,8 +8,8 @@ import (
 
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/budget"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
-	"github.com/ixstore/ixstore/internal/build/lanes"
+	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -33,10 +33,18 @@ const (
 	stretchBytes = int64(unsafe.Sizeof(stretch{}))
 )
 
+// A spelling is the state of a walk along one stretch.
+type spelling struct {
+	id     uint64 // its waypoint or piece
+	text   fingerprint.Text
+	weight uint64 // of the next letter that is put in front
+}
+
 // A speller spells one BWT.
 type speller struct {
 	ix        *segment.Index
 	side      bidi.Side
+	maxLanes  int       // of each thread
 	shift     uint      // waypoint i is row i<<shift
 	stretches []stretch // by the waypoint that they start from
 }
@@ -49,6 +57,7 @@ func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error)
 		shift++
 	}
 	s := &speller{ix: w.ix, side: side, shift: shift, stretches: make([]stretch, w.ix.Rows>>shift+1)}
+	s.maxLanes = w.ix.MaxLanes(int(unsafe.Sizeof(spelling{}))) / w.threads
 	held := int64(len(s.stretches)) * stretchBytes
 	w.cache.Reserve(held)
 	defer w.cache.Reserve(-held)
@@ -62,14 +71,16 @@ func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error)
 
 // walkFromWaypoints is the first round, for the waypoints in some pages.
 func (s *speller) walkFromWaypoints(ctx context.Context, pages iter.Seq[uint64]) error {
-	batch := s.newBatch(ctx, func(waypoint uint64, found stretch) { s.stretches[waypoint] = found })
+	session := s.ix.Begin()
+	defer session.End()
+	batch := s.newWalker(ctx, session, func(waypoint uint64, found stretch) { s.stretches[waypoint] = found })
 	gap := uint64(1) << s.shift
 	for page := range pages {
 		start := page << s.ix.PageBits
 		end := min(start+s.ix.PageRows(), s.ix.Rows)
 		firstWaypoint := (start + gap - 1) &^ (gap - 1)
 		for row := firstWaypoint; row < end; row += gap {
-			if err := batch.Start(row, lanes.Lane{ID: row >> s.shift, Weight: 1}); err != nil {
+			if err := batch.Start(row, spelling{id: row >> s.shift, weight: 1}); err != nil {
 				return err
 			}
 		}
@@ -80,13 +91,15 @@ func (s *speller) walkFromWaypoints(ctx context.Context, pages iter.Seq[uint64])
 // walkFromSeparators is the second round.
 func (s *speller) walkFromSeparators(ctx context.Context) (part.Spelled, error) {
 	var spelled part.Spelled
-	batch := s.newBatch(ctx, func(piece uint64, first stretch) {
+	session := s.ix.Begin()
+	defer session.End()
+	batch := s.newWalker(ctx, session, func(piece uint64, first stretch) {
 		text := s.join(first)
 		spelled.Texts.Add(piece, text.Value)
 		spelled.Lengths.Add(piece, text.Length)
 	})
 	for piece := range s.ix.Pieces {
-		if err := batch.Start(piece, lanes.Lane{ID: piece, Weight: 1}); err != nil {
+		if err := batch.Start(piece, spelling{id: piece, weight: 1}); err != nil {
 			return part.Spelled{}, err
 		}
 	}
@@ -109,25 +122,27 @@ func (s *speller) join(at stretch) fingerprint.Text {
 	return text
 }
 
-// newBatch returns walks that each spell one stretch, and hand it to end.
-func (s *speller) newBatch(ctx context.Context, end func(id uint64, found stretch)) *lanes.Batch {
+// newWalker returns walks that each spell one stretch, and hand it to end.
+func (s *speller) newWalker(ctx context.Context, session *fm.Session, end func(id uint64, found stretch)) *fm.Walker[spelling] {
 	letters := s.ix.Header.Letters
 	betweenWaypoints := uint64(1)<<s.shift - 1
-	return lanes.New(ctx, s.ix.Stepper(s.side), func(l *lanes.Lane, symbol uint16, row uint64) bool {
+	stepped := func(lane *fm.Lane[spelling], symbol uint16) bool {
+		walk := &lane.State
 		if symbol == 0 {
-			end(l.ID, stretch{text: l.Text, next: startOfPiece})
+			end(walk.id, stretch{text: walk.text, next: startOfPiece})
 			return false
 		}
 		// Going back through a reversed piece meets its letters from left to right.
 		if s.side == bidi.Right {
-			l.Text.Append(letters[symbol-1])
+			walk.text.Append(letters[symbol-1])
 		} else {
-			l.Weight = l.Text.Prepend(letters[symbol-1], l.Weight)
+			walk.weight = walk.text.Prepend(letters[symbol-1], walk.weight)
 		}
-		if row&betweenWaypoints != 0 {
+		if lane.Row&betweenWaypoints != 0 {
 			return true
 		}
-		end(l.ID, stretch{text: l.Text, next: row >> s.shift})
+		end(walk.id, stretch{text: walk.text, next: lane.Row >> s.shift})
 		return false
-	})
+	}
+	return fm.NewWalker(ctx, session, fm.Walk[spelling]{Side: s.side, MaxLanes: s.maxLanes, After: fm.EachLane(stepped)})
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/build/fingerprint"
-	"github.com/ixstore/ixstore/internal/build/lanes"
+	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -23,9 +23,6 @@ type walks struct {
 	threads int
 	done    *progress
 }
-
-// manyLanes is more walks at once than a stepper asks for while its pages are in memory.
-const manyLanes = 1 << 12
 
 // InThreads hands each page to whichever thread asks first, and counts it as progress.
 func (w *walks) InThreads(ctx context.Context, pages uint64, work func(context.Context, iter.Seq[uint64]) error) error {
@@ -42,12 +39,8 @@ func (w *walks) InThreads(ctx context.Context, pages uint64, work func(context.C
 			}
 		}
 	}
-	threads := w.threads
-	if w.ix.Stepper(bidi.Left).Lanes() > manyLanes {
-		threads = 1 // One batch takes all the memory that there is for batches.
-	}
 	g, ctx := errgroup.WithContext(ctx)
-	for range threads {
+	for range w.threads {
 		g.Go(func() error { return work(ctx, numbers) })
 	}
 	return g.Wait()
@@ -56,18 +49,21 @@ func (w *walks) InThreads(ctx context.Context, pages uint64, work func(context.C
 // RowsBeforeEnds starts each walk at the row that is the index of the piece.
 func (w *walks) RowsBeforeEnds(ctx context.Context, steps func(uint64, *codec.Piece) (uint64, error)) (fingerprint.Multiset, error) {
 	var rows fingerprint.Multiset
-	// A lane's ID counts the steps that it has left.
-	batch := lanes.New(ctx, w.ix.Stepper(bidi.Left), func(l *lanes.Lane, _ uint16, row uint64) bool {
-		rows.Add(row, 0)
-		l.ID--
-		return l.ID > 0
-	})
+	// A lane's state is the steps that it has left.
+	stepped := func(lane *fm.Lane[uint64], _ uint16) bool {
+		rows.Add(lane.Row, 0)
+		lane.State--
+		return lane.State > 0
+	}
+	session := w.ix.Begin()
+	defer session.End()
+	batch := fm.NewWalker(ctx, session, fm.Walk[uint64]{Side: bidi.Left, MaxLanes: w.ix.MaxLanes(8), After: fm.EachLane(stepped)})
 	err := reader{w.ix.Segment}.EachPiece(func(index uint64, p *codec.Piece) error {
 		n, err := steps(index, p)
 		if err != nil || n == 0 {
 			return err
 		}
-		return batch.Start(index, lanes.Lane{ID: n})
+		return batch.Start(index, n)
 	})
 	if err != nil {
 		return 0, err

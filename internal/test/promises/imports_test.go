@@ -29,19 +29,34 @@ func under(path string, roots ...string) bool {
 // layers go from the bottom up. A package imports nothing from a layer above it,
 // or from another root of its own layer.
 var layers = [][]string{
-	{"rankselect"}, {"codec"}, {"internal/pagecache"}, {"internal/backend"}, {"store", "internal/segment"},
-	{"builder", "query"}, {"cmd", "examples", "bench"},
+	{"rankselect"},
+	{"codec"},
+	{"internal/budget", "internal/cost", "query/scan"},
+	{"internal/match/hypal/syntax"},
+	// The algorithms behind the kinds of pattern know nothing of stores.
+	{"internal/match/near", "internal/match/regex", "internal/match/hypal"},
+	{"internal/pagecache"},
+	{"internal/backend", "internal/fm"},
+	{"internal/part", "store"},
+	{"internal/segment"},
+	{"internal/match", "internal/build"},
+	{"internal/match/stringkind", "internal/match/regexkind", "internal/match/motifkind"},
+	{"internal/search"},
+	{"builder", "query"},
+	{"cmd", "examples", "bench"},
 }
 
+// layerOf returns the innermost root that a package lies under, or -1 for none.
 func layerOf(path string) (layer int, root string) {
-	for layer, roots := range layers {
-		for _, root := range roots {
-			if under(path, module+root) {
-				return layer, root
+	layer = -1
+	for i, roots := range layers {
+		for _, candidate := range roots {
+			if under(path, module+candidate) && len(candidate) > len(root) {
+				layer, root = i, candidate
 			}
 		}
 	}
-	return -1, ""
+	return layer, root
 }
 
 func TestImportsRunOneWay(t *testing.T) {
