@@ -4,12 +4,13 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/build/merge"
 )
 
 // Compact commits, and then merges the store into as few segments as the memory
-// budget allows, without the deleted text. It commits after each merge, so an
-// interrupted compaction keeps what it has done.
+// budget allows, without the deleted text, and in the newest format. It commits after
+// each merge, so an interrupted compaction keeps what it has done.
 func (w *Writer) Compact(ctx context.Context) error {
 	if err := w.Commit(ctx); err != nil {
 		return err
@@ -23,7 +24,7 @@ func (w *Writer) compact(ctx context.Context) error {
 	for from := 0; from < len(w.catalog.Segments); from++ {
 		rest := w.catalog.Segments[from:]
 		n := merge.LongestGroup(w.work, rest)
-		if n == 1 && rest[0].Deleted == 0 {
+		if n == 1 && rest[0].Deleted == 0 && rest[0].Format == codec.FormatVersion {
 			w.work.Report(rest[0].Symbols) // It is compact already.
 			continue
 		}

@@ -69,6 +69,11 @@ type Segment struct {
 	MetadataBytes uint64 `msgpack:"metadata_bytes"`
 	// Bytes is the encoded size of each part, indexed by [Part].
 	Bytes [NumParts]uint64 `msgpack:"bytes"`
+	// MoreBytes goes on from Bytes, for the parts from NumParts on.
+	MoreBytes [MaxParts - NumParts]uint64 `msgpack:"-"`
+	// Format is the version of the format that its pages are encoded in. Format 1 did
+	// not record that, so 0 stands for it.
+	Format uint8 `msgpack:"format,omitempty"`
 }
 
 // The Catalog is the one mutable record of a store. It is a msgpack map, as
@@ -135,8 +140,10 @@ func DecodeCatalog(b []byte) (Catalog, error) {
 	if err != nil {
 		return Catalog{}, corrupt(what, err.Error())
 	}
-	c := wire.toPublic()
-	err = c.validate()
+	c, err := wire.toPublic()
+	if err == nil {
+		err = c.validate()
+	}
 	if err != nil {
 		return Catalog{}, corrupt(what, err.Error())
 	}
@@ -167,7 +174,8 @@ func (c Catalog) validate() error {
 }
 
 func (s Segment) hasPossibleSizes() bool {
-	return s.Rows <= MaxRows &&
+	return s.Format <= FormatVersion &&
+		s.Rows <= MaxRows &&
 		s.Pieces > 0 &&
 		s.Pieces <= s.Rows &&
 		s.Documents <= s.Pieces &&

@@ -47,7 +47,7 @@ func (w *catalogV1) fromPublic(c Catalog) {
 	}
 }
 
-func (w *catalogV1) toPublic() Catalog {
+func (w *catalogV1) toPublic() (Catalog, error) {
 	c := Catalog{
 		Generation: w.generation,
 		Settings:   w.settings.toPublic(),
@@ -57,7 +57,7 @@ func (w *catalogV1) toPublic() Catalog {
 	for i := range w.segments {
 		c.Segments = append(c.Segments, w.segments[i].toPublic())
 	}
-	return c
+	return c, nil
 }
 
 type settingsV1 struct {

@@ -26,8 +26,12 @@ const (
 	PartNames                 // the name look-up
 	PartMetadata              // the documents' metadata, in compressed blocks
 	PartDead                  // dead rows, in an object of their own
-	NumParts                  // the number of parts
+	NumParts                  // the number of these parts
 )
+
+// MaxParts is more than the number of any part. Those from NumParts on are left for
+// parts that later formats add.
+const MaxParts Part = 24
 
 var partNames = [NumParts]string{
 	"catalog", "header", "bwt", "reverse_bwt", "samples", "anchors",

@@ -31,10 +31,13 @@ func TestRecordsAreReadStrictly(t *testing.T) {
 		"an array for the map": "\x01\x90",
 		"an unknown key":       change("segments", "segmentz"),
 		"a repeated key":       change("\xa7one_way", "\xa7no_text"),
-		"a missing key":        change("\x85\xaageneration\x07", "\x84"),
+		"a missing key":        change("\x86\xaageneration\x07", "\x85"),
 		"a short array":        change("\xa5bytes\x9c\x00", "\xa5bytes\x9b"),
 		"a long array":         change("\xa5bytes\x9c", "\xa5bytes\x9d\x00"),
 		"nil for an array":     change("\xa5bytes\x9c"+strings.Repeat("\x00", 12), "\xa5bytes\xc0"),
+		"no extension":         change("\xaaextensions\x91\x82\xa6format\x00\xa5bytes\x90", "\xaaextensions\x90"),
+		"a later segment":      change("\xa6format\x00", "\xa6format\x7f"),
+		"too many parts":       change("\xa5bytes\x90", "\xa5bytes\x9d"+strings.Repeat("\x01", 13)),
 		"keys out of order":    change("\xa7no_text\xc2\xa7one_way\xc2", "\xa7one_way\xc2\xa7no_text\xc2"),
 	} {
 		if c, err := codec.DecodeCatalog([]byte(b)); !errors.Is(err, codec.ErrCorrupt) {
@@ -46,7 +49,7 @@ func TestRecordsAreReadStrictly(t *testing.T) {
 func TestRecordsTakeMemoryInProportion(t *testing.T) {
 	empty := string(encoded(codec.EncodeCatalog(codec.Catalog{})))
 	// A million segments of one byte each.
-	b := []byte(strings.TrimSuffix(empty, "\xc0") + "\xdd\x00\x10\x00\x00" + strings.Repeat("\x80", 1<<20))
+	b := []byte(strings.TrimSuffix(empty, "\xc0\xaaextensions\xc0") + "\xdd\x00\x10\x00\x00" + strings.Repeat("\x80", 1<<20))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	_, err := codec.DecodeCatalog(b)

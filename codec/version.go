@@ -7,12 +7,13 @@ import (
 
 // FormatVersion is the version of the disk format that this release writes.
 // Every change to the bytes on disk raises it.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // formats lists every version of the format, by its number. Each has a file of its
 // own, which does not change once it is released.
 var formats = [FormatVersion + 1]format{
-	1: format1, // the first format
+	1: format1,
+	2: format2,
 }
 
 // A format makes the empty wire structs of one version. A wire struct is a record
@@ -27,7 +28,7 @@ type format struct {
 type wireCatalog interface {
 	record
 	fromPublic(Catalog)
-	toPublic() Catalog
+	toPublic() (Catalog, error)
 }
 
 type wireHeader interface {
@@ -44,9 +45,8 @@ type wirePieces interface {
 	toPublic(l Layout, count int) (Pieces, error)
 }
 
-// format returns the format of the segment's pages. A catalog of format 1 lists
-// only segments of that format.
-func (Segment) format() format { return formats[1] }
+// format returns the format of the segment's pages.
+func (s Segment) format() format { return formats[min(max(s.Format, 1), FormatVersion)] }
 
 var (
 	// ErrCorrupt is wrapped by every error about damaged stored data.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/part"
 )
 
 // Info describes a commit.
@@ -42,10 +43,10 @@ func describe(c codec.Catalog) Info {
 		info.Symbols += int64(s.Symbols)
 		info.DeletedSymbols += int64(s.Deleted)
 	}
-	for part := codec.PartHeader; part < codec.NumParts; part++ {
-		size := PartSize{Name: part.String()}
-		for _, s := range c.Segments {
-			size.Bytes += int64(s.Bytes[part])
+	for _, spec := range part.All {
+		size := PartSize{Name: spec.Name}
+		for i := range c.Segments {
+			size.Bytes += int64(part.StoredBytes(&c.Segments[i], spec.ID))
 		}
 		info.Parts = append(info.Parts, size)
 	}
@@ -80,7 +81,7 @@ func (s *Searcher) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	stats := Stats{ByIndex: s.answered.ByIndex.Load(), ByScan: s.answered.ByScan.Load()}
-	for part := range codec.NumParts {
+	for part := range codec.MaxParts {
 		n := s.reads[part]
 		for v := range s.open {
 			n += v.set.Reads(part)

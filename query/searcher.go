@@ -34,7 +34,7 @@ type Searcher struct {
 
 	mu    sync.Mutex
 	open  map[*view]bool
-	reads [codec.NumParts]int64 // by the views that are closed
+	reads [codec.MaxParts]int64 // by the views that are closed
 }
 
 // A view is a commit, open for as long as it is the current one or in use.

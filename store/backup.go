@@ -47,18 +47,14 @@ func (s *Store) backup(ctx context.Context, dest string) error {
 	if rest, err := filepath.Rel(s.dir.root, d.root); d.fs == s.dir.fs && err == nil && rest != "." && filepath.IsLocal(rest) {
 		return errors.New("it lies inside the store, and would be lost with it")
 	}
-	if err := s.hold(); err != nil {
-		return err
-	}
-	defer s.caches.unref()
-	return d.create(ctx, s.caches, sn)
+	return d.create(ctx, s.budget.tables, sn)
 }
 
 // copyObjects stages the objects of a snapshot under their own IDs and tokens.
 func (t *txn) copyObjects(ctx context.Context, from *snapshot) error {
 	for _, o := range from.view.objects {
 		t.drafts[o.id] = &draft{token: o.token}
-		for part := range codec.NumParts {
+		for part := range codec.MaxParts {
 			w := t.Stage(o.id, part)
 			if err := from.Scan(ctx, o.id, part, w.Append); err != nil {
 				_ = w.Close()

@@ -2,7 +2,6 @@ package store
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/pbnjay/memory"
@@ -19,10 +18,7 @@ type Budget struct {
 	bytes    int64
 	pages    *pagecache.Cache // each store has a sibling of it
 	searches *budget.Searches
-
-	mu     sync.Mutex
-	stores int    // that are open
-	caches caches // Pebble's, while a store is open
+	tables   *tablePool
 }
 
 // NewBudget returns a budget of so many bytes. Zero means half the memory of the
@@ -34,7 +30,12 @@ func NewBudget(bytes int64) (*Budget, error) {
 	if bytes == 0 {
 		bytes = defaultMemory()
 	}
-	return &Budget{bytes: bytes, pages: pagecache.New(budget.Cache(bytes)), searches: budget.NewSearches(bytes)}, nil
+	return &Budget{
+		bytes:    bytes,
+		pages:    pagecache.New(budget.Cache(bytes)),
+		searches: budget.NewSearches(bytes),
+		tables:   newTablePool(),
+	}, nil
 }
 
 func defaultMemory() int64 {
@@ -46,27 +47,4 @@ func defaultMemory() int64 {
 		return 1 << 30
 	}
 	return int64(total / 2)
-}
-
-// join counts one more open store, and returns the caches for its databases.
-func (b *Budget) join() caches {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.stores == 0 {
-		b.caches = newCaches()
-	}
-	b.stores++
-	return b.caches
-}
-
-// leave undoes join. Pebble's caches hold a goroutine, and C memory under cgo, so
-// they end with the last store.
-func (b *Budget) leave() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.stores--
-	if b.stores == 0 {
-		b.caches.unref()
-		b.caches = caches{}
-	}
 }

@@ -32,14 +32,17 @@ func (t *txn) commit(c codec.Catalog) error {
 	}
 	listed := c.Objects()
 	for _, id := range listed {
-		if _, ok := t.objects.Load().find(id); !ok && t.drafts[id] == nil {
+		if _, ok := t.objects.find(id); !ok && t.drafts[id] == nil {
 			return fmt.Errorf("the catalog lists object %d, which does not exist", id)
 		}
 	}
-	r := &record{nonce: newToken(), generation: c.Generation}
-	err = t.apply(page, listed)
+	r := &record{format: codec.FormatVersion, nonce: newToken(), generation: c.Generation}
+	err = t.apply(r.nonce, page, listed)
 	if err == nil {
 		err = t.persist(r)
+	}
+	if err == nil && t.record.format < r.format {
+		err = t.dir.raiseMarker()
 	}
 	var name string
 	if err == nil {
@@ -55,7 +58,7 @@ func (t *txn) commit(c codec.Catalog) error {
 }
 
 // apply brings the writer's database to the new state. Nobody else sees it yet.
-func (t *txn) apply(catalog []byte, listed []codec.ObjectID) error {
+func (t *txn) apply(nonce token, catalog []byte, listed []codec.ObjectID) error {
 	unlisted := func(o object) bool {
 		_, ok := slices.BinarySearch(listed, o.id)
 		return !ok
@@ -69,7 +72,7 @@ func (t *txn) apply(catalog []byte, listed []codec.ObjectID) error {
 	if err != nil {
 		return err
 	}
-	name, err := t.writeTable([]entry{{codec.Key{}, catalog}})
+	name, err := t.writeTable(nonce, []entry{{codec.Key{}, catalog}})
 	if err != nil {
 		return err
 	}
@@ -81,13 +84,16 @@ func (t *txn) apply(catalog []byte, listed []codec.ObjectID) error {
 	if err != nil {
 		return err
 	}
-	t.objects.Store(&all)
+	t.objects = all
 	return t.excise(unlisted)
 }
 
 // persist makes the database durable, and describes it in r.
 func (t *txn) persist(r *record) (err error) {
-	r.objects = *t.objects.Load()
+	r.objects = t.objects
+	if r.tables, err = t.makeReadable(r); err != nil {
+		return err
+	}
 	if r.files, err = t.db.files(); err != nil {
 		return err
 	}

@@ -53,7 +53,7 @@ func (d directory) checkVacant() error {
 // create makes a store: a copy of from, or an empty one if from is nil. The
 // draft marker comes first and is renamed last, so whatever an interruption
 // leaves is no store, and is known to be safe to clear.
-func (d directory) create(ctx context.Context, c caches, from *snapshot) error {
+func (d directory) create(ctx context.Context, pool *tablePool, from *snapshot) error {
 	if err := d.checkVacant(); err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (d directory) create(ctx context.Context, c caches, from *snapshot) error {
 	}
 	err = d.makeDraft()
 	if err == nil {
-		err = d.fill(ctx, c, from)
+		err = d.fill(ctx, pool, from)
 	}
 	if err == nil {
 		err = d.fs.Rename(d.path(draftFile), d.path(markerFile))
@@ -131,13 +131,14 @@ func (d directory) makeDraft() error {
 }
 
 // fill makes the first commit.
-func (d directory) fill(ctx context.Context, c caches, from *snapshot) error {
-	db, err := openDatabase(d, c, &record{}, false)
+func (d directory) fill(ctx context.Context, pool *tablePool, from *snapshot) error {
+	none := &record{format: codec.FormatVersion}
+	db, err := openDatabase(d, none, false)
 	if err != nil {
 		return err
 	}
 	catalog := codec.Catalog{NextObject: 1}
-	t := newTxn(d, db, "", &record{}, catalog)
+	t := newTxn(db, newTableSet(d, pool, nil, nil, nil), "", none, catalog)
 	defer func() { _ = t.Close() }()
 	if from != nil {
 		catalog = from.Catalog()

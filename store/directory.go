@@ -7,14 +7,9 @@ import (
 	"io/fs"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"syscall"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/storefs"
 )
 
@@ -38,27 +33,6 @@ func (d directory) path(names ...string) string {
 	return d.fs.PathJoin(append([]string{d.root}, names...)...)
 }
 
-// marker returns the marker of a format. Its checksum tells damage from a
-// newer format.
-func marker(version uint64) string {
-	line := fmt.Sprintf("ixstore format %d", version)
-	return fmt.Sprintf("%s %016x\n", line, xxhash.Sum64String(line))
-}
-
-func checkMarker(file, text string) error {
-	var version uint64
-	if words := strings.Fields(text); len(words) > 2 {
-		version, _ = strconv.ParseUint(words[2], 10, 64)
-	}
-	switch {
-	case version == 0 || !strings.HasPrefix(text, marker(version)):
-		return damaged(file, "the format marker fails its checksum")
-	case version > codec.FormatVersion:
-		return fmt.Errorf("%w: %s has format %d, and this release reads up to %d", ErrNewerFormat, file, version, codec.FormatVersion)
-	}
-	return nil
-}
-
 // check returns nil for a store, and ErrNotFound where one may be created.
 func (d directory) check() error {
 	info, err := d.fs.Stat(d.root)
@@ -76,11 +50,8 @@ func (d directory) check() error {
 	}
 	// On a file system that ignores case, "ixstore" must not pass for the marker.
 	if slices.Contains(names, markerFile) {
-		text, err := storefs.ReadFile(d.fs, d.path(markerFile), 256)
-		if err != nil {
-			return err
-		}
-		return checkMarker(d.path(markerFile), string(text))
+		_, err := d.readMarker()
+		return err
 	}
 	draft := slices.Contains(names, draftFile)
 	for _, name := range names {
@@ -125,11 +96,11 @@ func (d directory) readRecord(name string) (*record, error) {
 	if err != nil {
 		return nil, missingIsDamage(file, err)
 	}
-	r, ok := decodeRecord(b)
-	if !ok || recordName(r.generation, b) != name {
+	r, err := decodeRecord(file, b)
+	if err == nil && recordName(r.generation, b) != name {
 		return nil, damaged(file, "the commit record fails its checksum")
 	}
-	return r, nil
+	return r, err
 }
 
 // pin reads a record and keeps writers from removing the files that it lists.

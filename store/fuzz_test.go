@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
@@ -11,22 +12,31 @@ import (
 	"github.com/ixstore/ixstore/codec"
 )
 
-var someObjects = objects{{id: 3, token: token{1}, pages: [codec.NumParts]uint64{2: 7}}, {id: 900}}
+var someObjects = objects{{id: 3, token: token{1}, tagged: true, pages: [codec.MaxParts]uint64{2: 7, 13: 1}}, {id: 900}}
 
 func FuzzRecord(f *testing.F) {
-	f.Add((&record{generation: 5, objects: someObjects, files: []string{"MANIFEST-000001", "000005.sst"}}).encode())
+	for format := range uint64(codec.FormatVersion) {
+		r := &record{format: format + 1, generation: 5, objects: someObjects, files: []string{"MANIFEST-000001", "000005.sst"}}
+		r.tables = []tableSpan{{name: "000005.sst", first: codec.Key{Object: 3, Part: 2}, last: codec.Key{Object: 3, Part: 13}}}
+		f.Add(r.encode())
+	}
 	f.Fuzz(func(t *testing.T, b []byte) {
-		if r, ok := decodeRecord(b); ok {
-			if again, ok := decodeRecord(r.encode()); !ok || !reflect.DeepEqual(r, again) {
-				t.Errorf("%+v came back as %+v", r, again)
+		r, err := decodeRecord("record", b)
+		if err != nil {
+			if !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrNewerFormat) {
+				t.Error(err)
 			}
+		} else if again, err := decodeRecord("record", r.encode()); err != nil || !reflect.DeepEqual(r, again) {
+			t.Errorf("%+v came back as %+v, %v", r, again, err)
 		}
 	})
 }
 
 func FuzzHead(f *testing.F) {
-	b := (&head{someObjects, []uint64{100, 0}, []byte("catalog")}).encode()
-	f.Add(b[:len(b)-8])
+	for format := range uint64(codec.FormatVersion) {
+		b := (&head{format + 1, someObjects, []uint64{100, 0}, []byte("catalog")}).encode()
+		f.Add(b[:len(b)-8])
+	}
 	f.Fuzz(func(t *testing.T, b []byte) {
 		h, err := decodeHead("head", appendChecksum(slices.Clone(b)))
 		if err != nil {
@@ -61,7 +71,8 @@ func FuzzNames(f *testing.F) {
 		if _, ok := parseRecordName(name); ok && !record.MatchString(name) {
 			t.Errorf("%q passes for a record", name)
 		}
-		if checkMarker("", name) == nil && !strings.HasPrefix(name, "ixstore format 1 ") {
+		version, _, err := cutMarker("", []byte(name))
+		if err == nil && !strings.HasPrefix(name, fmt.Sprintf("ixstore format %d ", version)) {
 			t.Errorf("%q passes for a marker", name)
 		}
 	})

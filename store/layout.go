@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math/bits"
@@ -49,7 +48,7 @@ func (o *object) first(part codec.Part) (n uint64) {
 	return n
 }
 
-func (o *object) total() uint64 { return o.first(codec.NumParts) }
+func (o *object) total() uint64 { return o.first(codec.MaxParts) }
 
 func (o *object) indexBytes() uint64 {
 	return 4*o.total() + (o.total()+blockPages-1)/blockPages*(8+sealBytes)
@@ -95,13 +94,14 @@ func decodeIndexBlock(b []byte) (offsets []uint64, ok bool) {
 //	| marker line | objects | size of each page stream| catalog | XXH64 (8) |
 //	+-------------+---------+-------------------------+---------+-----------+
 type head struct {
+	format  uint64
 	objects objects
 	sizes   []uint64
 	catalog []byte
 }
 
 func (h *head) encode() []byte {
-	b := h.objects.append([]byte(marker(codec.FormatVersion)))
+	b := h.objects.append([]byte(marker(h.format)), h.format)
 	for _, size := range h.sizes {
 		b = binary.AppendUvarint(b, size)
 	}
@@ -113,16 +113,16 @@ func appendChecksum(b []byte) []byte {
 }
 
 func decodeHead(file string, b []byte) (*head, error) {
-	line := bytes.IndexByte(b, '\n') + 1
-	if err := checkMarker(file, string(b[:line])); err != nil {
+	format, rest, err := cutMarker(file, b)
+	if err != nil {
 		return nil, err
 	}
 	end := len(b) - 8
-	if end < line || binary.LittleEndian.Uint64(b[end:]) != xxhash.Sum64(b[:end]) {
+	if len(rest) < 8 || binary.LittleEndian.Uint64(b[end:]) != xxhash.Sum64(b[:end]) {
 		return nil, damaged(file, "checksum mismatch")
 	}
-	d := decoder{b: b[line:end]}
-	h := &head{objects: d.objects()}
+	d := decoder{b: rest[:len(rest)-8]}
+	h := &head{format: format, objects: d.objects(format)}
 	for range h.objects {
 		h.sizes = append(h.sizes, d.number())
 	}

@@ -151,7 +151,8 @@ func TestPagesAreAPebbleDatabase(t *testing.T) {
 	page, closer, err := db.Get(key.Append(nil))
 	ok(t, err)
 	defer closer.Close()
-	if string(page) != string(large.Page(key)) || db.FormatMajorVersion() != pebble.FormatTableFormatV6 {
+	const tagBytes = 8
+	if string(page[:len(page)-tagBytes]) != string(large.Page(key)) || db.FormatMajorVersion() != pebble.FormatTableFormatV6 {
 		t.Errorf("wrong page, or format %v", db.FormatMajorVersion())
 	}
 	_, _, err = db.Get(codec.Key{Object: 2, Part: codec.PartText}.Append(nil))

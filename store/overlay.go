@@ -22,7 +22,6 @@ import (
 type overlay struct {
 	*vfs.MemFS
 	dir     directory
-	open    *descriptors
 	tables  []string // those of the commit that it was opened at
 	reading sstable.ReaderOptions
 	linkErr error // of the last Link
@@ -48,12 +47,11 @@ func (o *overlay) Open(name string, opts ...vfs.OpenOption) (vfs.File, error) {
 	if !isTable(name) {
 		return o.MemFS.Open(name, opts...)
 	}
-	o.open.makeRoom()
 	f, err := o.dir.fs.Open(o.onDisk(name), opts...)
 	if err != nil {
 		return nil, err
 	}
-	return checkTable(o.open.count(f), o.reading)
+	return checkTable(f, o.reading)
 }
 
 func (o *overlay) Stat(name string) (vfs.FileInfo, error) {

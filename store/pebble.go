@@ -1,16 +1,11 @@
 package store
 
 import (
-	"bytes"
-	"context"
-	"errors"
+	"encoding/binary"
 	"fmt"
-	"io"
-	"io/fs"
 	"math"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/cockroachdb/pebble/v2"
@@ -25,36 +20,12 @@ const (
 	// pebbleFormat is the first format with a checksum on table footers.
 	// Changing it changes codec.FormatVersion.
 	pebbleFormat = pebble.FormatTableFormatV6
-	// blockCacheBytes holds the index blocks of about 3 GB of pages.
-	blockCacheBytes = 6 << 20
+	// Pebble reads tables only to ingest them, so its caches can be small.
+	blockCacheBytes = 256 << 10
+	fileCacheTables = 4
 	// manifestBytes bounds the history that opening has to replay.
 	manifestBytes = 8 << 10
-	minOpenTables = 16
-	maxOpenTables = 512
 )
-
-// The caches are shared by all the databases of a Budget, so that memory and
-// descriptors do not grow with the number of stores or snapshots.
-type caches struct {
-	blocks *pebble.Cache
-	files  *pebble.FileCache
-	tables *descriptors
-}
-
-func newCaches() caches {
-	limit := openTableLimit()
-	return caches{pebble.NewCache(blockCacheBytes), pebble.NewFileCache(1, limit), &descriptors{most: 2 * int64(limit)}}
-}
-
-func (c caches) ref() {
-	c.blocks.Ref()
-	c.files.Ref()
-}
-
-func (c caches) unref() {
-	c.files.Unref()
-	c.blocks.Unref()
-}
 
 // quiet is a logger that neither prints nor exits.
 type quiet struct{}
@@ -87,11 +58,11 @@ func guard(call func() error) (err error) {
 // pebbleOptions leave Pebble no flush or compaction in the background, where guard
 // could not catch a Fatalf: every change is an ingest or an excise of whole tables.
 // Without a listener for DataCorruption, damage would be a Fatalf too.
-func pebbleOptions(o *overlay, c caches, readOnly bool) *pebble.Options {
+func pebbleOptions(o *overlay, files *pebble.FileCache, readOnly bool) *pebble.Options {
 	opts := &pebble.Options{
 		FS:                          o,
-		Cache:                       c.blocks,
-		FileCache:                   c.files,
+		CacheSize:                   blockCacheBytes,
+		FileCache:                   files,
 		ReadOnly:                    readOnly,
 		FormatMajorVersion:          pebbleFormat,
 		DisableWAL:                  true,
@@ -114,7 +85,8 @@ func pebbleOptions(o *overlay, c caches, readOnly bool) *pebble.Options {
 	return opts
 }
 
-// A database is Pebble, opened at one commit.
+// A database is Pebble, opened at one commit. A writer adds and drops tables through
+// it. Pages are read from the tables themselves: see [tableSet].
 type database struct {
 	*pebble.DB
 	overlay *overlay
@@ -122,8 +94,8 @@ type database struct {
 }
 
 // openDatabase opens the commit of r. A record without files gives a new database.
-func openDatabase(d directory, c caches, r *record, readOnly bool) (*database, error) {
-	o := &overlay{MemFS: vfs.NewMem(), dir: d, open: c.tables}
+func openDatabase(d directory, r *record, readOnly bool) (*database, error) {
+	o := &overlay{MemFS: vfs.NewMem(), dir: d}
 	for _, name := range r.files {
 		var data []byte
 		var err error
@@ -141,7 +113,9 @@ func openDatabase(d directory, c caches, r *record, readOnly bool) (*database, e
 			return nil, err
 		}
 	}
-	opts := pebbleOptions(o, c, readOnly)
+	files := pebble.NewFileCache(1, fileCacheTables)
+	defer files.Unref() // The database has a reference of its own.
+	opts := pebbleOptions(o, files, readOnly)
 	o.reading = opts.MakeReaderOptions()
 	db := &database{overlay: o, tables: opts.MakeWriterOptions(0, pebbleFormat.MaxTableFormat())}
 	err := guard(func() (err error) {
@@ -171,68 +145,38 @@ func readManifest(d directory, name string, r *record) ([]byte, error) {
 
 func (db *database) close() error { return guard(db.Close) }
 
-func (db *database) read(key codec.Key, use func([]byte) error) error {
-	var page []byte
-	var closer io.Closer
+// liveTables returns the tables that make up the database now.
+func (db *database) liveTables() ([]tableSpan, error) {
+	var levels [][]pebble.SSTableInfo
 	err := guard(func() (err error) {
-		// Get drops the error of a value that lies outside its key's block. None
-		// does: that takes blob files, or two versions of a key in one table.
-		page, closer, err = db.Get(key.Append(make([]byte, 0, codec.KeyLen)))
+		levels, err = db.SSTables()
 		return err
 	})
 	if err != nil {
-		return db.readError(key, err)
+		return nil, err
 	}
-	defer func() { _ = closer.Close() }()
-	return use(page)
-}
-
-func (db *database) scan(_ context.Context, key codec.Key, count uint64, use func([]byte) error) error {
-	for end := key.Page + count; key.Page < end; key.Page++ {
-		if err := db.read(key, use); err != nil {
-			return err
+	var spans []tableSpan
+	for _, t := range slices.Concat(levels...) {
+		name := t.BackingSSTNum.String() + ".sst"
+		first, firstOK := decodeKey(t.Smallest.UserKey)
+		last, lastOK := decodeKey(t.Largest.UserKey)
+		if !firstOK || !lastOK || first.Object != last.Object {
+			return nil, damaged(db.overlay.dir.path(pagesDir, name), "its keys are not those of one object")
 		}
+		spans = append(spans, tableSpan{name: name, first: first, last: last})
 	}
-	return nil
+	return spans, nil
 }
 
-// readError blames the data unless the operating system failed.
-func (db *database) readError(key codec.Key, err error) error {
-	place := fmt.Sprintf("%s: %v", db.fileOf(key), key)
-	var errno syscall.Errno
-	switch {
-	case errors.Is(err, pebble.ErrNotFound):
-		return damaged(place, "the page is missing")
-	case errors.Is(err, fs.ErrNotExist):
-		return damaged(place, "the file is missing")
-	case errors.As(err, &errno):
-		return fmt.Errorf("read %s: %w", place, errno)
+// decodeKey is the inverse of [codec.Key.Append].
+func decodeKey(b []byte) (key codec.Key, ok bool) {
+	if len(b) != codec.KeyLen {
+		return key, false
 	}
-	cause, _, _ := strings.Cut(err.Error(), "\n")
-	return damaged(place, cause)
-}
-
-func (db *database) liveTables() (tables []pebble.SSTableInfo, err error) {
-	err = guard(func() error {
-		levels, err := db.SSTables()
-		tables = slices.Concat(levels...)
-		return err
-	})
-	return tables, err
-}
-
-func tableName(t pebble.SSTableInfo) string { return t.BackingSSTNum.String() + ".sst" }
-
-// fileOf returns the table that should hold key, or else their directory.
-func (db *database) fileOf(key codec.Key) string {
-	k := key.Append(nil)
-	tables, _ := db.liveTables()
-	for _, t := range tables {
-		if bytes.Compare(t.Smallest.UserKey, k) <= 0 && bytes.Compare(k, t.Largest.UserKey) <= 0 {
-			return db.overlay.dir.path(pagesDir, tableName(t))
-		}
-	}
-	return db.overlay.dir.path(pagesDir)
+	key.Object = codec.ObjectID(binary.BigEndian.Uint64(b))
+	key.Part = codec.Part(b[8])
+	key.Page = binary.BigEndian.Uint64(b[9:])
+	return key, true
 }
 
 // files lists what makes up the database now.
@@ -254,24 +198,16 @@ func (db *database) files() ([]string, error) {
 	}
 	tables, err := db.liveTables()
 	for _, t := range tables {
-		files = append(files, tableName(t))
+		files = append(files, t.name)
 	}
 	slices.Sort(files)
 	return slices.Compact(files), err
-}
-
-func (db *database) catalog() (c codec.Catalog, err error) {
-	err = db.read(codec.Key{}, func(b []byte) (err error) {
-		c, err = codec.DecodeCatalog(b)
-		return err
-	})
-	return c, err
 }
 
 // span covers the objects from first to last.
 func span(first, last codec.ObjectID) pebble.KeyRange {
 	return pebble.KeyRange{
 		Start: codec.Key{Object: first}.Append(nil),
-		End:   codec.Key{Object: last, Part: codec.NumParts}.Append(nil),
+		End:   codec.Key{Object: last, Part: codec.MaxParts}.Append(nil),
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -39,11 +40,14 @@ func (r *remote) publish(sn *snapshot) error {
 	if p.present, err = r.bucket.List(r.ctx, objectsPrefix); err != nil {
 		return err
 	}
-	h := &head{objects: sn.view.objects}
+	h := &head{format: codec.FormatVersion, objects: slices.Clone(sn.view.objects)}
+	for i := range h.objects {
+		h.objects[i].tagged = false // In a bucket, seals do the work of tags.
+	}
 	if h.catalog, err = codec.EncodeCatalog(sn.view.catalog); err != nil {
 		return err
 	}
-	if h.sizes, err = p.uploadAll(sn, old); err != nil {
+	if h.sizes, err = p.uploadAll(sn, h.objects, old); err != nil {
 		return err
 	}
 	if err := r.switchTo(h.encode(), version); err != nil {
@@ -57,11 +61,11 @@ func (r *remote) publish(sn *snapshot) error {
 	return nil
 }
 
-func (p *publisher) uploadAll(sn *snapshot, old *head) (sizes []uint64, err error) {
+func (p *publisher) uploadAll(sn *snapshot, all objects, old *head) (sizes []uint64, err error) {
 	var ctx context.Context
 	p.uploads, ctx = errgroup.WithContext(p.ctx)
 	p.uploads.SetLimit(budget.Uploads(sn.store.Memory(), chunkBytes))
-	for _, o := range sn.view.objects {
+	for _, o := range all {
 		if i, ok := old.objects.find(o.id); ok && old.objects[i] == o && p.complete(o.token, pageStream, old.sizes[i]) && p.complete(o.token, indexStream, o.indexBytes()) {
 			sizes = append(sizes, old.sizes[i])
 			continue
@@ -106,7 +110,7 @@ func (p *publisher) upload(ctx context.Context, sn *snapshot, o object) (uint64,
 		number++
 		return nil
 	}
-	for part := range codec.NumParts {
+	for part := range codec.MaxParts {
 		if err := sn.Scan(ctx, o.id, part, add); err != nil {
 			return 0, err
 		}

@@ -1,7 +1,7 @@
 package store
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -13,49 +13,32 @@ import (
 	"github.com/ixstore/ixstore/codec"
 )
 
-// A token tells an object from those that have the same ID in other stores.
-// It is random, and backups keep it.
-type token [16]byte
-
-// An object describes the pages under one ID.
-type object struct {
-	id    codec.ObjectID
-	token token
-	pages [codec.NumParts]uint64
-}
-
-// objects are sorted by ID.
-type objects []object
-
-func (os objects) find(id codec.ObjectID) (int, bool) {
-	return slices.BinarySearchFunc(os, id, func(o object, id codec.ObjectID) int { return cmp.Compare(o.id, id) })
-}
-
-func (os objects) has(key codec.Key) bool {
-	i, ok := os.find(key.Object)
-	return ok && key.Part < codec.NumParts && key.Page < os[i].pages[key.Part]
-}
-
 // A record fixes the state of the Pebble database at one commit. Pebble alone
 // cannot tell a truncated MANIFEST from one that is being written, and does
 // not know which tables other processes read.
 //
-//	+------------+------------+---------------+---------------+---------+-------+
-//	| nonce (16) | generation | MANIFEST size | MANIFEST hash | objects | files |
-//	+------------+------------+---------------+---------------+---------+-------+
+//	+--------+------------+------------+----------------------+---------+-------+--------+
+//	| marker | nonce (16) | generation | MANIFEST: size, hash | objects | files | tables |
+//	+--------+------------+------------+----------------------+---------+-------+--------+
 //
-//	objects: count, then for each: ID, token (16), the pages in each part
-//	files:   count, then for each: length, name
+//	files:  count, then for each: length, name
+//	tables: count, then for each: its place among the files, its object, and the part
+//	        and page of its first key and of its last
 //
 // Numbers are uvarints. The file's name is the generation and the XXH64 of
 // these bytes, so it is both a checksum and the identity of the commit.
+//
+// A record of format 1 has neither the marker line nor the tables. Only Pebble can then
+// say which keys each table has.
 type record struct {
+	format       uint64
 	nonce        token
 	generation   uint64
 	manifestSize uint64
 	manifestHash uint64
 	objects      objects
 	files        []string
+	tables       []tableSpan
 }
 
 func recordName(generation uint64, data []byte) string {
@@ -69,84 +52,86 @@ func parseRecordName(name string) (generation uint64, ok bool) {
 	return generation, err == nil && hashErr == nil && len(hash) == 16
 }
 
+// withCatalog returns some objects, after object 0 as it is in the record's commit.
+func (r *record) withCatalog(all objects) objects {
+	catalog := object{token: r.nonce, tagged: r.format > 1}
+	catalog.pages[codec.PartCatalog] = 1
+	return append(objects{catalog}, all...)
+}
+
 func (r *record) encode() []byte {
-	b := slices.Clone(r.nonce[:])
+	var b []byte
+	if r.format > 1 {
+		b = append(b, marker(r.format)...)
+	}
+	b = append(b, r.nonce[:]...)
 	b = binary.AppendUvarint(b, r.generation)
 	b = binary.AppendUvarint(b, r.manifestSize)
 	b = binary.AppendUvarint(b, r.manifestHash)
-	b = r.objects.append(b)
+	b = r.objects.append(b, r.format)
 	b = binary.AppendUvarint(b, uint64(len(r.files)))
-	for _, f := range r.files {
-		b = append(binary.AppendUvarint(b, uint64(len(f))), f...)
+	for _, name := range r.files {
+		b = binary.AppendUvarint(b, uint64(len(name)))
+		b = append(b, name...)
 	}
-	return b
-}
-
-func (os objects) append(b []byte) []byte {
-	b = binary.AppendUvarint(b, uint64(len(os)))
-	for _, o := range os {
-		b = append(binary.AppendUvarint(b, uint64(o.id)), o.token[:]...)
-		for _, n := range o.pages {
-			b = binary.AppendUvarint(b, n)
+	if r.format == 1 {
+		return b
+	}
+	b = binary.AppendUvarint(b, uint64(len(r.tables)))
+	for _, t := range r.tables {
+		b = binary.AppendUvarint(b, uint64(slices.Index(r.files, t.name)))
+		b = binary.AppendUvarint(b, uint64(t.first.Object))
+		for _, key := range []codec.Key{t.first, t.last} {
+			b = binary.AppendUvarint(b, uint64(key.Part))
+			b = binary.AppendUvarint(b, key.Page)
 		}
 	}
 	return b
 }
 
-func decodeRecord(b []byte) (*record, bool) {
+// decodeRecord is the inverse of [record.encode]. The name of the file is for messages.
+func decodeRecord(file string, b []byte) (*record, error) {
+	r := &record{format: 1}
+	// A record of format 1 starts with random bytes.
+	if bytes.HasPrefix(b, []byte(markerPrefix)) {
+		var err error
+		r.format, b, err = cutMarker(file, b)
+		if err != nil {
+			return nil, err
+		}
+	}
 	d := decoder{b: b}
-	r := &record{nonce: d.token(), generation: d.number(), manifestSize: d.number(), manifestHash: d.number(), objects: d.objects()}
+	r.nonce = d.token()
+	r.generation = d.number()
+	r.manifestSize = d.number()
+	r.manifestHash = d.number()
+	r.objects = d.objects(r.format)
 	for n := d.number(); n > 0 && !d.bad; n-- {
 		name := string(d.bytes(d.number()))
-		d.bad = d.bad || name == "" || name[0] == '.' || strings.ContainsAny(name, `/\`)
+		d.require(name != "" && name[0] != '.' && !strings.ContainsAny(name, `/\`))
 		r.files = append(r.files, name)
 	}
-	return r, d.done()
-}
-
-// A decoder yields zeros after its first fault.
-type decoder struct {
-	b   []byte
-	bad bool
-}
-
-func (d *decoder) done() bool { return !d.bad && len(d.b) == 0 }
-
-func (d *decoder) number() uint64 {
-	v, n := binary.Uvarint(d.b)
-	if n <= 0 {
-		*d = decoder{bad: true}
-		return 0
+	if r.format > 1 {
+		r.tables = d.tables(r.files)
 	}
-	d.b = d.b[n:]
-	return v
-}
-
-func (d *decoder) bytes(n uint64) []byte {
-	if n > uint64(len(d.b)) {
-		*d = decoder{bad: true}
-		return nil
+	if !d.done() {
+		return nil, damaged(file, "the commit record fails its checksum")
 	}
-	b := d.b[:n]
-	d.b = d.b[n:]
-	return b
+	return r, nil
 }
 
-func (d *decoder) token() (t token) {
-	copy(t[:], d.bytes(uint64(len(t))))
-	return t
-}
-
-func (d *decoder) objects() (os objects) {
-	last := codec.ObjectID(0)
-	for n := d.number(); n > 0 && !d.bad; n-- {
-		o := object{id: codec.ObjectID(d.number()), token: d.token()}
-		for p := range o.pages {
-			o.pages[p] = d.number()
+func (d *decoder) tables(files []string) (tables []tableSpan) {
+	for n := d.number(); n > 0; n-- {
+		place := d.number()
+		d.require(place < uint64(len(files)))
+		if d.bad {
+			return nil
 		}
-		d.bad = d.bad || o.id <= last
-		last = o.id
-		os = append(os, o)
+		id := codec.ObjectID(d.number())
+		key := func() codec.Key {
+			return codec.Key{Object: id, Part: codec.Part(d.upTo(uint64(codec.MaxParts))), Page: d.number()}
+		}
+		tables = append(tables, tableSpan{name: files[place], first: key(), last: key()})
 	}
-	return os
+	return tables
 }

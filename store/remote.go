@@ -227,3 +227,5 @@ func (p published) scan(ctx context.Context, key codec.Key, count uint64, use fu
 	}
 	return nil
 }
+
+func (published) slow() bool { return true }

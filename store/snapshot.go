@@ -14,6 +14,8 @@ type source interface {
 	read(key codec.Key, use func([]byte) error) error
 	// scan reads count pages of one part, from key on.
 	scan(ctx context.Context, key codec.Key, count uint64, use func([]byte) error) error
+	// slow reports whether reads now wait for a disk or a network.
+	slow() bool
 	close() error
 }
 
@@ -34,11 +36,10 @@ type snapshot struct {
 }
 
 func (s *Store) snapshot() (*snapshot, error) {
-	err := s.hold()
+	err := s.alive()
 	if err != nil {
 		return nil, err
 	}
-	defer s.caches.unref()
 	sn := &snapshot{store: s}
 	if s.remote != nil {
 		sn.view, err = s.latestRemote()
@@ -127,41 +128,63 @@ func (s *Store) release(v *view) error {
 	return nil
 }
 
-// A pinned database holds the lock that keeps its tables on disk.
+// A pinned set of tables holds the lock that keeps them on disk.
 type pinned struct {
-	*database
+	*tableSet
 	pin io.Closer
 }
 
-func (p pinned) close() error { return errors.Join(p.database.close(), p.pin.Close()) }
+func (p pinned) close() error { return errors.Join(p.tableSet.close(), p.pin.Close()) }
 
 func (s *Store) openLocal(name string) (*view, error) {
 	r, pin, err := s.dir.pin(name)
 	if err != nil {
 		return nil, err
 	}
-	db, c, err := openCommit(s.dir, s.caches, r, true)
+	tables, c, err := openCommit(s.dir, s.budget.tables, r)
 	if err != nil {
 		_ = pin.Close()
 		return nil, err
 	}
-	return &view{source: pinned{db, pin}, catalog: c, objects: r.objects}, nil
+	return &view{source: pinned{tables, pin}, catalog: c, objects: r.objects}, nil
 }
 
-func openCommit(d directory, caches caches, r *record, readOnly bool) (*database, codec.Catalog, error) {
-	db, err := openDatabase(d, caches, r, readOnly)
+// openCommit returns the tables of a commit, and its catalog.
+func openCommit(d directory, pool *tablePool, r *record) (*tableSet, codec.Catalog, error) {
+	spans, err := tablesOf(d, r)
 	if err != nil {
 		return nil, codec.Catalog{}, err
 	}
-	c, err := db.catalog()
-	if err == nil && c.Generation != r.generation {
-		err = damaged(db.fileOf(codec.Key{}), fmt.Sprintf("it has the catalog of commit %d, not %d", c.Generation, r.generation))
-	}
+	tables := newTableSet(d, pool, r.withCatalog(r.objects), spans, nil)
+	c, err := tables.catalog(r.generation)
 	if err != nil {
-		_ = db.close()
+		_ = tables.close()
 		return nil, c, err
 	}
-	return db, c, nil
+	return tables, c, nil
+}
+
+// tablesOf returns the tables that a record lists, or in format 1 that its MANIFEST does.
+func tablesOf(d directory, r *record) ([]tableSpan, error) {
+	if r.format == 1 {
+		db, err := openDatabase(d, r, true)
+		if err != nil {
+			return nil, err
+		}
+		spans, err := db.liveTables()
+		return spans, errors.Join(err, db.close())
+	}
+	// A reader has no use for the MANIFEST. But the next writer has, so damage to it
+	// should not go unnoticed until then.
+	for _, name := range r.files {
+		if !isManifest(name) {
+			continue
+		}
+		if _, err := readManifest(d, name, r); err != nil {
+			return nil, err
+		}
+	}
+	return r.tables, nil
 }
 
 func (sn *snapshot) Catalog() codec.Catalog { return sn.view.catalog.Clone() }
@@ -183,7 +206,7 @@ func (sn *snapshot) Read(key codec.Key, use func(page []byte) error) error {
 	return sn.view.read(key, use)
 }
 
-func (sn *snapshot) Slow() bool { return sn.Remote() }
+func (sn *snapshot) Slow() bool { return sn.view.slow() }
 
 func (sn *snapshot) ReadRun(key codec.Key, count int, use func(page []byte) error) error {
 	if !sn.refs.enter() {
@@ -204,7 +227,7 @@ func (sn *snapshot) Scan(ctx context.Context, id codec.ObjectID, part codec.Part
 	}
 	defer sn.leave()
 	i, ok := sn.view.objects.find(id)
-	if !ok || part >= codec.NumParts {
+	if !ok || part >= codec.MaxParts {
 		return damaged(sn.store.path, fmt.Sprintf("object %d, %v is missing", id, part))
 	}
 	return sn.view.scan(ctx, codec.Key{Object: id, Part: part}, sn.view.objects[i].pages[part], func(page []byte) error {

@@ -37,8 +37,8 @@ func newToken() (t token) {
 // A draft is an object that is not committed yet.
 type draft struct {
 	token  token
-	staged [codec.NumParts]bool
-	parts  [codec.NumParts]stagedPart // closed, but not flushed
+	staged [codec.MaxParts]bool
+	parts  [codec.MaxParts]stagedPart // closed, but not flushed
 }
 
 // A stagedPart has its pages either in memory or in tables.
@@ -51,9 +51,10 @@ type stagedPart struct {
 
 // A pageWriter is a [backend.PageWriter].
 type pageWriter struct {
-	txn *txn
-	id  codec.ObjectID
-	of  codec.Part
+	txn   *txn
+	id    codec.ObjectID
+	of    codec.Part
+	token token
 
 	mu    sync.Mutex // for txn.Close, which may come from any goroutine
 	part  stagedPart
@@ -71,10 +72,11 @@ func (t *txn) Stage(id codec.ObjectID, part codec.Part) backend.PageWriter {
 		w.err = t.err
 	case d == nil:
 		w.err = fmt.Errorf("stage object %d: it is not a new object", id)
-	case part >= codec.NumParts || d.staged[part]:
+	case part >= codec.MaxParts || d.staged[part]:
 		w.err = fmt.Errorf("stage object %d: %v is unknown or already staged", id, part)
 	default:
 		d.staged[part] = true
+		w.token = d.token
 		t.writers[w] = struct{}{}
 	}
 	w.done = w.err != nil
@@ -122,7 +124,7 @@ func (w *pageWriter) spill() error {
 func (w *pageWriter) write(number uint64, page []byte) (err error) {
 	if w.table == nil {
 		name := w.txn.stagedName()
-		if w.table, err = w.txn.db.createTable(name); err != nil {
+		if w.table, err = w.txn.db.createTable(name, w.token); err != nil {
 			return err
 		}
 		w.part.tables = append(w.part.tables, name)
@@ -182,12 +184,12 @@ func (t *txn) stagedName() string {
 // be once those are ingested. No table spans two objects, so dropping an
 // object drops whole files.
 func (t *txn) gather() (tables []string, all objects, err error) {
-	all = slices.Clone(*t.objects.Load())
+	all = slices.Clone(t.objects)
 	for _, id := range slices.Sorted(maps.Keys(t.drafts)) {
 		d := t.drafts[id]
 		i, ok := all.find(id)
 		if !ok {
-			all = slices.Insert(all, i, object{id: id, token: d.token})
+			all = slices.Insert(all, i, object{id: id, token: d.token, tagged: true})
 		}
 		// The tables of one ingest must not overlap, so a large part ends a run.
 		var run []entry
@@ -199,7 +201,7 @@ func (t *txn) gather() (tables []string, all objects, err error) {
 			t.smallBytes.Add(-int64(p.bytes))
 			tables = append(tables, p.tables...)
 			if len(run) > 0 && (p.tables != nil || part == len(d.parts)-1) {
-				name, err := t.writeTable(run)
+				name, err := t.writeTable(d.token, run)
 				if err != nil {
 					return nil, nil, err
 				}
@@ -216,9 +218,9 @@ type entry struct {
 	page []byte
 }
 
-func (t *txn) writeTable(entries []entry) (name string, err error) {
+func (t *txn) writeTable(of token, entries []entry) (name string, err error) {
 	name = t.stagedName()
-	table, err := t.db.createTable(name)
+	table, err := t.db.createTable(name, of)
 	if err != nil {
 		return "", err
 	}

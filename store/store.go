@@ -50,7 +50,6 @@ type Store struct {
 	cache  *pagecache.Cache
 	dir    directory
 	remote *remote // in place of dir
-	caches caches
 
 	tableBytes int // at which a writer goes on in a new table
 
@@ -74,7 +73,6 @@ func Open(path string, opts Options) (*Store, error) {
 		fs:     seam.FS(opts),
 		budget: b,
 		cache:  b.pages.Sibling(),
-		caches: b.join(),
 		users:  map[io.Closer]struct{}{},
 		seen:   map[codec.ObjectID]token{},
 
@@ -112,7 +110,7 @@ func (o Options) budget() (*Budget, error) {
 func (s *Store) createInMemory() error {
 	s.path = cmp.Or(s.path, "memory")
 	s.dir = directory{fs: storefs.NewMemory(), root: "/memory"}
-	return s.dir.create(context.Background(), s.caches, nil)
+	return s.dir.create(context.Background(), s.budget.tables, nil)
 }
 
 func (s *Store) openDirectory(create bool) (err error) {
@@ -122,7 +120,7 @@ func (s *Store) openDirectory(create bool) (err error) {
 	if !create {
 		return s.dir.check()
 	}
-	if err = s.dir.create(context.Background(), s.caches, nil); errors.Is(err, errExists) {
+	if err = s.dir.create(context.Background(), s.budget.tables, nil); errors.Is(err, errExists) {
 		return s.dir.checkWritable()
 	}
 	return err
@@ -202,7 +200,6 @@ func (s *Store) Close() error {
 		s.remote.close()
 	}
 	s.cache.Close()
-	s.budget.leave()
 	return err
 }
 
@@ -215,20 +212,6 @@ func (s *Store) alive() error {
 	if s.closed {
 		return ErrClosed
 	}
-	return nil
-}
-
-// hold keeps the caches alive, until their unref, while a database is opened.
-func (s *Store) hold() error {
-	if s.unopened() {
-		return errUnopened
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.closed {
-		return ErrClosed
-	}
-	s.caches.ref()
 	return nil
 }
 

@@ -15,11 +15,13 @@ import (
 type tableWriter struct {
 	w     *sstable.Writer
 	out   *tableFile
+	token token // of the object
 	key   []byte
+	value []byte
 	bytes int
 }
 
-func (db *database) createTable(name string) (*tableWriter, error) {
+func (db *database) createTable(name string, of token) (*tableWriter, error) {
 	f, err := db.overlay.dir.fs.Create(db.overlay.onDisk(name), vfs.WriteCategoryUnspecified)
 	if err != nil {
 		return nil, err
@@ -28,13 +30,14 @@ func (db *database) createTable(name string) (*tableWriter, error) {
 	// wrapper: its Close syncs first, and leaves the file open if that fails.
 	early := vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 16 << 20})
 	out := &tableFile{f: f, buf: bufio.NewWriterSize(early, 64<<10)}
-	return &tableWriter{w: sstable.NewWriter(out, db.tables), out: out}, nil
+	return &tableWriter{w: sstable.NewWriter(out, db.tables), out: out, token: of}, nil
 }
 
 func (t *tableWriter) add(key codec.Key, page []byte) error {
 	t.key = key.Append(t.key[:0])
+	t.value = appendTagged(t.value[:0], t.token, key, page)
 	t.bytes += len(t.key) + len(page)
-	err := guard(func() error { return t.w.Set(t.key, page) })
+	err := guard(func() error { return t.w.Set(t.key, t.value) })
 	return cmp.Or(t.out.failure(), err)
 }
 

@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
-	"errors"
 
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -38,8 +36,7 @@ func checkTable(f vfs.File, opts sstable.ReaderOptions) (_ vfs.File, err error) 
 // checkVersion makes sure that the footer's checksum counts. Pebble skips it if
 // the footer names an older version, and then allocates any size that it reads.
 func (t checkedTable) checkVersion() error {
-	magic, version := pebbleFormat.MaxTableFormat().AsTuple()
-	want := append(binary.LittleEndian.AppendUint32(nil, version), magic...)
+	want := footerEnd()
 	got := make([]byte, len(want))
 	if at := t.info.Size() - int64(len(got)); at >= 0 {
 		if _, err := t.ReadAt(got, at); err != nil {
@@ -47,7 +44,7 @@ func (t checkedTable) checkVersion() error {
 		}
 	}
 	if string(got) != string(want) {
-		return errors.New("the table is truncated, or its footer is damaged")
+		return errFooter
 	}
 	return nil
 }

@@ -21,19 +21,19 @@ type txn struct {
 	lock  io.Closer // likewise
 	dir   directory
 	db    *database
-	refs  refCount // of db
 
 	tableBytes int // at which a part goes on in a new table
 
-	objects    atomic.Pointer[objects] // committed or flushed
+	readable   atomic.Pointer[tableSet] // what is committed or flushed
+	closed     atomic.Bool
 	lastStaged atomic.Int64
 	smallBytes atomic.Int64
 
 	mu       sync.Mutex
-	err      error // why no more changes are taken
-	closed   bool
+	err      error  // why no more changes are taken
 	name     string // of the last commit's record
 	record   *record
+	objects  objects // committed or flushed
 	catalog  codec.Catalog
 	next     codec.ObjectID
 	drafts   map[codec.ObjectID]*draft
@@ -42,10 +42,9 @@ type txn struct {
 }
 
 func (s *Store) lock(ctx context.Context, wait bool) (*txn, error) {
-	if err := s.hold(); err != nil {
+	if err := s.alive(); err != nil {
 		return nil, err
 	}
-	defer s.caches.unref()
 	if s.remote != nil {
 		return nil, fmt.Errorf("%s: %w", s.path, errRemote)
 	}
@@ -61,7 +60,7 @@ func (s *Store) lock(ctx context.Context, wait bool) (*txn, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := resume(s.dir, s.caches)
+	t, err := resume(s.dir, s.budget.tables)
 	if err != nil {
 		_ = lock.Close()
 		return nil, err
@@ -79,7 +78,7 @@ func (s *Store) lock(ctx context.Context, wait bool) (*txn, error) {
 }
 
 // resume opens the last commit for the holder of the lock.
-func resume(d directory, caches caches) (*txn, error) {
+func resume(d directory, pool *tablePool) (*txn, error) {
 	name, err := d.latest()
 	if err != nil {
 		return nil, err
@@ -88,8 +87,13 @@ func resume(d directory, caches caches) (*txn, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, c, err := openCommit(d, caches, r, false)
+	tables, c, err := openCommit(d, pool, r)
 	if err != nil {
+		return nil, err
+	}
+	db, err := openDatabase(d, r, false)
+	if err != nil {
+		_ = tables.close()
 		return nil, err
 	}
 	if err = d.checkWritable(); err == nil {
@@ -98,22 +102,42 @@ func resume(d directory, caches caches) (*txn, error) {
 		err = cmp.Or(storefs.SyncDir(d.fs, d.path(commitsDir)), storefs.SyncDir(d.fs, d.root))
 	}
 	if err != nil {
+		_ = tables.close()
 		_ = db.close()
 		return nil, err
 	}
 	d.clearStaging()
 	d.sweep(name, r.files)
-	return newTxn(d, db, name, r, c), nil
+	return newTxn(db, tables, name, r, c), nil
 }
 
-func newTxn(d directory, db *database, name string, r *record, c codec.Catalog) *txn {
+func newTxn(db *database, tables *tableSet, name string, r *record, c codec.Catalog) *txn {
 	t := &txn{
-		dir: d, db: db, name: name, record: r, catalog: c, next: max(c.NextObject, 1),
-		drafts: map[codec.ObjectID]*draft{}, writers: map[*pageWriter]struct{}{},
+		dir:        tables.dir,
+		db:         db,
 		tableBytes: defaultTableBytes,
+		name:       name,
+		record:     r,
+		objects:    r.objects,
+		catalog:    c,
+		next:       max(c.NextObject, 1),
+		drafts:     map[codec.ObjectID]*draft{},
+		writers:    map[*pageWriter]struct{}{},
 	}
-	t.objects.Store(&r.objects)
+	t.readable.Store(tables)
 	return t
+}
+
+// makeReadable lets Read see the database as it is now, with the catalog of a commit.
+// It returns the tables.
+func (t *txn) makeReadable(commit *record) ([]tableSpan, error) {
+	spans, err := t.db.liveTables()
+	if err != nil {
+		return nil, err
+	}
+	earlier := t.readable.Load()
+	t.readable.Store(newTableSet(t.dir, earlier.pool, commit.withCatalog(t.objects), spans, earlier))
+	return spans, nil
 }
 
 func (t *txn) Catalog() codec.Catalog {
@@ -164,25 +188,30 @@ func (t *txn) Flush() error {
 		err = guard(func() error { return t.db.Ingest(context.Background(), tables) })
 	}
 	if err == nil {
-		t.objects.Store(&all)
+		t.objects = all
+		_, err = t.makeReadable(t.record)
 	}
 	return t.fail(err)
 }
 
 func (t *txn) Read(key codec.Key, use func(page []byte) error) error {
-	if !t.refs.enter() {
+	return t.ReadRun(key, 1, use)
+}
+
+func (t *txn) ReadRun(key codec.Key, count int, use func(page []byte) error) error {
+	if t.closed.Load() {
 		return ErrClosed
 	}
-	defer func() {
-		if t.refs.leave() {
-			_ = t.db.close()
-		}
-	}()
-	if key != (codec.Key{}) && !t.objects.Load().has(key) {
-		return damaged(fmt.Sprintf("%s: %v", t.dir.root, key), "the page is missing")
+	tables := t.readable.Load()
+	last := key
+	last.Page += uint64(count) - 1
+	if !tables.objects.has(last) {
+		return damaged(placeOf(t.dir.root, last), "the page is missing")
 	}
-	return t.db.read(key, use)
+	return tables.scan(context.Background(), key, uint64(count), use)
 }
+
+func (t *txn) Slow() bool { return t.readable.Load().slow() }
 
 func (t *txn) Drop(id codec.ObjectID) error {
 	t.mu.Lock()
@@ -199,10 +228,13 @@ func (t *txn) Drop(id codec.ObjectID) error {
 		}
 	}
 	t.discard(id)
-	if _, flushed := t.objects.Load().find(id); !flushed {
+	if _, flushed := t.objects.find(id); !flushed {
 		return nil
 	}
 	if err := t.excise(func(o object) bool { return o.id == id }); err != nil {
+		return t.fail(err)
+	}
+	if _, err := t.makeReadable(t.record); err != nil {
 		return t.fail(err)
 	}
 	files, err := t.db.files()
@@ -225,9 +257,8 @@ func (t *txn) discard(id codec.ObjectID) {
 
 // excise takes objects out of the database, a run of neighbours at a time.
 func (t *txn) excise(drop func(object) bool) error {
-	all := *t.objects.Load()
-	kept := slices.DeleteFunc(slices.Clone(all), drop)
-	t.objects.Store(&kept)
+	all := t.objects
+	t.objects = slices.DeleteFunc(slices.Clone(all), drop)
 	for i := 0; i < len(all); i++ {
 		if !drop(all[i]) {
 			continue
@@ -245,21 +276,18 @@ func (t *txn) excise(drop func(object) bool) error {
 
 func (t *txn) Close() error {
 	t.mu.Lock()
-	if t.closed {
+	if t.closed.Swap(true) {
 		t.mu.Unlock()
 		return nil
 	}
-	t.closed, t.err = true, ErrClosed
+	t.err = ErrClosed
 	writers := slices.Collect(maps.Keys(t.writers))
 	t.mu.Unlock()
 	for _, w := range writers {
 		w.abandon()
 	}
 	t.manifest.close()
-	var err error
-	if t.refs.close() {
-		err = t.db.close()
-	}
+	err := errors.Join(t.readable.Load().close(), t.db.close())
 	t.dir.clearStaging()
 	if t.name != "" {
 		t.dir.sweep(t.name, t.record.files)

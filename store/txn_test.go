@@ -131,7 +131,7 @@ func TestMisuseIsRefusedAndHarmless(t *testing.T) {
 	w := txn.Stage(id, codec.PartText)
 	errs := map[string]error{
 		"stage twice":       txn.Stage(id, codec.PartText).Close(),
-		"stage a bad part":  txn.Stage(id, codec.NumParts).Append(nil),
+		"stage a bad part":  txn.Stage(id, codec.MaxParts).Append(nil),
 		"stage committed":   txn.Stage(1, codec.PartDead).Close(),
 		"stage the catalog": txn.Stage(0, codec.PartCatalog).Close(),
 		"drop committed":    txn.Drop(1),

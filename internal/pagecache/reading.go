@@ -38,6 +38,9 @@ func (c *Cache) Begin() Reading {
 // A process that answers one question then never maps memory for pages.
 const firstMisses = 256
 
+// A table of fewPages is kept from the start, for any search returns to its pages.
+const fewPages = 16
+
 // A Frame is the memory that one page is decoded into.
 type Frame struct {
 	pool    *pool
@@ -72,7 +75,7 @@ func (t *Table[T]) NewFrame(page uint64, r Reading) *Frame {
 	}
 	bit := uint32(1) << (page % 32)
 	f.reread = t.seen[page/32].Or(bit)&bit != 0
-	busy := f.pool.frames.misses.Add(1) > firstMisses
+	busy := f.pool.frames.misses.Add(1) > firstMisses || len(t.slots) <= fewPages
 	f.keep = f.reread || r.keep == keepAll && busy
 	return f
 }

@@ -8,7 +8,7 @@
 //
 // To add a part that is derived from the others, start from names.go:
 //
-//   - give it an ID, and say how many pages it has for a [codec.Layout];
+//   - give it the next ID from [codec.NumParts] on, and say how many pages it has for a [codec.Layout];
 //   - write a [Sink] for the stream in [Subscription] that it follows from;
 //   - write its decoder, which must refuse any bytes that it cannot use;
 //   - write a check that decodes each page, and holds it against what the [Audit]
@@ -85,7 +85,11 @@ func pagesInCodec(id codec.Part) func(codec.Layout) uint64 {
 }
 
 // StoredBytes returns the encoded size of a part, as the catalog records it.
-func StoredBytes(record *codec.Segment, id codec.Part) uint64 { return record.Bytes[id] }
+func StoredBytes(record *codec.Segment, id codec.Part) uint64 { return *storedBytes(record, id) }
 
-// setStoredBytes records the encoded size of a part.
-func setStoredBytes(record *codec.Segment, id codec.Part, size uint64) { record.Bytes[id] = size }
+func storedBytes(record *codec.Segment, id codec.Part) *uint64 {
+	if id < codec.NumParts {
+		return &record.Bytes[id]
+	}
+	return &record.MoreBytes[id-codec.NumParts]
+}

@@ -117,7 +117,7 @@ func (w *PageWriter) Close() error {
 	w.err = cmp.Or(w.err, w.staged.Close())
 	w.out.mu.Lock()
 	defer w.out.mu.Unlock()
-	setStoredBytes(&w.out.Record, w.id, w.size)
+	*storedBytes(&w.out.Record, w.id) = w.size
 	return w.err
 }
 

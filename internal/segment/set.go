@@ -25,7 +25,7 @@ type Set struct {
 	cache  *pagecache.Cache
 	shared bool // the pages are committed, so other sets may use them too
 	remote bool
-	reads  [codec.NumParts]atomic.Int64
+	reads  [codec.MaxParts]atomic.Int64
 }
 
 // OpenSnapshot returns the segments of a snapshot. It reads no page.

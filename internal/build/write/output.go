@@ -19,7 +19,7 @@ type Output struct {
 // NewSegment starts a segment of a known size. Whether it has dead rows may turn out
 // later.
 func (w *Workspace) NewSegment(rows, pieces, baseDoc uint64) *Output {
-	record := codec.Segment{ID: w.Txn.NewObject(), Rows: rows, Pieces: pieces, BaseDoc: baseDoc}
+	record := codec.Segment{ID: w.Txn.NewObject(), Rows: rows, Pieces: pieces, BaseDoc: baseDoc, Format: codec.FormatVersion}
 	return w.Amend(record)
 }
 
