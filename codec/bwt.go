@@ -2,6 +2,7 @@ package codec
 
 import (
 	"encoding/binary"
+	"sync"
 
 	"github.com/ixstore/ixstore/rankselect"
 )
@@ -11,6 +12,12 @@ const (
 	depthBits = 3
 	depthMask = 1<<depthBits - 1
 )
+
+// maxDigitBytes holds the digits of a page whose rows have eight bits each, and more.
+const maxDigitBytes = 80 << 10
+
+// spareDigits hold expanded digits for a moment.
+var spareDigits = sync.Pool{New: func() any { return new([maxDigitBytes]byte) }}
 
 // EncodeBWT encodes a page of a BWT. Each element of before is a symbol's count
 // in the earlier pages; the counts of this page are added to them.
@@ -90,7 +97,9 @@ func (l Layout) DecodeBWT(b []byte, page uint64, cArray []uint64) (*rankselect.P
 	if err != nil {
 		return nil, err
 	}
-	digits, err := digitEncodings[encoding].expand(stored, rows)
+	scratch := spareDigits.Get().(*[maxDigitBytes]byte)
+	defer spareDigits.Put(scratch)
+	digits, err := digitEncodings[encoding].expand(scratch[:0], stored)
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}

@@ -29,8 +29,8 @@ func compress(dst, src []byte) ([]byte, error) {
 }
 
 // expand decompresses src, and takes no frame or several as readily as one, so
-// callers check what they get. The hint is the likely size of the result.
-func expand(src []byte, hint int) ([]byte, error) {
+// callers check what they get. The result is appended to dst.
+func expand(dst, src []byte) ([]byte, error) {
 	d, ok := decoders.Get().(*zstd.Decoder)
 	if !ok {
 		var err error
@@ -39,5 +39,5 @@ func expand(src []byte, hint int) ([]byte, error) {
 		}
 	}
 	defer decoders.Put(d)
-	return d.DecodeAll(src, make([]byte, 0, hint))
+	return d.DecodeAll(src, dst)
 }

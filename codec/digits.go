@@ -7,7 +7,7 @@ package codec
 // next number, and needs a new format version.
 var digitEncodings = [...]digitEncoding{
 	plainDigits: {expand: expandPlainDigits},
-	1:           {try: tryZstdDigits, encode: compress, keep: keepZstdDigits, expand: expandZstdDigits},
+	1:           {try: tryZstdDigits, encode: compress, keep: keepZstdDigits, expand: expand},
 }
 
 // plainDigits is the encoding of a page that keeps no other, so it is never tried.
@@ -22,9 +22,9 @@ type digitEncoding struct {
 	// keep reports whether the result is small enough to pay for expanding it at
 	// each cold read. Its size includes the encoding's number.
 	keep func(page digitPage, size int) bool
-	// expand is the inverse of encode, for a page of so many rows. It may return
-	// its input. The caller checks the length of the result.
-	expand func(stored []byte, rows int) ([]byte, error)
+	// expand is the inverse of encode. It returns its input, or appends to scratch. The
+	// caller checks the length of the result.
+	expand func(scratch, stored []byte) ([]byte, error)
 }
 
 // A digitPage is what the choice of an encoding depends on.
@@ -54,7 +54,7 @@ func appendDigits(dst []byte, page digitPage) ([]byte, error) {
 	return append(dst, page.digits...), nil
 }
 
-func expandPlainDigits(stored []byte, _ int) ([]byte, error) { return stored, nil }
+func expandPlainDigits(_, stored []byte) ([]byte, error) { return stored, nil }
 
 // Decompressing triples the cost of a cold read. A store without text has chosen
 // space over time, and takes any saving of a tenth. Any other pays only to shrink a
@@ -69,9 +69,4 @@ func keepZstdDigits(page digitPage, size int) bool {
 		return size <= len(page.digits)/10*9
 	}
 	return size <= len(page.digits)/4
-}
-
-func expandZstdDigits(stored []byte, rows int) ([]byte, error) {
-	likelySize := rows / 2
-	return expand(stored, likelySize)
 }

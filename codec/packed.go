@@ -1,6 +1,9 @@
 package codec
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"unsafe"
+)
 
 // packed is an array of numbers of up to 57 bits each, least significant bit
 // first. It has a word of slack, so that any number can be read from two.
@@ -31,12 +34,26 @@ func (r *reader) packed(n int, width uint, limit uint64, memory func(words int) 
 	size := (n*int(width) + 7) / 8
 	p := packed{memory(size/8 + 2), width}
 	readWords(p.words, r.take(size))
-	highest := uint64(0)
-	for i := range n {
-		highest = max(highest, p.at(i))
-	}
-	r.bad = r.bad || highest > limit
+	r.bad = r.bad || p.highest(n) > limit
 	return p
+}
+
+// highest returns the greatest of the first n numbers. Each lies within the eight bytes
+// from the one that it starts in.
+func (p packed) highest(n int) (highest uint64) {
+	if !littleEndian {
+		for i := range n {
+			highest = max(highest, p.at(i))
+		}
+		return highest
+	}
+	b := bytesOf(p.words)
+	mask := uint64(1)<<(p.width&63) - 1
+	for bit := uint(0); n > 0; n-- {
+		highest = max(highest, binary.LittleEndian.Uint64(b[bit/8:])>>(bit%8)&mask)
+		bit += p.width
+	}
+	return highest
 }
 
 func (p packed) at(i int) uint64 {
@@ -45,8 +62,19 @@ func (p packed) at(i int) uint64 {
 	return (w[0]>>(bit&63) | w[1]<<1<<(^bit&63)) & (1<<(p.width&63) - 1)
 }
 
-// readWords reads little-endian words, of which the last may be cut short.
+// littleEndian says that words lie in memory as they do on disk.
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+func bytesOf(words []uint64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
+}
+
+// readWords reads little-endian words, of which the last may be cut short, into zeroed ones.
 func readWords(words []uint64, b []byte) {
+	if littleEndian {
+		copy(bytesOf(words), b)
+		return
+	}
 	for i := range words[:len(b)/8] {
 		words[i] = binary.LittleEndian.Uint64(b[8*i:])
 	}

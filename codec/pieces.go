@@ -65,7 +65,7 @@ func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
 // DecodePieces is the inverse of [Layout.EncodePieces].
 func (l Layout) DecodePieces(b []byte, page uint64) (*Pieces, error) {
 	const what = "document table"
-	b, err := expand(b, 0)
+	b, err := expand(nil, b)
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}

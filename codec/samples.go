@@ -72,7 +72,7 @@ func (r *reader) marks(words []uint64, n, rows int) {
 }
 
 // Size returns the bytes of memory that s takes.
-func (s Samples) Size() int { return 10*len(s.Marks) + 9*len(s.positions.words) + 128 }
+func (s Samples) Size() int { return 10*len(s.Marks) + 8*len(s.positions.words) + 128 }
 
 // Marked reports whether a row of the page is sampled.
 func (s *Samples) Marked(row uint64) bool {

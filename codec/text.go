@@ -30,11 +30,14 @@ func EncodeBlock(b []byte) ([]byte, error) { return compress(nil, b) }
 
 // DecodeMetadata is the inverse of [EncodeBlock] for a block of metadata.
 func (l Layout) DecodeMetadata(b []byte, page uint64) (*Text, error) {
-	return decodeBlock(b, l.itemsIn(PartMetadata, page))
+	return l.decodeBlock(b, l.itemsIn(PartMetadata, page))
 }
 
-func decodeBlock(b []byte, n int) (*Text, error) {
-	raw, err := expand(b, n)
+func (l *Layout) decodeBlock(b []byte, n int) (*Text, error) {
+	// zstd copies in wide strides if it has some room past the end.
+	const slack = 64
+	memory := bytesOf(l.words((n + slack) / 8))
+	raw, err := expand(memory[:0], b)
 	if err != nil {
 		return nil, corrupt("block", err.Error())
 	}
@@ -86,7 +89,7 @@ func (s Settings) EncodeText(text []byte) ([]byte, error) {
 func (l Layout) DecodeText(b []byte, page uint64) (*Text, error) {
 	n := l.itemsIn(PartText, page)
 	if l.Alphabet != DNA && !l.NoText {
-		return decodeBlock(b, n)
+		return l.decodeBlock(b, n)
 	}
 	r, t := reader{b: b}, &Text{}
 	for _, switches := range []*[]int32{&t.lower, &t.uracil} {

@@ -32,6 +32,7 @@ func (v *view) beginCall() *call {
 			Set:     v.set,
 			Rows:    v.rows,
 			Threads: s.threads,
+			Memory:  memory,
 			Share:   budget.NewShare(memory, s.threads),
 			Stats:   &s.answered,
 		},

@@ -23,14 +23,6 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-// runtimeMemory is what the Go heap may take beyond the budget, for buffers and
-// garbage. With the program's code, the process stays within 64 MiB of the budget.
-const runtimeMemory = 24 << 20
-
-// searchMemory is runtimeMemory for a search, whose steady stream of evicted pages
-// keeps the heap right at its limit.
-const searchMemory = 12 << 20
-
 // An app is one run of the program: its streams, and the flags that most
 // commands share.
 type app struct {
@@ -39,11 +31,12 @@ type app struct {
 	output  string
 	stats   bool
 
-	start   time.Time
-	running bool // the command line has been accepted
-	out     *rows.Writer
-	usage   *usage                 // for --stats
-	scratch atomic.Pointer[string] // a directory to remove at exit
+	start     time.Time
+	running   bool // the command line has been accepted
+	out       *rows.Writer
+	usage     *usage                 // for --stats
+	wideBatch batchSize              // set if the store does not fit the budget
+	scratch   atomic.Pointer[string] // a directory to remove at exit
 
 	mu     sync.Mutex
 	stderr io.Writer // the progress bars, while they are shown
@@ -110,8 +103,8 @@ func (a *app) withStore(path string, create bool, use func(*store.Store) error) 
 	if err != nil {
 		return err
 	}
-	// The store knows the default budget. GOMEMLIMIT may have set a lower limit.
-	debug.SetMemoryLimit(min(st.Memory()+runtimeMemory, debug.SetMemoryLimit(-1)))
+	// The store knows the default budget.
+	limitHeap(st.Memory() + runtimeMemory)
 	return closing(st, use(st))
 }
 
@@ -139,8 +132,12 @@ func (a *app) withSnapshot(st *store.Store, use func(*query.Snapshot) error) err
 // search opens an existing store for reading.
 func (a *app) search(path string, use func(*query.Snapshot) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
-		debug.SetMemoryLimit(min(st.Memory()+searchMemory, debug.SetMemoryLimit(-1)))
 		return a.withSnapshot(st, func(s *query.Snapshot) error {
+			if fitsBudget(s.Info(), st.Memory()) {
+				limitHeap(st.Memory() + searchMemory)
+			} else {
+				a.wideBatch = wideBatches(st.Memory())
+			}
 			err := use(s)
 			a.usage = &usage{s.Stats(), st.CacheStats()}
 			return err

@@ -8,15 +8,8 @@ import (
 	"github.com/ixstore/ixstore/query"
 )
 
-// A batch is large enough to keep all threads busy, and two fit in [searchMemory].
-const (
-	batchPatterns = 1 << 14
-	batchBytes    = 4 << 20
-	entryBytes    = 80 // of a pattern, apart from its text
-	// batchShare makes batches smaller under a small budget, where they would
-	// leave the garbage collector no room.
-	batchShare = 16
-)
+// entryBytes is the memory of a pattern, apart from its text.
+const entryBytes = 80
 
 // A batch is some of a command's patterns. It may span files, so that several
 // small ones cost a scan no more passes than one.

@@ -11,10 +11,6 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-// importMemory is the budget of a store that is being imported. Its pages are
-// read once, so a cache would not help.
-const importMemory = 8 << 20
-
 type importCommand struct {
 	*app
 	write  builder.Options

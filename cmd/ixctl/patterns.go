@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -117,8 +116,7 @@ func (a *app) readBatches(ctx context.Context, p *patternSource, alphabet codec.
 	opts.Alphabet = alphabet
 	opts.Memory = a.memory
 	opts.Warn = a.warn
-	budget := debug.SetMemoryLimit(-1) - searchMemory // which is set by now, if there is one
-	most := min(max(budget/cmp.Or(p.share, batchShare), 1<<15), batchBytes)
+	most := cmp.Or(a.wideBatch, smallBatches(cmp.Or(p.share, batchShare)))
 	var readErr error
 	go func() {
 		defer close(batches)
@@ -133,7 +131,7 @@ func (a *app) readBatches(ctx context.Context, p *patternSource, alphabet codec.
 }
 
 // gather reads the files into batches.
-func (p *patternSource) gather(ctx context.Context, opts corpus.Options, mostBytes int64, batches chan<- *batch) error {
+func (p *patternSource) gather(ctx context.Context, opts corpus.Options, most batchSize, batches chan<- *batch) error {
 	b := &batch{files: p.files}
 	defer func() {
 		if len(b.texts) > 0 {
@@ -146,7 +144,7 @@ func (p *patternSource) gather(ctx context.Context, opts corpus.Options, mostByt
 				return patternFileError{err}
 			}
 			n := len(b.texts)
-			if n == batchPatterns || b.bytes >= mostBytes {
+			if n == most.patterns || b.bytes >= most.bytes {
 				b.more = true
 				batches <- b
 				b = &batch{files: p.files, texts: make([][]byte, 0, n), entries: make([]entry, 0, n)}

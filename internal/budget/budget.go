@@ -22,8 +22,20 @@ func Resident(capacity int64) int64 { return capacity - capacity/16 }
 
 // PrefixTable returns the most that one prefix table may take: half of what the
 // segment's BWT leaves of its share of the cache. The shorter tables take a third more.
+// Where the BWT leaves nothing, a small table still saves whole passes over its pages.
 func PrefixTable(capacity int64, segments int, bwt int64) int64 {
-	return (capacity/int64(segments+1) - bwt) / 2
+	share := capacity / int64(segments+1)
+	return max((share-bwt)/2, share/6)
+}
+
+// Borrowed returns how much of a cache's capacity a search may take for wider batches,
+// if its largest phase reads so many bytes of pages. If those fit, they keep their room.
+// If not, a batch twice as wide saves more reads than the same memory would as cache.
+func Borrowed(capacity, phase int64) int64 {
+	if phase <= Resident(capacity) {
+		return min(Resident(capacity)-phase, capacity/4*3)
+	}
+	return capacity / 4 * 3
 }
 
 // Walks returns the memory for the lanes of one caller's walks, if their pages do not

@@ -68,8 +68,23 @@ func PlainTextShare() Share { return Share{items: 1 << 17} }
 const PlainTextBytes = 8 << 20
 
 // BatchPatterns is how many patterns go in a batch that should be as large as
-// memory allows. It leaves room for 16 seeds or hits for each.
-func (s Share) BatchPatterns() int { return s.items / 16 }
+// memory allows. It leaves room for 8 seeds or hits for each.
+func (s Share) BatchPatterns() int { return s.items / patternItems }
+
+const patternItems = 8
+
+// WidePatternBytes is the memory that a wide search has use for, for each pattern.
+const WidePatternBytes = 2 * patternItems * itemBytes
+
+// WaitingBytes is the memory of each thread of a wide job for the queries that wait for
+// their pages. They take the share of the caller's goroutine, which has no results yet.
+func (s Share) WaitingBytes(threads int) int64 { return int64(s.items * itemBytes / threads) }
+
+// CountedStrings is how many strings each thread may count at once, if each takes so
+// many bytes. Counting holds nothing else, so it has the caller's share too.
+func (s Share) CountedStrings(threads, bytes int) int {
+	return 2 * s.items * itemBytes / threads / bytes
+}
 
 // Seeds is how many seeds a batch may keep. Each is one item.
 func (s Share) Seeds() int { return s.items }

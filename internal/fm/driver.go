@@ -2,9 +2,9 @@ package fm
 
 import (
 	"context"
-	"math/bits"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bands"
 )
 
 // The driver takes queries through a BWT in rounds. A round gives each query of a
@@ -20,10 +20,7 @@ import (
 // overlap the waits for memory. Wide ones share each read of a page, and have many
 // reads under way at once.
 //
-// Banded batches share reads better still. The rows are cut into bands, each query
-// waits in the band of its row, and the rounds go through the bands in order. A step
-// leads to a later band half of the time, so one pass over the pages gives each query
-// two steps.
+// Banded batches share reads better still: see package bands.
 //
 // Within a round, whatever the strategy, the kernels run as far as they can:
 //
@@ -44,15 +41,6 @@ const (
 	banded
 )
 
-const (
-	// bandPages is the least that a band holds, so that neighbouring pages are read
-	// together.
-	bandPages = 32
-	maxBands  = 64
-	// bundleLen is how many queries a band's queue grows by.
-	bundleLen = 128
-)
-
 // strategyFor applies the table above to work that reads the given parts.
 func (ix *Index) strategyFor(parts ...codec.Part) strategy {
 	switch {
@@ -62,6 +50,15 @@ func (ix *Index) strategyFor(parts ...codec.Part) strategy {
 		return narrow
 	}
 	return banded
+}
+
+// BandShift returns the binary logarithm of the rows in a band. Over a network all rows
+// are one band, for each turn waits for a reply.
+func (ix *Index) BandShift() uint {
+	if ix.segment.Remote() {
+		return 63
+	}
+	return bands.Shift(ix.layout.Rows, ix.layout.PageRows())
 }
 
 // A driver takes queries of type Q through a BWT.
@@ -75,9 +72,10 @@ type driver[Q any] struct {
 	width int
 
 	// batch has the queries in flight that wait in no band. Callers append to it.
-	batch  []Q
-	bands  *bands[Q] // nil unless the strategy is banded
-	rounds int
+	batch     []Q
+	bands     *bands.Queues[Q] // nil unless the strategy is banded
+	bandShift uint
+	rounds    int
 }
 
 // plan sets the driver up for at most so many queries in flight.
@@ -87,7 +85,8 @@ func (d *driver[Q]) plan(ix *Index, how strategy, most int) {
 		d.width = NarrowWidth
 	}
 	if how == banded && most > NarrowWidth {
-		d.bands = newBands[Q](ix.layout.Rows, ix.layout.PageRows())
+		d.bandShift = ix.BandShift()
+		d.bands = bands.New[Q](int(ix.layout.Rows>>d.bandShift) + 1)
 	}
 }
 
@@ -125,74 +124,18 @@ func (d *driver[Q]) runBandsWhile(inFlight int) error {
 	b := d.bands
 	// A round needs several times a query's own memory. Where the queries crowd into
 	// one band, it takes only a part of them.
-	most := max(4*d.width/len(b.queues), 4*bundleLen)
+	most := max(4*d.width/b.Bands(), 4*bands.BundleLen)
 	for {
 		for i := range d.batch {
-			b.put(d.row(&d.batch[i]), &d.batch[i])
+			b.Put(d.row(&d.batch[i])>>(d.bandShift&63), &d.batch[i])
 		}
 		d.batch = d.batch[:0]
-		if b.waiting < inFlight {
+		if b.Len() < inFlight {
 			return nil
 		}
-		d.batch = b.take(d.batch, most)
+		d.batch, _ = b.Take(d.batch, most)
 		if err := d.runRound(); err != nil {
 			return err
 		}
 	}
-}
-
-// bands are queues of queries, by row.
-type bands[Q any] struct {
-	shift   uint    // a band is 1<<shift rows
-	queues  [][][]Q // by band, in bundles
-	spare   [][]Q
-	waiting int
-	current int // the band whose turn it is
-}
-
-func newBands[Q any](rows, pageRows uint64) *bands[Q] {
-	shift := uint(bits.Len64(max(rows/maxBands, bandPages*pageRows-1)))
-	return &bands[Q]{shift: shift, queues: make([][][]Q, rows>>shift+1)}
-}
-
-func (b *bands[Q]) put(row uint64, query *Q) {
-	// A row past the end is damage, which the round reports.
-	queue := &b.queues[min(row>>(b.shift&63), uint64(len(b.queues)-1))]
-	last := len(*queue) - 1
-	if last < 0 || len((*queue)[last]) == bundleLen {
-		*queue = append(*queue, b.emptyBundle())
-		last++
-	}
-	(*queue)[last] = append((*queue)[last], *query)
-	b.waiting++
-}
-
-func (b *bands[Q]) emptyBundle() []Q {
-	if len(b.spare) == 0 {
-		return make([]Q, 0, bundleLen)
-	}
-	bundle := b.spare[len(b.spare)-1]
-	b.spare = b.spare[:len(b.spare)-1]
-	return bundle[:0]
-}
-
-// take appends about most queries, or fewer, from the next band that has any. A
-// band keeps its turn until it is empty.
-func (b *bands[Q]) take(dst []Q, most int) []Q {
-	for len(b.queues[b.current]) == 0 {
-		b.current = (b.current + 1) % len(b.queues)
-	}
-	queue := b.queues[b.current]
-	for len(queue) > 0 && len(dst) < most {
-		bundle := queue[len(queue)-1]
-		queue = queue[:len(queue)-1]
-		dst = append(dst, bundle...)
-		b.waiting -= len(bundle)
-		b.spare = append(b.spare, bundle)
-	}
-	b.queues[b.current] = queue
-	if len(queue) == 0 {
-		b.current = (b.current + 1) % len(b.queues)
-	}
-	return dst
 }

@@ -24,6 +24,8 @@ import (
 // Patterns are the patterns of one call, all of one kind.
 type Patterns struct {
 	Len int
+	// Exact says that their seeds come from the forward BWT alone, and are whole hits.
+	Exact bool
 	// Batch prepares patterns [from, to), and numbers them from 0.
 	Batch func(from, to int) Batch
 }

@@ -68,18 +68,33 @@ func (r *TextReader) Read(p segment.Piece, from, to uint64) ([]byte, error) {
 		return r.buf, err
 	}
 	if want.Segment != r.held.Segment || want.From < r.held.From || want.To > r.held.To {
-		end := want.To
-		if r.Access == Sequential {
-			end = max(end, min(want.From+readAhead, want.Segment.Rows))
-		}
-		r.held = Span{}
-		r.buf, err = want.Segment.AppendText(r.buf[:0], want.From, end, segment.Canonical)
-		if err != nil {
+		if err := r.load(want); err != nil {
 			return nil, err
 		}
-		r.held = Span{Segment: want.Segment, From: want.From, To: want.From + uint64(len(r.buf))}
 	}
 	return r.buf[want.From-r.held.From : want.To-r.held.From], nil
+}
+
+// load makes buf hold a span, and under sequential access perhaps more.
+func (r *TextReader) load(want Span) (err error) {
+	held := r.held
+	r.held = Span{}
+	seg := want.Segment
+	if r.Access == Scattered {
+		r.buf, err = seg.AppendText(r.buf[:0], want.From, want.To, segment.Canonical)
+	} else {
+		// What is held already may be the end of a block, which is dear to read again.
+		kept := 0
+		if held.Segment == seg && held.From <= want.From && want.From < held.To {
+			kept = copy(r.buf, r.buf[want.From-held.From:])
+		}
+		end := max(want.To, min(want.From+readAhead, seg.Rows))
+		r.buf, err = seg.ScanText(r.buf[:kept], want.From+uint64(kept), end)
+	}
+	if err == nil {
+		r.held = Span{Segment: seg, From: want.From, To: want.From + uint64(len(r.buf))}
+	}
+	return err
 }
 
 // A PlainBuffer holds canonical letters of a text that is in no store.

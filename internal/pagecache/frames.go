@@ -13,11 +13,13 @@ import (
 // thus read again once for each turn of the whole cache, which costs next to nothing.
 //
 // Touching fresh memory costs several times as much as reading a page. So the cache
-// does not simply grow to its capacity. Past freeAllowance it grows only by the pages
-// that are read for a second time, which is when more memory would have saved something.
+// does not simply grow to its capacity. Past freeAllowance it grows only when pages are
+// read again, and then by as much as that time would have paid for.
 
 const (
 	freeAllowance = 48 << 20
+	// rereadsToEarn is how many reads of a page take as long as mapping its memory.
+	rereadsToEarn = 2
 	// The first slab is small, and each of the next doubles the cache, up to maxSlab.
 	// Past the allowance a slab is what has been earned, but at least laterSlab, so that
 	// most of it can lie in huge pages.
@@ -152,7 +154,8 @@ func (p *pool) addSlab(words int) bool {
 	room := capacity - capacity/64 - p.used()
 	earned := f.earned.Load() - f.bytes
 	bytes := min(max(f.bytes, firstSlab), max(earned, laterSlab), maxSlab, capacity/leastSlabs, room)
-	bytes = max(bytes, 8*int64(words))
+	// Where a slab has only a few pages, a part of one would be a large loss.
+	bytes = max(bytes/(8*int64(words)), 1) * 8 * int64(words)
 	if earned <= 0 || bytes > room {
 		return false
 	}

@@ -18,7 +18,7 @@ type area func(use func(match.Span) error) error
 // scanArea emits the hits of patterns [from, to) in an area, by document.
 func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(match.Hit) error) error {
 	threads := j.threads
-	if j.call.Rows <= taskLetters {
+	if j.call.Rows <= leastTaskLetters {
 		threads = 1
 	}
 	// A checker keeps what it has compiled, so the tasks hand them on.
@@ -41,6 +41,7 @@ func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(
 	}
 	tasks := func(yield func(task[match.Hit]) bool) {
 		g := grouper{
+			taskLetters:    j.call.lettersPerTask(),
 			strands:        j.request.Strands,
 			wholeDocuments: j.batch.Profile(from).WholeDocuments,
 			yield:          func(stretches []match.Stretch) bool { return yield(newTask(stretches)) },
@@ -58,6 +59,7 @@ var errNoMoreTasks = errors.New("the scan wants no more tasks")
 
 // A grouper divides an area into lists of stretches, one for each task.
 type grouper struct {
+	taskLetters    uint64
 	strands        match.Strands
 	wholeDocuments bool // a list may not end inside a document
 	yield          func([]match.Stretch) bool
@@ -71,7 +73,7 @@ func (g *grouper) group(ctx context.Context, where area) error {
 		s.Strands = g.strands
 		end := s.To
 		for s.From < end {
-			s.To = min(end, s.From+taskLetters)
+			s.To = min(end, s.From+g.taskLetters)
 			if err := g.add(ctx, s); err != nil {
 				return err
 			}
@@ -89,7 +91,7 @@ func (g *grouper) group(ctx context.Context, where area) error {
 
 // add appends a stretch to the list, or starts the next list if that one is full.
 func (g *grouper) add(ctx context.Context, s match.Stretch) error {
-	if g.letters >= taskLetters || len(g.list) >= taskStretches {
+	if g.letters >= g.taskLetters || len(g.list) >= taskStretches {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

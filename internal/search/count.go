@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync"
 
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -50,11 +52,19 @@ func CountOneByRank(ctx context.Context, set *segment.Set, pattern []byte) (int6
 	return int64(total), nil
 }
 
+// countedBytes is the memory that counting a string takes: its search and its rows.
+const countedBytes = fm.SearchBytes + 16
+
 // CountByRank counts many patterns, in batches that share the threads. It does not
 // add to the statistics, because searches also use it for their own ends.
 func (c *Call) CountByRank(ctx context.Context, patterns [][]byte, strands match.Strands) ([]int64, error) {
 	counts := make([]int64, len(patterns))
-	size := c.countedPerBatch(len(patterns))
+	if c.Set.Crowded(codec.PartBWT) {
+		var giveBack func()
+		c, giveBack = c.widen(int64(len(patterns)*len(strands.List())*countedBytes), codec.PartBWT)
+		defer giveBack()
+	}
+	size := c.countedPerBatch(len(patterns), len(strands.List()))
 	batches := divideUp(len(patterns), size)
 	// Spare threads go to the segments, where that overlaps the reading of pages.
 	segmentThreads := 1

@@ -15,7 +15,8 @@ type job struct {
 	model    *cost.Model
 	batch    match.Batch
 	first    int // the number of its first pattern in the call
-	patterns int // how many it has
+	prepared int // how many are in its batch
+	patterns int // how many of those it searches for; phase 1 may shed the last ones
 	threads  int
 
 	// Hits go to emit, or are only counted if counts is set.
@@ -23,17 +24,23 @@ type job struct {
 	counts []int64
 }
 
-// newJob prepares patterns [from, to). The caller must release the job's batch.
-func (c *Call) newJob(r Request, model *cost.Model, from, to, threads int) *job {
-	return &job{
+// newJob prepares some patterns. The caller must release the job's batch.
+func (c *Call) newJob(r jobRange, emit func(match.Hit) error) *job {
+	j := &job{
 		call:     c,
-		request:  r,
-		model:    model,
-		batch:    r.Patterns.Batch(from, to),
-		first:    from,
-		patterns: to - from,
-		threads:  threads,
+		request:  r.request,
+		model:    r.model,
+		batch:    r.request.Patterns.Batch(r.from, r.to),
+		first:    r.from,
+		prepared: r.to - r.from,
+		patterns: r.to - r.from,
+		threads:  r.threads,
+		emit:     emit,
 	}
+	if r.counts != nil {
+		j.counts = r.counts[r.from:r.to]
+	}
+	return j
 }
 
 // A workspace is the memory of a job's phases. The next job uses it again, because
@@ -47,6 +54,10 @@ var spareWorkspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // run takes the batch through the three phases, and reports each pattern in turn.
 func (j *job) run(ctx context.Context) error {
+	if j.request.Via == ViaScan {
+		j.call.Stats.ByScan.Add(int64(j.patterns))
+		return j.scanTogether(ctx, 0, j.patterns)
+	}
 	work := spareWorkspaces.Get().(*workspace)
 	defer spareWorkspaces.Put(work)
 	seeds, positions := &work.seeds, &work.positions
@@ -68,22 +79,33 @@ func (j *job) run(ctx context.Context) error {
 			return err
 		}
 		// Phase 3, or another route, for each of those.
-		for i := from; i < to; i++ {
-			switch plan.routes[i] {
-			case routeLocate:
-				err = resolver.checkPositions(ctx, i, seeds.of(i), positions)
-			case routeMap:
-				err = j.scanAlone(ctx, i, j.markedArea(ctx, i))
-			case routeOpening:
-				err = j.reportOpening(plan.openings[i])
-			case routeScan:
-				err = j.scanAlone(ctx, i, j.call.allText)
-			}
-			if err != nil {
-				return err
-			}
+		if j.call.wide {
+			err = j.reportWide(ctx, seeds, plan, from, to, positions)
+		} else {
+			err = resolver.report(ctx, seeds, plan, from, to, positions)
+		}
+		if err != nil {
+			return err
 		}
 		from = to
 	}
 	return nil
+}
+
+// report emits the hits of patterns [from, to), each by its route.
+func (r *resolver) report(ctx context.Context, seeds *seedTable, plan plan, from, to int, positions *positionTable) (err error) {
+	j := r.job
+	for i := from; i < to && err == nil; i++ {
+		switch plan.routes[i] {
+		case routeLocate:
+			err = r.checkPositions(ctx, i, seeds.of(i), positions)
+		case routeMap:
+			err = j.scanAlone(ctx, i, j.markedArea(ctx, i))
+		case routeOpening:
+			err = j.reportOpening(plan.openings[i])
+		case routeScan:
+			err = j.scanAlone(ctx, i, j.call.allText)
+		}
+	}
+	return err
 }

@@ -218,17 +218,14 @@ func (f *maximalFinder) exactRequest(parts [][]byte, limit int64) Request {
 	return Request{Patterns: stringkind.Compile(parts, opts), Strands: f.opts.Strands, Limit: limit}
 }
 
-// locate emits up to MaxHits hits of each part, as one job on the caller's goroutine.
+// locate emits up to MaxHits hits of each part, on the caller's goroutine.
 func (f *maximalFinder) locate(ctx context.Context, parts []queryPart, emit func(match.Hit) error) error {
 	f.strings = f.strings[:0]
 	for _, part := range parts {
 		f.strings = append(f.strings, f.queries[part.query][part.start:part.end])
 	}
 	r := f.exactRequest(f.strings, int64(f.opts.MaxHits))
-	j := f.call.newJob(r, f.call.newModel(r), 0, len(parts), 1)
-	defer j.batch.Release()
-	j.emit = emit
-	return j.run(ctx)
+	return f.call.runJobs(ctx, jobRange{request: r, model: f.call.newModel(r), to: len(parts), threads: 1}, emit)
 }
 
 // reportMaximal emits some matches, each as soon as it has its hits.

@@ -35,6 +35,21 @@ func (table *positionTable) take(segment int32, n uint64) []uint64 {
 	return table.bySegment[segment][from:table.taken[segment]]
 }
 
+// split returns a table from which patterns [from, to) take their positions, and moves
+// past those.
+func (table *positionTable) split(seeds *seedTable, routes []route, from, to int) *positionTable {
+	part := &positionTable{bySegment: table.bySegment, taken: slices.Clone(table.taken)}
+	for i := from; i < to; i++ {
+		if routes[i] != routeLocate {
+			continue
+		}
+		for _, seed := range seeds.of(i) {
+			table.take(seed.Segment, seed.Width)
+		}
+	}
+	return part
+}
+
 // endOfRowBatch returns the end of the patterns, starting at from, whose rows are
 // located together. Patterns that have no rows to locate make a batch of their own if
 // they come first, so that their hits need not wait.

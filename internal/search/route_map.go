@@ -64,7 +64,7 @@ func (m *marker) markSeeds(ctx context.Context, pattern int) error {
 		return err
 	}
 	// Only this pattern is searched, and to the end.
-	allowances := slices.Repeat([]float64{cost.Spent}, m.job.patterns)
+	allowances := slices.Repeat([]float64{cost.Spent}, m.job.prepared)
 	allowances[pattern] = cost.Unlimited
 	seeding := m.job.newSeeding(allowances)
 	seeding.Add = func(seed match.Seed) error { return m.add(ctx, seed) }

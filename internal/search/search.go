@@ -12,6 +12,9 @@
 // many leaves the other two phases for a route that scans more of the text. On every
 // route the same checker decides what a hit is, so the routes cannot disagree.
 //
+// While the pages fit the cache, jobs are small and run side by side. When they do not,
+// jobs are as large as memory allows and run one at a time: see wide.go.
+//
 // Two searches go other ways. Short exact patterns are counted by rank alone, in
 // count.go, and maximal matches have maximal.go.
 //
@@ -41,8 +44,11 @@ type Call struct {
 	Set     *segment.Set
 	Rows    uint64 // in all segments
 	Threads int
-	Share   budget.Share
+	Memory  int64        // that it may hold
+	Share   budget.Share // of that, for each goroutine
 	Stats   *Stats
+
+	wide bool // see widen
 }
 
 // Via is query.Via: whether the caller overrides the planner.
@@ -76,24 +82,51 @@ func (c *Call) Count(ctx context.Context, r Request) ([]int64, error) {
 	return counts, err
 }
 
-// run makes a job of each batch. It fills in counts if they are given, and otherwise
-// emits the hits.
+// run cuts the patterns into batches. It fills in counts if they are given, and
+// otherwise emits the hits.
 func (c *Call) run(ctx context.Context, r Request, counts []int64, emit func(match.Hit) error) error {
 	model := c.newModel(r)
+	if r.Via != ViaScan && c.crowded(r) {
+		wide, giveBack := c.widen(int64(r.Patterns.Len)*budget.WidePatternBytes, largestPhase(c.Set, r)...)
+		defer giveBack()
+		return wide.runJobs(ctx, jobRange{r, model, 0, r.Patterns.Len, c.Threads, counts}, emit)
+	}
 	runBatch := func(ctx context.Context, from, to, threads int, emit func(match.Hit) error) error {
-		j := c.newJob(r, model, from, to, threads)
-		defer j.batch.Release()
-		j.emit = emit
-		if counts != nil {
-			j.counts = counts[from:to]
-		}
-		if r.Via == ViaScan {
-			c.Stats.ByScan.Add(int64(j.patterns))
-			return j.scanTogether(ctx, 0, j.patterns)
-		}
-		return j.run(ctx)
+		return c.runJobs(ctx, jobRange{r, model, from, to, threads, counts}, emit)
 	}
 	return inBatches(ctx, c, r.Patterns.Len, c.patternsPerBatch(r.Via), emit, runBatch)
+}
+
+// A jobRange is the patterns [from, to) of a request, and the threads to search them with.
+type jobRange struct {
+	request  Request
+	model    *cost.Model
+	from, to int
+	threads  int
+	counts   []int64 // of all the request's patterns, if hits are only counted
+}
+
+// runJobs runs one job after another until the range is done.
+func (c *Call) runJobs(ctx context.Context, patterns jobRange, emit func(match.Hit) error) error {
+	most := c.patternsPerBatch(patterns.request.Via)
+	for end := patterns.to; patterns.from < end; {
+		// Jobs of even size waste no passes on a small last one.
+		left := end - patterns.from
+		patterns.to = patterns.from + divideUp(left, divideUp(left, most))
+		j := c.newJob(patterns, emit)
+		err := j.run(ctx)
+		j.batch.Release()
+		if err != nil {
+			return err
+		}
+		patterns.from += j.patterns
+		if j.patterns < j.prepared {
+			most = j.patterns + j.patterns/4 // It has shed some, and the next ones are likely alike.
+		} else {
+			most = min(most+most/4+1, c.patternsPerBatch(patterns.request.Via))
+		}
+	}
+	return nil
 }
 
 // newModel returns the costs of a request, given the pages that are in memory now.
@@ -107,7 +140,7 @@ func (c *Call) newModel(r Request) *cost.Model {
 		DNA:          settings.Alphabet == codec.DNA,
 		NoText:       settings.NoText,
 		Remote:       c.Set.Remote(),
-		Crowded:      c.crowded(),
+		Crowded:      c.Set.Crowded(codec.PartBWT, codec.PartSamples),
 		Patterns:     float64(r.Patterns.Len),
 		Limit:        float64(r.Limit),
 		ForceIndex:   r.Via == ViaIndex,
@@ -115,6 +148,3 @@ func (c *Call) newModel(r Request) *cost.Model {
 	facts.IndexMissing, facts.TextMissing = c.Set.Missing()
 	return cost.NewModel(facts)
 }
-
-// crowded reports whether the pages that locating reads do not stay in the cache.
-func (c *Call) crowded() bool { return c.Set.Crowded(codec.PartBWT, codec.PartSamples) }

@@ -12,8 +12,8 @@ import (
 // Phase 1 asks the batch for its seeds in each segment. It reads the BWTs.
 //
 // Each pattern may spend as much time in the index as a scan for it would take. One
-// whose rows already cost more than that is dropped at once. One whose seeds do not
-// fit in memory is still searched, for the planner to know its rows.
+// whose rows already cost more than that is dropped at once. If the seeds do not fit
+// in memory, the job sheds patterns. A lone one whose seeds do not is still searched, for the planner to know its rows.
 
 // A seedTable is the output of phase 1.
 type seedTable struct {
@@ -68,11 +68,21 @@ func (j *job) findSeeds(ctx context.Context, table *seedTable) error {
 
 // newSeeding returns a Seeding that lacks only its Add.
 func (j *job) newSeeding(allowances []float64) *match.Seeding {
-	return &match.Seeding{Allowances: allowances, Model: j.model, Threads: j.threads, Counting: j.counts != nil}
+	s := &match.Seeding{Allowances: allowances, Model: j.model, Threads: j.threads, Counting: j.counts != nil}
+	if j.call.wide {
+		s.WaitingBytes = j.call.Share.WaitingBytes(j.threads)
+	}
+	return s
 }
 
 // addSeed tallies a seed, and keeps it if there is room.
 func (j *job) addSeed(table *seedTable, seed match.Seed) error {
+	for len(table.found) >= j.call.Share.Seeds() && j.patterns > 1 {
+		j.shed(table)
+	}
+	if int(seed.Pattern) >= j.patterns {
+		return nil
+	}
 	t := &table.tallies[seed.Pattern]
 	if seed.Tag.Distance() == match.Unchecked {
 		t.unchecked += seed.Width
@@ -94,6 +104,21 @@ func (j *job) addSeed(table *seedTable, seed match.Seed) error {
 		t.kept++
 	}
 	return nil
+}
+
+// shed makes room in a full table. It leaves the last third of the job's patterns to
+// the next job, which starts them again.
+func (j *job) shed(table *seedTable) {
+	kept := j.patterns * 2 / 3
+	for i := kept; i < j.patterns; i++ {
+		table.allowances[i] = cost.Spent
+		table.tallies[i] = tally{}
+		if j.counts != nil {
+			j.counts[i] = 0
+		}
+	}
+	j.patterns = kept
+	table.found = slices.DeleteFunc(table.found, func(seed match.Seed) bool { return int(seed.Pattern) >= kept })
 }
 
 // sortByPattern is a counting sort, which keeps a pattern's seeds in order of segment.

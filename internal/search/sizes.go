@@ -1,7 +1,6 @@
 package search
 
 import (
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/match"
 )
 
@@ -17,9 +16,8 @@ const (
 	// minThreadRows is the fewest rows that are worth a thread of their own.
 	minThreadRows = 1024
 
-	// So many patterns are counted by rank in one go, at least and at most.
+	// warmCounted is how many patterns are counted by rank in one go.
 	warmCounted = 2048
-	maxCounted  = 1 << 22
 
 	// remoteSegments is how many segments in a bucket are searched at once. Each
 	// step of a search waits for a reply there, so the waits must overlap.
@@ -27,7 +25,8 @@ const (
 
 	// A task of a scan takes up to so many letters or stretches. One that must reach
 	// the end of a document may list up to maxTaskStretches.
-	taskLetters      = 1 << 19
+	leastTaskLetters = 1 << 19
+	mostTaskLetters  = 1 << 22
 	taskStretches    = 4096
 	maxTaskStretches = 4 * taskStretches
 
@@ -43,7 +42,7 @@ const (
 // patternsPerBatch returns the size of a job, and so of phase 1. The patterns of a
 // scan share its pass over the text, so there too more is better.
 func (c *Call) patternsPerBatch(via Via) int {
-	if via == ViaScan || c.crowded() {
+	if via == ViaScan || c.wide {
 		return max(c.Share.BatchPatterns(), warmPatterns)
 	}
 	return warmPatterns
@@ -51,23 +50,33 @@ func (c *Call) patternsPerBatch(via Via) int {
 
 // rowsPerBatch returns the size of phases 2 and 3. A single pattern may have more.
 func (c *Call) rowsPerBatch() uint64 {
-	if c.crowded() {
+	if c.wide {
 		return uint64(c.Share.LocatedRows())
 	}
 	return warmRows
 }
 
 // countedPerBatch returns how many of a call's patterns are counted by rank at once.
-func (c *Call) countedPerBatch(patterns int) int {
-	if c.Set.Crowded(codec.PartBWT) {
-		return max(min(divideUp(patterns, c.Threads), maxCounted), warmCounted)
+func (c *Call) countedPerBatch(patterns, strands int) int {
+	if !c.wide {
+		return warmCounted
 	}
-	return warmCounted
+	most := max(c.Share.CountedStrings(c.Threads, countedBytes)/strands, warmCounted)
+	// Batches of even size, and as many for each thread.
+	batches := divideUp(patterns, most*c.Threads) * c.Threads
+	return max(divideUp(patterns, max(batches, 1)), warmCounted)
 }
 
 // queriesPerBatch returns how many queries are searched together for maximal matches.
 func (c *Call) queriesPerBatch(queries [][]byte, minLen int) int {
 	return min(maxQueries, c.Share.MaximalQueries(len(queries), match.TotalLen(queries), minLen))
+}
+
+// lettersPerTask returns the size of a scan's tasks. The block of text at the border of
+// two is read by both, so they are as large as leaves enough to share among threads.
+func (c *Call) lettersPerTask() uint64 {
+	const tasksPerThread = 64
+	return min(max(c.Rows/uint64(c.Threads*tasksPerThread), leastTaskLetters), mostTaskLetters)
 }
 
 // divideUp returns how many parts of a size it takes to hold n things.

@@ -60,6 +60,21 @@ func (set *Set) Crowded(parts ...codec.Part) bool {
 	return set.remote || bytes > budget.Resident(set.cache.Capacity())
 }
 
+// Borrow takes up to so many bytes from the cache, until giveBack, for a search whose
+// largest phase reads the given parts of one segment.
+func (set *Set) Borrow(want int64, parts ...codec.Part) (bytes int64, giveBack func()) {
+	phase := int64(0)
+	for _, s := range set.Segments {
+		phase = max(phase, s.residentBytes(parts))
+	}
+	bytes = min(want, budget.Borrowed(set.cache.Capacity(), phase))
+	if bytes <= 0 {
+		return 0, func() {}
+	}
+	set.cache.Reserve(bytes)
+	return bytes, func() { set.cache.Reserve(-bytes) }
+}
+
 // PrefixBytes returns the most memory that a prefix table of the segment may take.
 func (s *Segment) PrefixBytes() int64 {
 	return budget.PrefixTable(s.set.cache.Capacity(), len(s.set.Segments), ResidentBytes(s.Layout, codec.PartBWT))

@@ -55,6 +55,24 @@ func (s *Segment) AppendText(dst []byte, from, to uint64, spelling Spelling) ([]
 	return s.appendText(s.set.cache.Begin(), dst, from, to, spelling)
 }
 
+// ScanText is AppendText in canonical letters, for a reader that goes on from there and
+// will not come back. If the last block must be read, it appends all the rest of that.
+func (s *Segment) ScanText(dst []byte, from, to uint64) ([]byte, error) {
+	if s.NoText || from >= to || to > s.Rows {
+		return s.AppendText(dst, from, to, Canonical)
+	}
+	last := (to - 1) >> s.PageBits
+	if s.text.slots[last].Load() == nil {
+		to = min((last+1)<<s.PageBits, s.Rows)
+	}
+	// DNA is small in memory, and is kept like any page.
+	r := pagecache.Scanning
+	if s.Alphabet == codec.DNA {
+		r = s.set.cache.Begin()
+	}
+	return s.appendText(r, dst, from, to, Canonical)
+}
+
 func (s *Segment) appendText(r pagecache.Reading, dst []byte, from, to uint64, spelling Spelling) ([]byte, error) {
 	if from > to || to > s.Rows {
 		return dst, s.Damaged("it refers to text that it does not have")

@@ -3,6 +3,7 @@ package near
 import (
 	"context"
 
+	"github.com/ixstore/ixstore/internal/bands"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/cost"
 )
@@ -80,6 +81,10 @@ type Backtracker struct {
 	branching [2]stack
 	taken     stack // the batch at hand
 
+	// In place of the stacks, if the index has Room: see banded.go.
+	bands        *bands.Queues[waitingWord]
+	bandsPerSide uint64
+
 	// Scratch memory.
 	parts     [][]byte
 	rareParts [][]byte
@@ -103,6 +108,9 @@ func (b *Backtracker) Search(ctx context.Context, ix Index, patterns []Pattern, 
 	b.steps = b.steps[:0]
 	b.firstSteps = map[shape][]int32{}
 	defer b.reset()
+	if ix.Room > 0 {
+		return b.searchBanded(ctx)
+	}
 
 	started := 0
 	for {
@@ -122,18 +130,22 @@ func (b *Backtracker) Search(ctx context.Context, ix Index, patterns []Pattern, 
 		if len(s.words) == 0 {
 			return nil
 		}
-		keep := max(len(s.words)-batchWords, 0)
-		b.taken.words = append(b.taken.words[:0], s.words[keep:]...)
-		b.taken.nodes = append(b.taken.nodes[:0], s.nodes[keep:]...)
-		s.truncate(keep)
-		advance := b.extend
-		if branches {
-			advance = b.expand
-		}
-		if err := advance(side); err != nil {
+		if err := b.advance(s, side, branches, batchWords); err != nil {
 			return err
 		}
 	}
+}
+
+// advance takes a step with at most so many words from the top of a stack.
+func (b *Backtracker) advance(s *stack, side bidi.Side, branches bool, most int) error {
+	keep := max(len(s.words)-most, 0)
+	b.taken.words = append(b.taken.words[:0], s.words[keep:]...)
+	b.taken.nodes = append(b.taken.nodes[:0], s.nodes[keep:]...)
+	s.truncate(keep)
+	if branches {
+		return b.expand(side)
+	}
+	return b.extend(side)
 }
 
 // reset empties the stacks, and lets go of the caller's values.
@@ -199,12 +211,16 @@ func (b *Backtracker) push(word bidi.Interval, n node) {
 		return
 	}
 	mayErr := n.errors < st.most
-	s := &b.single[st.side&1] // The mask saves a bounds check.
-	if mayErr || p.Classes.wide[p.Letters[st.position]] {
-		s = &b.branching[st.side&1]
+	if b.bands != nil && b.bands.Len() < b.ix.Room {
+		b.wait(st.side, word, n)
+	} else {
+		s := &b.single[st.side&1] // The mask saves a bounds check.
+		if mayErr || p.Classes.wide[p.Letters[st.position]] {
+			s = &b.branching[st.side&1]
+		}
+		s.words = append(s.words, word)
+		s.nodes = append(s.nodes, n)
 	}
-	s.words = append(s.words, word)
-	s.nodes = append(s.nodes, n)
 	if p.Edits && mayErr && n.last != inserted {
 		// The same word, with the pattern's letter left out.
 		b.push(word, node{pattern: n.pattern, step: n.step + 1, errors: n.errors + 1, last: deleted})

@@ -26,6 +26,11 @@ type Index struct {
 	Start func(side bidi.Side, words [][]byte, found []bidi.Interval) (n int)
 	// Find sets the rows of each word, but not its Aux, for much less than extending.
 	Find func(words [][]byte, found []bidi.Interval) error
+
+	// Room is how many words may wait for their pages, or 0 if those fit in memory.
+	Room int
+	// BandShift is then the binary logarithm of the rows in a band.
+	BandShift uint
 }
 
 // indexedLen returns how many letters of p are matched in the index.

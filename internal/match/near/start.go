@@ -20,8 +20,11 @@ func (b *Backtracker) start(from, to int) error {
 		b.listSearches(i)
 	}
 	defer clear(b.parts) // They point into the caller's patterns.
-	if err := b.lookUpRareParts(); err != nil {
-		return err
+	// In bands, all steps share the passes over the pages, and a look-up would add its own.
+	if b.bands == nil {
+		if err := b.lookUpRareParts(); err != nil {
+			return err
+		}
 	}
 	b.taken.words = slices.Grow(b.taken.words[:0], len(b.parts))[:len(b.parts)]
 	root := b.ix.Index.Root()

@@ -24,6 +24,9 @@ func (b *batch) FindSeeds(ctx context.Context, ix *segment.Index, s *match.Seedi
 	return b.findNearSeeds(ctx, ix, s)
 }
 
+// leastThreadProbes is the fewest probes that are worth a thread of their own.
+const leastThreadProbes = 512
+
 // SmallLimit is the limit up to which an exact search takes whichever rows come
 // first. It then always uses the index, so that the hits do not depend on the planner.
 const SmallLimit = 1024
@@ -40,7 +43,10 @@ func (b *batch) findExactSeeds(ctx context.Context, ix *segment.Index, s *match.
 			b.prefixes[i] = letters[:min(len(letters), int(ix.Overlap()))]
 		}
 	}
-	if err := ix.FindAll(ctx, b.prefixes, b.found); err != nil {
+	err := s.InThreads(ctx, len(b.probes), leastThreadProbes, func(ctx context.Context, from, to int) error {
+		return ix.FindAll(ctx, b.prefixes[from:to], b.found[from:to])
+	})
+	if err != nil {
 		return err
 	}
 	trims := s.MayTrim && b.opts.Limit > 0 && b.opts.Limit <= SmallLimit
@@ -95,7 +101,7 @@ var spareBacktrackers = sync.Pool{New: func() any { return new(near.Backtracker)
 // findNearSeeds backtracks for all probes. The backtracker counts steps for each
 // probe, so a pattern's allowance is turned into steps and back.
 func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.Seeding) error {
-	index := b.nearIndex(ctx, ix)
+	index := b.nearIndex(ix, s)
 	b.dropHopeless(index, ix.Rows, s)
 
 	strands := len(b.strands)
@@ -106,9 +112,12 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 		steps[i] = s.Allowances[pattern] / stepCost / float64(strands)
 	}
 
+	var adding sync.Mutex
 	var failed error
-	add := func(found near.Seed) {
-		pattern, strand := b.origin(found.Pattern)
+	add := func(probe int, found near.Seed) {
+		adding.Lock()
+		defer adding.Unlock()
+		pattern, strand := b.origin(probe)
 		if failed == nil {
 			failed = s.Add(match.Seed{
 				Lo:      found.Lo,
@@ -119,12 +128,19 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 			})
 		}
 		if failed != nil || s.Allowances[pattern] < 0 {
-			steps[found.Pattern] = cost.Spent
+			steps[probe] = cost.Spent
 		}
 	}
-	backtracker := spareBacktrackers.Get().(*near.Backtracker)
-	defer spareBacktrackers.Put(backtracker)
-	err := backtracker.Search(ctx, index, b.probes, steps, add)
+	err := s.InThreads(ctx, len(b.probes), leastThreadProbes, func(ctx context.Context, from, to int) error {
+		session := ix.Begin()
+		defer session.End()
+		own := index
+		own.Index = session
+		own.Find = func(words [][]byte, found []bidi.Interval) error { return session.FindWords(ctx, words, found) }
+		backtracker := spareBacktrackers.Get().(*near.Backtracker)
+		defer spareBacktrackers.Put(backtracker)
+		return backtracker.Search(ctx, own, b.probes[from:to], steps[from:to], func(found near.Seed) { add(from+found.Pattern, found) })
+	})
 
 	for i := range s.Allowances {
 		left := slices.Min(steps[i*strands : (i+1)*strands])
@@ -133,8 +149,8 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 	return cmp.Or(failed, err)
 }
 
-// nearIndex presents a segment to package near.
-func (b *batch) nearIndex(ctx context.Context, ix *segment.Index) near.Index {
+// nearIndex presents a segment to package near. Each thread adds its own Find.
+func (b *batch) nearIndex(ix *segment.Index, s *match.Seeding) near.Index {
 	searches := len(b.probes) * (b.probes[0].Errors + 1)
 	index := near.Index{
 		Index:   ix,
@@ -142,9 +158,10 @@ func (b *batch) nearIndex(ctx context.Context, ix *segment.Index) near.Index {
 		OneWay:  ix.OneWay,
 		Variety: 4,
 		Start:   ix.Shortcut(searches).Start,
-		Find: func(words [][]byte, found []bidi.Interval) error {
-			return ix.FindWords(ctx, words, found)
-		},
+	}
+	if ix.Remote() || !ix.Fits(codec.PartBWT, codec.PartReverse) {
+		index.Room = int(s.WaitingBytes / near.WaitingWordBytes)
+		index.BandShift = ix.BandShift()
 	}
 	if b.opts.Alphabet == codec.Protein {
 		index.Variety = 16

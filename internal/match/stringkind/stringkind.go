@@ -43,6 +43,7 @@ func (o *Options) Exact() bool {
 func Compile(patterns [][]byte, opts Options) match.Patterns {
 	return match.Patterns{
 		Len:   len(patterns),
+		Exact: opts.Exact(),
 		Batch: func(from, to int) match.Batch { return newBatch(patterns[from:to], opts) },
 	}
 }
