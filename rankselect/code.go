@@ -76,8 +76,8 @@ func (c child) value() uint64 { return uint64(c >> 16) }
 
 // canonicalTree returns the nodes of the code with the given depths, breadth
 // first, with no values in the children. On each level the leaves come first,
-// in symbol order, and then the inner nodes.
-func canonicalTree(depths []uint8) ([][4]child, error) {
+// in symbol order, and then the inner nodes. It uses the zeroed memory if that is enough.
+func canonicalTree(depths []uint8, memory [][4]child) ([][4]child, error) {
 	var leaves, inner [maxDepth + 1]int
 	for _, d := range depths {
 		if d > maxDepth {
@@ -93,7 +93,7 @@ func canonicalTree(depths []uint8) ([][4]child, error) {
 	if inner[0] = 1; leaves[1]+inner[1] > 4 {
 		return nil, errors.New("the codes are not a prefix code")
 	}
-	nodes := make([][4]child, total)
+	nodes := slices.Grow(memory[:0], total)[:total]
 	var slot [maxDepth + 1]int // the next free digit of each level, counted across its parents
 	first := 0
 	for d := 1; d <= maxDepth; d++ {

@@ -74,7 +74,7 @@ func Shape(symbols []uint16, before []uint64) (Form, []int, error) {
 	} else {
 		f.Depths = huffmanDepths(counts)
 	}
-	nodes, err := canonicalTree(f.Depths)
+	nodes, err := canonicalTree(f.Depths, nil)
 	if err != nil {
 		return Form{}, nil, err
 	}

@@ -15,18 +15,14 @@ func NewPage(f Form) (*Page, []int, error) {
 	if f.Rows < 0 || f.Rows > MaxRows || sigma > MaxSymbols || len(f.Depths) != sigma || len(f.Digits) > maxDepth*MaxRows/4+MaxSymbols*16 {
 		return nil, nil, errors.New("its sizes are out of range")
 	}
-	nodes, err := canonicalTree(f.Depths)
+	var treeMemory [usualNodes][4]child
+	nodes, err := canonicalTree(f.Depths, treeMemory[:])
 	if err != nil {
 		return nil, nil, err
 	}
-	p := &Page{
-		// Each node needs room for a rank at its very end.
-		lines:   f.newLines(len(f.Digits)/48 + len(nodes)),
-		entries: make([]entry, sigma),
-		nodes:   nodes,
-		rare:    slices.Clone(f.Rare),
-		rows:    f.Rows,
-	}
+	// Each node needs room for a rank at its very end.
+	p := f.newPage(len(f.Digits)/48+len(nodes), len(nodes))
+	copy(p.nodes, nodes)
 	if isDNA(f.Depths) {
 		p.baseRows, p.bases = uint(f.Rows)+1, [4]uint64(f.Before[sigma-4:])
 	}
@@ -49,15 +45,37 @@ func NewPage(f Form) (*Page, []int, error) {
 	return p, counts, nil
 }
 
-// newLines returns an empty slice with room for n lines. Growing a slice shows in
-// its capacity what the allocator has rounded it up to.
-func (f *Form) newLines(n int) []line {
+// usualNodes is more nodes than a code of 257 symbols needs.
+const usualNodes = 96
+
+// newPage returns a page with zeroed entries and nodes, and room for some lines. All three
+// lie in f.Memory if that has any, which leaves the garbage collector little to do.
+func (f *Form) newPage(lines, nodes int) *Page {
+	p := &Page{rare: slices.Clone(f.Rare), rows: f.Rows}
+	const (
+		lineWords  = int(unsafe.Sizeof(line{}) / 8)
+		entryWords = int(unsafe.Sizeof(entry{}) / 8)
+		nodeWords  = int(unsafe.Sizeof([4]child{}) / 8)
+	)
+	symbols := len(f.Before)
+	entriesAt := lines * lineWords
+	nodesAt := entriesAt + symbols*entryWords
+	size := nodesAt + nodes*nodeWords
+	var words []uint64
 	if f.Memory != nil {
-		if words := f.Memory(8 * n); len(words) == 8*n {
-			return unsafe.Slice((*line)(unsafe.Pointer(&words[0])), n)[:0]
-		}
+		words = f.Memory(size)
 	}
-	return slices.Grow([]line(nil), n)
+	if len(words) != size {
+		// Growing a slice shows in its capacity what the allocator has rounded it up to.
+		p.lines = slices.Grow([]line(nil), lines)
+		p.entries = make([]entry, symbols)
+		p.nodes = make([][4]child, nodes)
+		return p
+	}
+	p.lines = unsafe.Slice((*line)(unsafe.Pointer(&words[0])), lines)[:0]
+	p.entries = unsafe.Slice((*entry)(unsafe.Pointer(&words[entriesAt])), symbols)
+	p.nodes = unsafe.Slice((*[4]child)(unsafe.Pointer(&words[nodesAt])), nodes)
+	return p
 }
 
 // loadNodes fills in the lines, the entries and the values of the children.
@@ -67,7 +85,8 @@ func (p *Page) loadNodes(digits []byte, counts []int) error {
 		path  uint64 // the way to this node
 		shift uint   // the bits of path in use
 	}
-	places := make([]place, len(p.nodes))
+	var memory [usualNodes]place
+	places := slices.Grow(memory[:0], len(p.nodes))[:len(p.nodes)]
 	places[0].rows = p.rows
 	nextLine := p.rows/lineRows + 1
 	for n := range p.nodes {

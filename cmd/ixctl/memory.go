@@ -19,10 +19,10 @@ const (
 	importMemory = 8 << 20
 )
 
-// Files of patterns are read in batches, and two are held at a time.
+// Files of patterns are read in batches.
 const (
-	// If the store fits the budget, a batch need only keep all threads busy, and two
-	// fit in searchMemory.
+	// If the store fits the budget, a batch need only keep all threads busy. The next is
+	// read meanwhile, and the two fit in searchMemory.
 	batchPatterns = 1 << 14
 	batchBytes    = 4 << 20
 	// batchShare makes them smaller under a small budget, where they would leave the
@@ -30,16 +30,18 @@ const (
 	batchShare    = 16
 	minBatchBytes = 32 << 10
 
-	// If it does not, each batch reads the store again. So two take the eighth of the
-	// budget that is there for a second search, which the command never runs. Under a small
-	// budget they are larger, and runtimeMemory holds them.
-	minWideBytes = 8 << 20
+	// If it does not, each batch reads the store again. So there is one at a time, which
+	// takes the eighth of the budget that is there for a second search. Under a small
+	// budget it is larger than that, and runtimeMemory holds it.
+	wideShare    = 8
+	minWideBytes = 16 << 20
 )
 
 // A batchSize is the most that a batch may have.
 type batchSize struct {
 	patterns int
 	bytes    int64
+	alone    bool // the next is read only once it is done
 }
 
 // smallBatches returns the size of batches that take a share of the budget, if one is set.
@@ -50,7 +52,7 @@ func smallBatches(share int64) batchSize {
 
 // wideBatches returns the size of batches for a store that does not fit a budget.
 func wideBatches(budget int64) batchSize {
-	return batchSize{patterns: math.MaxInt32, bytes: max(budget/batchShare, minWideBytes)}
+	return batchSize{patterns: math.MaxInt32, bytes: max(budget/wideShare, minWideBytes), alone: true}
 }
 
 // fitsBudget reports whether all pages of a store can be in memory at once. They take

@@ -92,8 +92,8 @@ func (a *app) eachBatch(ctx context.Context, p *patternSource, alphabet codec.Al
 	return err
 }
 
-// readBatches calls use with the patterns as they were given. Files are read one
-// batch ahead. If one breaks off, the patterns before that place are still used.
+// readBatches calls use with the patterns as they were given. Files are read up to
+// one batch ahead. If one breaks off, the patterns before that place are still used.
 func (a *app) readBatches(ctx context.Context, p *patternSource, alphabet codec.Alphabet, use func(*batch) error) error {
 	if len(p.files) == 0 {
 		b := argumentBatch(p.args...)
@@ -123,6 +123,9 @@ func (a *app) readBatches(ctx context.Context, p *patternSource, alphabet codec.
 		readErr = p.gather(ctx, opts, most, batches)
 	}()
 	for b := range batches {
+		if b == nil {
+			continue
+		}
 		if err := use(b); err != nil {
 			return b.explain(err)
 		}
@@ -143,16 +146,28 @@ func (p *patternSource) gather(ctx context.Context, opts corpus.Options, most ba
 			if err != nil {
 				return patternFileError{err}
 			}
-			n := len(b.texts)
-			if n == most.patterns || b.bytes >= most.bytes {
+			if len(b.texts) == most.patterns || b.bytes >= most.bytes {
 				b.more = true
-				batches <- b
-				b = &batch{files: p.files, texts: make([][]byte, 0, n), entries: make([]entry, 0, n)}
+				b = handOver(b, most.alone, batches)
 			}
 			b.add(pattern, file)
 		}
 	}
 	return nil
+}
+
+// handOver sends a full batch, and returns an empty one. If the batch is to be alone, it
+// waits until that is done with, which shows when a nil after it is taken.
+func handOver(b *batch, alone bool, batches chan<- *batch) *batch {
+	texts, entries := b.texts, b.entries
+	batches <- b
+	if !alone {
+		return &batch{files: b.files, texts: make([][]byte, 0, len(texts)), entries: make([]entry, 0, len(entries))}
+	}
+	batches <- nil
+	clear(texts)
+	clear(entries)
+	return &batch{files: b.files, texts: texts[:0], entries: entries[:0]}
 }
 
 // open yields the patterns of one file.

@@ -25,17 +25,22 @@ func Resident(capacity int64) int64 { return capacity - capacity/16 }
 // Where the BWT leaves nothing, a small table still saves whole passes over its pages.
 func PrefixTable(capacity int64, segments int, bwt int64) int64 {
 	share := capacity / int64(segments+1)
-	return max((share-bwt)/2, share/6)
+	const small = 1 << 20
+	return max((share-bwt)/2, min(share/2, small))
 }
 
-// Borrowed returns how much of a cache's capacity a search may take for wider batches,
-// if its largest phase reads so many bytes of pages. If those fit, they keep their room.
-// If not, a batch twice as wide saves more reads than the same memory would as cache.
-func Borrowed(capacity, phase int64) int64 {
-	if phase <= Resident(capacity) {
-		return min(Resident(capacity)-phase, capacity/4*3)
+// Borrowed returns how much of a cache's capacity a search may take for wider batches, if
+// it has some bytes of its own and its largest phase reads so many bytes of pages.
+//
+// The pages that are read come to the number of batches times the part of the phase that
+// does not fit. Borrowing lowers the first and raises the second. So it pays either not at
+// all, beyond what the phase leaves free, or as far as it can go.
+func Borrowed(capacity, phase, own int64) int64 {
+	most := capacity / 4 * 3
+	if phase-Resident(capacity) < own {
+		return min(max(Resident(capacity)-phase, 0), most)
 	}
-	return capacity / 4 * 3
+	return most
 }
 
 // Walks returns the memory for the lanes of one caller's walks, if their pages do not

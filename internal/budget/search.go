@@ -44,7 +44,7 @@ func (s *Searches) End(bytes int64) {
 type Share struct{ items int }
 
 const (
-	// itemBytes is about the size of a hit, or of a seed and its sorted copy.
+	// itemBytes is about the size of a hit, or of two seeds.
 	itemBytes = 64
 	// With fewer than minItems a search would crawl, so it passes a tiny budget
 	// instead. More than maxItems would not make it faster.
@@ -68,13 +68,17 @@ func PlainTextShare() Share { return Share{items: 1 << 17} }
 const PlainTextBytes = 8 << 20
 
 // BatchPatterns is how many patterns go in a batch that should be as large as
-// memory allows. It leaves room for 8 seeds or hits for each.
+// memory allows. It leaves room for 16 seeds, or 8 hits, for each.
 func (s Share) BatchPatterns() int { return s.items / patternItems }
 
 const patternItems = 8
 
 // WidePatternBytes is the memory that a wide search has use for, for each pattern.
-const WidePatternBytes = 2 * patternItems * itemBytes
+const WidePatternBytes = 4 * patternItems * itemBytes
+
+// ClippedBytes is how much text each thread of a wide job may copy out for its checks.
+// It takes the place of the queries that have waited, beside the results.
+func (s Share) ClippedBytes(threads int) int { return s.items * itemBytes / 2 / threads }
 
 // WaitingBytes is the memory of each thread of a wide job for the queries that wait for
 // their pages. They take the share of the caller's goroutine, which has no results yet.
@@ -86,8 +90,8 @@ func (s Share) CountedStrings(threads, bytes int) int {
 	return 2 * s.items * itemBytes / threads / bytes
 }
 
-// Seeds is how many seeds a batch may keep. Each is one item.
-func (s Share) Seeds() int { return s.items }
+// Seeds is how many seeds a batch may keep. Two are one item.
+func (s Share) Seeds() int { return 2 * s.items }
 
 // LocatedRows is how many rows may be located at once. A row is an eighth of an
 // item, so they take half of the share, beside the seeds that they come from.

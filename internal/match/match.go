@@ -36,8 +36,8 @@ type Batch interface {
 	Profile(i int) Profile
 	// FindSeeds searches one segment for the patterns that have an allowance.
 	FindSeeds(ctx context.Context, ix *segment.Index, s *Seeding) error
-	// NewChecker returns a Checker for one goroutine.
-	NewChecker(share budget.Share) Checker
+	// NewChecker returns a Checker for one goroutine, which may look in the clips first.
+	NewChecker(share budget.Share, clips Clips) Checker
 	// NewPlainChecker returns a PlainChecker for all the patterns.
 	NewPlainChecker(share budget.Share) PlainChecker
 	// Release may be called once nothing uses the batch or its checkers any more.
@@ -50,6 +50,9 @@ type Profile struct {
 	// A hit starts at most Lead letters before the place where one of its seeds
 	// puts it, and at most Trail after.
 	Lead, Trail int
+	// The check of a start reads Before letters before it, and After from it on. Both are
+	// 0 if that is not known, and nothing is then clipped.
+	Before, After int
 	// Length is that of a hit that a seed covers whole.
 	Length int
 	// Disjoint says that no two seeds are the same hit, so that rows can be counted.

@@ -37,10 +37,14 @@ const (
 // documents share the work.
 const readAhead = 4096
 
+// Clips are text that a search has copied out for its checks. They may be nil.
+type Clips map[*segment.Segment]*segment.Clips
+
 // A TextReader reads the canonical letters of stored documents, into memory of its
 // own. The zero value is ready.
 type TextReader struct {
 	Access Access
+	Clips  Clips
 
 	buf  []byte
 	held Span // what buf holds; without a segment if it is not one span
@@ -66,6 +70,12 @@ func (r *TextReader) Read(p segment.Piece, from, to uint64) ([]byte, error) {
 		r.held = Span{}
 		r.buf, err = p.AppendDocument(r.buf[:0], from, to, segment.Canonical)
 		return r.buf, err
+	}
+	if r.Clips != nil {
+		letters, ok := r.Clips[want.Segment].Get(segment.Range{From: want.From, To: want.To})
+		if ok {
+			return letters, nil
+		}
 	}
 	if want.Segment != r.held.Segment || want.From < r.held.From || want.To > r.held.To {
 		if err := r.load(want); err != nil {

@@ -61,7 +61,9 @@ type WindowMatcher interface {
 }
 
 // NewWindowChecker returns a Checker that gives m one window after another.
-func NewWindowChecker(m WindowMatcher) Checker { return &windowChecker{matcher: m} }
+func NewWindowChecker(m WindowMatcher, clips Clips) Checker {
+	return &windowChecker{matcher: m, text: TextReader{Clips: clips}}
+}
 
 type windowChecker struct {
 	matcher WindowMatcher

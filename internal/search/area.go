@@ -24,7 +24,7 @@ func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(
 	// A checker keeps what it has compiled, so the tasks hand them on.
 	checkers := make(chan match.Checker, threads)
 	for range threads {
-		checkers <- j.batch.NewChecker(j.call.Share)
+		checkers <- j.batch.NewChecker(j.call.Share, nil)
 	}
 	newTask := func(stretches []match.Stretch) task[match.Hit] {
 		return func(ctx context.Context, emit func(match.Hit) error) error {

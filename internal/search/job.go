@@ -17,6 +17,7 @@ type job struct {
 	first    int // the number of its first pattern in the call
 	prepared int // how many are in its batch
 	patterns int // how many of those it searches for; phase 1 may shed the last ones
+	seeds    int // how many phase 1 has kept
 	threads  int
 
 	// Hits go to emit, or are only counted if counts is set.
@@ -66,6 +67,7 @@ func (j *job) run(ctx context.Context) error {
 	if err := j.findSeeds(ctx, seeds); err != nil {
 		return err
 	}
+	j.seeds = len(seeds.found)
 	plan, err := j.chooseRoutes(ctx, seeds)
 	if err != nil {
 		return err

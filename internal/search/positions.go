@@ -35,10 +35,15 @@ func (table *positionTable) take(segment int32, n uint64) []uint64 {
 	return table.bySegment[segment][from:table.taken[segment]]
 }
 
+// clone returns a table of the same positions, which goes on from here by itself.
+func (table *positionTable) clone() *positionTable {
+	return &positionTable{bySegment: table.bySegment, taken: slices.Clone(table.taken)}
+}
+
 // split returns a table from which patterns [from, to) take their positions, and moves
 // past those.
 func (table *positionTable) split(seeds *seedTable, routes []route, from, to int) *positionTable {
-	part := &positionTable{bySegment: table.bySegment, taken: slices.Clone(table.taken)}
+	part := table.clone()
 	for i := from; i < to; i++ {
 		if routes[i] != routeLocate {
 			continue

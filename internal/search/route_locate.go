@@ -16,6 +16,7 @@ import (
 // A resolver turns located rows into hits. It serves one goroutine.
 type resolver struct {
 	job     *job
+	clips   match.Clips
 	cutter  spanCutter
 	checker match.Checker // made at its first use
 	put     func(match.Hit) error
@@ -34,7 +35,7 @@ func (r *resolver) checkPositions(ctx context.Context, i int, seeds []match.Seed
 	}
 	j := r.job
 	if r.checker == nil {
-		r.checker = j.batch.NewChecker(j.call.Share)
+		r.checker = j.batch.NewChecker(j.call.Share, r.clips)
 		r.put = r.out.put
 	}
 	r.pattern = i

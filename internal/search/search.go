@@ -108,7 +108,11 @@ type jobRange struct {
 
 // runJobs runs one job after another until the range is done.
 func (c *Call) runJobs(ctx context.Context, patterns jobRange, emit func(match.Hit) error) error {
-	most := c.patternsPerBatch(patterns.request.Via)
+	limit := c.patternsPerBatch(patterns.request.Via)
+	most := limit
+	if c.wide && !patterns.request.Patterns.Exact {
+		most = max(limit*2/3, 1) // Until a job has shown how many seeds there are.
+	}
 	for end := patterns.to; patterns.from < end; {
 		// Jobs of even size waste no passes on a small last one.
 		left := end - patterns.from
@@ -120,11 +124,9 @@ func (c *Call) runJobs(ctx context.Context, patterns jobRange, emit func(match.H
 			return err
 		}
 		patterns.from += j.patterns
-		if j.patterns < j.prepared {
-			most = j.patterns + j.patterns/4 // It has shed some, and the next ones are likely alike.
-		} else {
-			most = min(most+most/4+1, c.patternsPerBatch(patterns.request.Via))
-		}
+		// The next patterns are likely to have about as many seeds each.
+		fitting := int64(j.patterns) * int64(c.Share.Seeds()) / int64(j.seeds+j.seeds/8+1)
+		most = int(min(max(fitting, 1), int64(limit)))
 	}
 	return nil
 }

@@ -18,9 +18,9 @@ import (
 // A seedTable is the output of phase 1.
 type seedTable struct {
 	tallies    []tally      // by pattern
+	next       []int        // scratch memory of the sort
 	allowances []float64    // what each pattern has left
-	sorted     []match.Seed // by pattern, and then by segment
-	found      []match.Seed // the same, in the order of finding
+	found      []match.Seed // in the end by pattern, and then by segment
 }
 
 // A tally sums up the seeds of a pattern.
@@ -28,20 +28,27 @@ type tally struct {
 	rows      uint64
 	unchecked uint64 // the rows that must be checked in the text
 	overflow  bool   // some seeds were not kept
-	first     int    // where its seeds start in sorted
+	first     int    // where its seeds start in found
 	kept      int    // and how many they are
 }
 
 // of returns the seeds of pattern i.
 func (table *seedTable) of(i int) []match.Seed {
 	t := &table.tallies[i]
-	return table.sorted[t.first : t.first+t.kept]
+	return table.found[t.first : t.first+t.kept]
 }
+
+// usualSeeds is more seeds than most patterns have.
+const usualSeeds = 32
 
 // findSeeds is phase 1. It fills the table with the seeds of all the job's patterns.
 // In a job that counts, rows that are sure to be distinct hits are counted instead.
 func (j *job) findSeeds(ctx context.Context, table *seedTable) error {
 	table.found = table.found[:0]
+	if j.call.wide {
+		// Growing by steps would leave several times as much garbage.
+		table.found = slices.Grow(table.found, min(j.call.Share.Seeds(), usualSeeds*j.patterns))
+	}
 	table.tallies = append(table.tallies[:0], make([]tally, j.patterns)...)
 	table.allowances = table.allowances[:0]
 	for i := range j.patterns {
@@ -62,7 +69,7 @@ func (j *job) findSeeds(ctx context.Context, table *seedTable) error {
 			return err
 		}
 	}
-	table.sortByPattern()
+	table.sortByPattern(len(j.call.Set.Segments))
 	return nil
 }
 
@@ -121,20 +128,28 @@ func (j *job) shed(table *seedTable) {
 	table.found = slices.DeleteFunc(table.found, func(seed match.Seed) bool { return int(seed.Pattern) >= kept })
 }
 
-// sortByPattern is a counting sort, which keeps a pattern's seeds in order of segment.
-func (table *seedTable) sortByPattern() {
+// sortByPattern is a counting sort in place. Each seed is swapped into the next free place
+// among its pattern's.
+func (table *seedTable) sortByPattern(segments int) {
+	table.next = table.next[:0]
 	total := 0
 	for i := range table.tallies {
-		t := &table.tallies[i]
-		t.first = total
-		total += t.kept
-		t.kept = 0
+		table.tallies[i].first = total
+		table.next = append(table.next, total)
+		total += table.tallies[i].kept
 	}
-	table.sorted = slices.Grow(table.sorted[:0], total)[:total]
-	for _, seed := range table.found {
-		t := &table.tallies[seed.Pattern]
-		table.sorted[t.first+t.kept] = seed
-		t.kept++
+	bySegment := func(a, b match.Seed) int { return cmp.Compare(a.Segment, b.Segment) }
+	for i := range table.tallies {
+		end := table.tallies[i].first + table.tallies[i].kept
+		for table.next[i] < end {
+			at := table.next[i]
+			home := &table.next[table.found[at].Pattern]
+			table.found[at], table.found[*home] = table.found[*home], table.found[at]
+			*home++
+		}
+		if segments > 1 {
+			slices.SortFunc(table.of(i), bySegment)
+		}
 	}
 }
 

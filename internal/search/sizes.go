@@ -62,6 +62,7 @@ func (c *Call) countedPerBatch(patterns, strands int) int {
 		return warmCounted
 	}
 	most := max(c.Share.CountedStrings(c.Threads, countedBytes)/strands, warmCounted)
+	most += most / 8 // A little more is better than another batch.
 	// Batches of even size, and as many for each thread.
 	batches := divideUp(patterns, most*c.Threads) * c.Threads
 	return max(divideUp(patterns, max(batches, 1)), warmCounted)

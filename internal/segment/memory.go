@@ -60,14 +60,14 @@ func (set *Set) Crowded(parts ...codec.Part) bool {
 	return set.remote || bytes > budget.Resident(set.cache.Capacity())
 }
 
-// Borrow takes up to so many bytes from the cache, until giveBack, for a search whose
-// largest phase reads the given parts of one segment.
-func (set *Set) Borrow(want int64, parts ...codec.Part) (bytes int64, giveBack func()) {
+// Borrow takes memory from the cache, until giveBack, for a search that has less than it
+// wants and whose largest phase reads the given parts of one segment.
+func (set *Set) Borrow(has, want int64, parts ...codec.Part) (bytes int64, giveBack func()) {
 	phase := int64(0)
 	for _, s := range set.Segments {
 		phase = max(phase, s.residentBytes(parts))
 	}
-	bytes = min(want, budget.Borrowed(set.cache.Capacity(), phase))
+	bytes = min(want-has, budget.Borrowed(set.cache.Capacity(), phase, has))
 	if bytes <= 0 {
 		return 0, func() {}
 	}

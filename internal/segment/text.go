@@ -95,13 +95,21 @@ func (s *Segment) appendText(r pagecache.Reading, dst []byte, from, to uint64, s
 		at += len(letters)
 		if spelling == AsAdded {
 			t.Respell(letters, from)
-		} else if s.Alphabet == codec.Protein {
-			for i, b := range letters {
-				letters[i], _ = s.Alphabet.Fold(b)
-			}
+		} else {
+			s.foldProtein(letters)
 		}
 	})
 	return dst, err
+}
+
+// foldProtein makes the letters of a block canonical. In the other alphabets they are.
+func (s *Segment) foldProtein(letters []byte) {
+	if s.Alphabet != codec.Protein {
+		return
+	}
+	for i, b := range letters {
+		letters[i], _ = s.Alphabet.Fold(b)
+	}
 }
 
 // Planes sets dst to the text at positions [from, to), where from is a multiple

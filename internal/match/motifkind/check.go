@@ -12,8 +12,8 @@ import (
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
-func (b *batch) NewChecker(share budget.Share) match.Checker {
-	return match.NewWindowChecker(b.newMatcher(share))
+func (b *batch) NewChecker(share budget.Share, clips match.Clips) match.Checker {
+	return match.NewWindowChecker(b.newMatcher(share), clips)
 }
 
 func (b *batch) NewPlainChecker(share budget.Share) match.PlainChecker {

@@ -15,7 +15,7 @@ import (
 // Where a match starts depends on where the one before it ended, so both checkers
 // hand the matcher whole documents, to read from as it needs.
 
-func (b *batch) NewChecker(share budget.Share) match.Checker {
+func (b *batch) NewChecker(share budget.Share, _ match.Clips) match.Checker {
 	return &checker{matcher: matcher{batch: b, share: share}}
 }
 

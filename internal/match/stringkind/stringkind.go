@@ -126,6 +126,7 @@ func (b *batch) Profile(i int) match.Profile {
 		Length:   len(probe.Letters),
 		Disjoint: probe.Errors == 0,
 	}
+	p.Before, p.After = probe.Margins()
 	switch {
 	case probe.Edits:
 		// Each edit before a seed may move the start by one, and alignments that
