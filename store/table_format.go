@@ -143,8 +143,9 @@ func (ix *indexBlock) listsData() bool { return ix.blocks == 0 || ix.offsets.At(
 
 // A dataBlock has keys and their values.
 type dataBlock struct {
-	keys   colblk.PrefixBytes
-	values colblk.RawBytes
+	columns colblk.BlockDecoder
+	keys    colblk.PrefixBytes
+	values  colblk.RawBytes
 }
 
 // decode points b into stored, which must start at a multiple of eight in memory.
@@ -154,9 +155,9 @@ func (b *dataBlock) decode(stored []byte) error {
 		return err
 	}
 	return guard(func() error {
-		columns := colblk.DecodeBlock(data, dataHeaderBytes)
-		b.keys = columns.PrefixBytes(keyColumn)
-		b.values = columns.RawBytes(valueColumn)
+		b.columns.Init(data, dataHeaderBytes)
+		b.keys = b.columns.PrefixBytes(keyColumn)
+		b.values = b.columns.RawBytes(valueColumn)
 		return nil
 	})
 }

@@ -44,8 +44,13 @@ const runBytes = 256 << 10
 
 var errTruncated = errors.New("the table is truncated")
 
-// readBuffers hold blocks for a moment. The allocator aligns them as Pebble's decoders need.
-var readBuffers = sync.Pool{New: func() any { return new([runBytes]byte) }}
+// A readBuffer holds blocks for a moment.
+type readBuffer struct {
+	bytes []byte // The allocator aligns them as Pebble's decoders need.
+	block dataBlock
+}
+
+var readBuffers = sync.Pool{New: func() any { return &readBuffer{bytes: make([]byte, runBytes)} }}
 
 // read calls use with the values of up to count pages, from key on, until it returns
 // false. It stops at the first page that the table lacks, or that would take another
@@ -79,9 +84,9 @@ func (t *table) read(key codec.Key, count uint64, use func(value []byte) bool) e
 		return errTruncated
 	}
 
-	pooled := readBuffers.Get().(*[runBytes]byte)
+	pooled := readBuffers.Get().(*readBuffer)
 	defer readBuffers.Put(pooled)
-	stored := pooled[:]
+	stored := pooled.bytes
 	if extent.Length+trailerBytes > runBytes {
 		stored = make([]byte, extent.Length+trailerBytes)
 	}
@@ -89,7 +94,7 @@ func (t *table) read(key codec.Key, count uint64, use func(value []byte) bool) e
 		return err
 	}
 	for i := from; i < to; i++ {
-		var b dataBlock
+		b := &pooled.block
 		if err := b.decode(alignBlock(stored, extent.Offset, leaf.handle(i))); err != nil {
 			return err
 		}

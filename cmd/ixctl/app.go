@@ -133,8 +133,8 @@ func (a *app) withSnapshot(st *store.Store, use func(*query.Snapshot) error) err
 func (a *app) search(path string, use func(*query.Snapshot) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
 		return a.withSnapshot(st, func(s *query.Snapshot) error {
-			collectEagerly()
 			if fitsBudget(s.Info(), st.Memory()) {
+				collectEagerly()
 				limitHeap(st.Memory() + searchMemory)
 			} else {
 				a.wideBatch = wideBatches(st.Memory())

@@ -104,7 +104,9 @@ func (a *app) readBatches(ctx context.Context, p *patternSource, alphabet codec.
 	if err != nil {
 		return patternFileError{err}
 	}
-	collectEagerly()
+	if !a.wideBatch.alone {
+		collectEagerly()
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	batches := make(chan *batch)
 	defer func() {

@@ -84,11 +84,9 @@ func (s Share) ClippedBytes(threads int) int { return s.items * itemBytes / 2 / 
 // their pages. They take the share of the caller's goroutine, which has no results yet.
 func (s Share) WaitingBytes(threads int) int64 { return int64(s.items * itemBytes / threads) }
 
-// CountedStrings is how many strings each thread may count at once, if each takes so
+// CountedStrings is how many strings a wide call may count at once, if each takes so
 // many bytes. Counting holds nothing else, so it has the caller's share too.
-func (s Share) CountedStrings(threads, bytes int) int {
-	return 2 * s.items * itemBytes / threads / bytes
-}
+func (s Share) CountedStrings(bytes int) int { return 2 * s.items * itemBytes / bytes }
 
 // Seeds is how many seeds a batch may keep. Two are one item.
 func (s Share) Seeds() int { return 2 * s.items }

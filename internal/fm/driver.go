@@ -121,21 +121,25 @@ func (d *driver[Q]) runRound() (err error) {
 }
 
 func (d *driver[Q]) runBandsWhile(inFlight int) error {
-	b := d.bands
-	// A round needs several times a query's own memory. Where the queries crowd into
-	// one band, it takes only a part of them.
-	most := max(4*d.width/b.Bands(), 4*bands.BundleLen)
 	for {
-		for i := range d.batch {
-			b.Put(d.row(&d.batch[i])>>(d.bandShift&63), &d.batch[i])
-		}
+		d.putInBands(d.batch)
 		d.batch = d.batch[:0]
-		if b.Len() < inFlight {
+		if d.bands.Len() < inFlight {
 			return nil
 		}
-		d.batch, _ = b.Take(d.batch, most)
+		d.batch, _ = d.bands.Take(d.batch, d.roundLen())
 		if err := d.runRound(); err != nil {
 			return err
 		}
 	}
 }
+
+func (d *driver[Q]) putInBands(queries []Q) {
+	for i := range queries {
+		d.bands.Put(d.row(&queries[i])>>(d.bandShift&63), &queries[i])
+	}
+}
+
+// roundLen returns the most queries in a banded round, which needs several times their
+// own memory. Where they crowd into one band, it takes only a part of them.
+func (d *driver[Q]) roundLen() int { return max(8*d.width/d.bands.Bands(), 8*bands.BundleLen) }

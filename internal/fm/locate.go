@@ -59,15 +59,7 @@ type locator struct {
 
 // Locate is [Index.Locate] within a session.
 func (s *Session) Locate(ctx context.Context, rows []uint64) error {
-	l := &locator{session: s, slots: s.ix.samples.Slots(), positions: rows}
-	l.walker = NewWalker(ctx, s, Walk[locating]{
-		Reads:    []codec.Part{codec.PartSamples},
-		MaxLanes: len(rows),
-		Before:   l.stopAtMarks,
-		After:    l.countStep,
-	})
-	l.walker.driver.batch = s.lanes[:0]
-	s.arrivals = s.arrivals[:0]
+	l := s.newLocator(ctx, rows, len(rows))
 	const atOnce = 8 * NarrowWidth
 	for first := 0; first < len(rows); first += atOnce {
 		if err := ctx.Err(); err != nil {
@@ -77,11 +69,22 @@ func (s *Session) Locate(ctx context.Context, rows []uint64) error {
 			return err
 		}
 	}
-	if err := l.walker.Finish(); err != nil {
-		return err
-	}
+	err := l.finish(ctx)
 	s.lanes = l.walker.driver.batch
-	return l.readSamples()
+	return err
+}
+
+func (s *Session) newLocator(ctx context.Context, positions []uint64, maxLanes int) *locator {
+	l := &locator{session: s, slots: s.ix.samples.Slots(), positions: positions}
+	l.walker = NewWalker(ctx, s, Walk[locating]{
+		Reads:    []codec.Part{codec.PartSamples},
+		MaxLanes: maxLanes,
+		Before:   l.stopAtMarks,
+		After:    l.countStep,
+	})
+	l.walker.driver.batch = s.lanes[:0]
+	s.arrivals = s.arrivals[:0]
+	return l
 }
 
 // start starts the walks for positions [from, to). In DNA, a kernel first takes them

@@ -99,7 +99,7 @@ func (s *Session) FindAll(ctx context.Context, patterns [][]byte, found []Rows) 
 			return err
 		}
 	}
-	err := f.driver.finish()
+	err := f.finish()
 	s.searches = f.driver.batch
 	return err
 }

@@ -14,6 +14,7 @@ import (
 type Session struct {
 	ix      *Index
 	reading pagecache.Reading
+	helpers int // threads that may help with banded work
 
 	// Of the step at hand, by query:
 	rows       []uint64
@@ -41,6 +42,7 @@ var spareSessions = sync.Pool{New: func() any { return new(Session) }}
 func (ix *Index) Begin() *Session {
 	s := spareSessions.Get().(*Session)
 	s.ix = ix
+	s.helpers = 0
 	s.reading = ix.cache.Begin()
 	return s
 }

@@ -3,6 +3,7 @@ package pagecache
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // A Reading is one piece of work that reads pages into frames. It decides which of
@@ -50,6 +51,9 @@ type Frame struct {
 	chunks  []*chunk // that it has pinned
 	bytes   int64    // in those chunks
 
+	loading    *atomic.Uint32 // has the bit that it has set, if any
+	loadingBit uint32
+
 	scratch []uint64
 	// Words is the method words, bound once so that passing it on allocates nothing.
 	// It returns zeroed words that start at a cache line.
@@ -77,6 +81,14 @@ func (t *Table[T]) NewFrame(page uint64, r Reading) *Frame {
 	f.reread = t.seen[page/32].Or(bit)&bit != 0
 	busy := f.pool.frames.misses.Add(1) > firstMisses || len(t.slots) <= fewPages
 	f.keep = f.reread || r.keep == keepAll && busy
+	// Of two threads that read a page at once, only one gives it room in the cache.
+	if f.keep && t.slots[page].Load() == nil && t.loading[page/32].Or(bit)&bit == 0 {
+		f.loading = &t.loading[page/32]
+		f.loadingBit = bit
+	} else {
+		f.keep = false
+		f.reread = false
+	}
 	return f
 }
 
@@ -161,6 +173,10 @@ func (t *Table[T]) Offer(number uint64, page *T, f *Frame) {
 func (f *Frame) Close() {
 	for _, c := range f.chunks {
 		c.pins.Add(-1)
+	}
+	if f.loading != nil {
+		f.loading.And(^f.loadingBit)
+		f.loading = nil
 	}
 	clear(f.chunks)
 	f.chunks = f.chunks[:0]

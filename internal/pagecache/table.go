@@ -26,6 +26,8 @@ type Table[T Sized] struct {
 	id    TableID
 	// seen has a bit for each page that has been read into a frame.
 	seen []atomic.Uint32
+	// loading has a bit for each page that is being decoded into the cache.
+	loading []atomic.Uint32
 
 	// Under the pool's lock:
 	kept   map[uint64]*T // the resident values, hidden ones too
@@ -50,7 +52,7 @@ func OpenTable[T Sized](c *Cache, id TableID) *Table[T] {
 		}
 		id.Object = 0
 	}
-	t := &Table[T]{slots: make([]atomic.Pointer[T], id.Pages), seen: make([]atomic.Uint32, id.Pages/32+1), cache: c, id: id}
+	t := &Table[T]{slots: make([]atomic.Pointer[T], id.Pages), seen: make([]atomic.Uint32, id.Pages/32+1), loading: make([]atomic.Uint32, id.Pages/32+1), cache: c, id: id}
 	if id.Object != 0 {
 		c.shared[id] = &sharedTable{table: t, holders: 1}
 	}

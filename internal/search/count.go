@@ -70,11 +70,16 @@ func (c *Call) CountByRank(ctx context.Context, patterns [][]byte, strands match
 	segmentThreads := 1
 	if c.Set.Remote() {
 		segmentThreads = remoteSegments
-	} else if batches == 1 && len(c.Set.Segments) > 1 && c.Set.Cold() {
+	} else if batches == 1 && size <= warmCounted && len(c.Set.Segments) > 1 && c.Set.Cold() {
 		segmentThreads = c.Threads
 	}
-	err := shareOut(ctx, c.Threads, batches, func(ctx context.Context, queue *workQueue) error {
-		b := &rankBatch{call: c, strands: len(strands.List())}
+	// Wide batches come one at a time, and each has all threads.
+	atOnce, threadsEach := c.Threads, 1
+	if c.wide {
+		atOnce, threadsEach = 1, c.Threads
+	}
+	err := shareOut(ctx, atOnce, batches, func(ctx context.Context, queue *workQueue) error {
+		b := &rankBatch{call: c, threads: threadsEach, strands: len(strands.List())}
 		b.found = make([]segment.Rows, min(size, len(patterns))*b.strands)
 		var probes [][]byte
 		for i := range queue.take {
@@ -108,6 +113,7 @@ func (c *Call) Preload(ctx context.Context, patterns [][]byte, strands match.Str
 // A rankBatch is some patterns that are counted together.
 type rankBatch struct {
 	call    *Call
+	threads int // for each segment
 	strands int
 	probes  [][]byte       // by pattern, and then by strand
 	found   []segment.Rows // scratch memory, if one thread does all
@@ -139,7 +145,7 @@ func (b *rankBatch) countIn(ctx context.Context, seg *segment.Segment, found []s
 	if err != nil {
 		return err
 	}
-	if err := ix.FindAll(ctx, b.probes, found); err != nil {
+	if err := ix.FindAllInThreads(ctx, b.threads, b.probes, found); err != nil {
 		return err
 	}
 	if seg.Dead != 0 {

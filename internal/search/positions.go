@@ -126,16 +126,7 @@ func (j *job) locateRows(ctx context.Context, seg *segment.Segment, rows []uint6
 	if err != nil || len(rows) == 0 {
 		return err
 	}
-	size := max(divideUp(len(rows), j.threads), minThreadRows)
-	return shareOut(ctx, j.threads, divideUp(len(rows), size), func(ctx context.Context, parts *workQueue) error {
-		for i := range parts.take {
-			part := rows[i*size : min((i+1)*size, len(rows))]
-			if err := ix.Locate(ctx, part); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return ix.LocateInThreads(ctx, j.threads, rows)
 }
 
 // A candidate is the start of a hit that a located row suggests. Candidates sort by

@@ -13,8 +13,6 @@ const (
 	warmPatterns = 256
 	// warmRows is how many rows are located in one go.
 	warmRows = 2048
-	// minThreadRows is the fewest rows that are worth a thread of their own.
-	minThreadRows = 1024
 
 	// warmCounted is how many patterns are counted by rank in one go.
 	warmCounted = 2048
@@ -61,11 +59,10 @@ func (c *Call) countedPerBatch(patterns, strands int) int {
 	if !c.wide {
 		return warmCounted
 	}
-	most := max(c.Share.CountedStrings(c.Threads, countedBytes)/strands, warmCounted)
+	most := max(c.Share.CountedStrings(countedBytes)/strands, warmCounted)
 	most += most / 8 // A little more is better than another batch.
-	// Batches of even size, and as many for each thread.
-	batches := divideUp(patterns, most*c.Threads) * c.Threads
-	return max(divideUp(patterns, max(batches, 1)), warmCounted)
+	evenly := divideUp(patterns, max(divideUp(patterns, most), 1))
+	return max(evenly, warmCounted)
 }
 
 // queriesPerBatch returns how many queries are searched together for maximal matches.

@@ -24,7 +24,7 @@ type Index struct {
 	// Start sets each found[i] to the interval of the first n letters that a search
 	// for words[i] toward a side would match, or else to the root.
 	Start func(side bidi.Side, words [][]byte, found []bidi.Interval) (n int)
-	// Find sets the rows of each word, but not its Aux, for much less than extending.
+	// Find, if set, sets the rows of each word, but not its Aux, for much less than extending.
 	Find func(words [][]byte, found []bidi.Interval) error
 
 	// Room is how many words may wait for their pages, or 0 if those fit in memory.

@@ -20,8 +20,7 @@ func (b *Backtracker) start(from, to int) error {
 		b.listSearches(i)
 	}
 	defer clear(b.parts) // They point into the caller's patterns.
-	// In bands, all steps share the passes over the pages, and a look-up would add its own.
-	if b.bands == nil {
+	if b.ix.Find != nil {
 		if err := b.lookUpRareParts(); err != nil {
 			return err
 		}

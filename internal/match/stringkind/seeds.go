@@ -43,10 +43,7 @@ func (b *batch) findExactSeeds(ctx context.Context, ix *segment.Index, s *match.
 			b.prefixes[i] = letters[:min(len(letters), int(ix.Overlap()))]
 		}
 	}
-	err := s.InThreads(ctx, len(b.probes), leastThreadProbes, func(ctx context.Context, from, to int) error {
-		return ix.FindAll(ctx, b.prefixes[from:to], b.found[from:to])
-	})
-	if err != nil {
+	if err := ix.FindAllInThreads(ctx, s.Threads, b.prefixes, b.found); err != nil {
 		return err
 	}
 	trims := s.MayTrim && b.opts.Limit > 0 && b.opts.Limit <= SmallLimit
@@ -136,7 +133,10 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 		defer session.End()
 		own := index
 		own.Index = session
-		own.Find = func(words [][]byte, found []bidi.Interval) error { return session.FindWords(ctx, words, found) }
+		// Otherwise a look-up would add passes over the pages to those of the bands.
+		if own.Room == 0 || !ix.Remote() && ix.Fits(codec.PartBWT) {
+			own.Find = func(words [][]byte, found []bidi.Interval) error { return session.FindWords(ctx, words, found) }
+		}
 		backtracker := spareBacktrackers.Get().(*near.Backtracker)
 		defer spareBacktrackers.Put(backtracker)
 		return backtracker.Search(ctx, own, b.probes[from:to], steps[from:to], func(found near.Seed) { add(from+found.Pattern, found) })
