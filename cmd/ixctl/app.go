@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -58,7 +57,7 @@ func (a *app) begin() {
 		runtime.GOMAXPROCS(a.threads)
 	}
 	if a.memory > 0 {
-		debug.SetMemoryLimit(a.memory + runtimeMemory)
+		a.limitHeap(a.memory + runtimeMemory)
 	}
 }
 
@@ -104,7 +103,7 @@ func (a *app) withStore(path string, create bool, use func(*store.Store) error) 
 		return err
 	}
 	// The store knows the default budget.
-	limitHeap(st.Memory() + runtimeMemory)
+	a.limitHeap(st.Memory() + runtimeMemory)
 	return closing(st, use(st))
 }
 
@@ -135,8 +134,9 @@ func (a *app) search(path string, use func(*query.Snapshot) error) error {
 		return a.withSnapshot(st, func(s *query.Snapshot) error {
 			if fitsBudget(s.Info(), st.Memory()) {
 				collectEagerly()
-				limitHeap(st.Memory() + searchMemory)
+				a.limitHeap(st.Memory() + searchMemory)
 			} else {
+				a.limitHeap(st.Memory() + wideSearchMemory)
 				a.wideBatch = wideBatches(st.Memory())
 			}
 			err := use(s)

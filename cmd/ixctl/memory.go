@@ -14,6 +14,8 @@ const (
 	runtimeMemory = 24 << 20
 	// searchMemory is the same for a search, which makes less garbage.
 	searchMemory = 12 << 20
+	// wideSearchMemory is the same if the store does not fit. It holds a wide batch too.
+	wideSearchMemory = 32 << 20
 	// importMemory is the budget of a store that is being imported. Its pages are
 	// read once, so a cache would not help.
 	importMemory = 8 << 20
@@ -32,7 +34,7 @@ const (
 
 	// If it does not, each batch reads the store again. So there is one at a time, which
 	// takes the eighth of the budget that is there for a second search. Under a small
-	// budget it is larger than that, and runtimeMemory holds it.
+	// budget it is larger than that, and wideSearchMemory holds it.
 	wideShare    = 8
 	minWideBytes = 16 << 20
 )
@@ -65,5 +67,13 @@ func fitsBudget(info query.Info, budget int64) bool {
 	return 2*stored <= budget
 }
 
-// limitHeap lowers the heap's limit. GOMEMLIMIT may have set a lower one.
-func limitHeap(bytes int64) { debug.SetMemoryLimit(min(bytes, debug.SetMemoryLimit(-1))) }
+// limitHeap sets the heap's limit. Without --memory, a lower GOMEMLIMIT holds.
+func (a *app) limitHeap(bytes int64) {
+	if a.memory == 0 {
+		bytes = min(bytes, outerLimit)
+	}
+	debug.SetMemoryLimit(bytes)
+}
+
+// outerLimit is the heap's limit when the program starts.
+var outerLimit = debug.SetMemoryLimit(-1)

@@ -6,7 +6,10 @@
 // gives each query two steps.
 package bands
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 const (
 	// leastPages is the least that a band holds, so that neighbouring pages are read
@@ -23,7 +26,7 @@ func Shift(rows, pageRows uint64) uint {
 	return uint(bits.Len64(max(rows/mostBands, leastPages*pageRows-1)))
 }
 
-// Queues holds queries by band.
+// Queues holds queries by band. The zero value has no bands.
 type Queues[Q any] struct {
 	queues  [][][]Q // by band, in bundles
 	spare   [][]Q
@@ -31,8 +34,16 @@ type Queues[Q any] struct {
 	current int // the band whose turn it is
 }
 
-// New returns so many empty bands.
-func New[Q any](bands int) *Queues[Q] { return &Queues[Q]{queues: make([][][]Q, bands)} }
+// Reset makes so many empty bands. It keeps the memory of earlier ones.
+func (b *Queues[Q]) Reset(bands int) {
+	for i, queue := range b.queues {
+		b.spare = append(b.spare, queue...)
+		b.queues[i] = queue[:0]
+	}
+	b.queues = slices.Grow(b.queues[:0], bands)[:bands]
+	b.waiting = 0
+	b.current = 0
+}
 
 // Bands returns the number of bands.
 func (b *Queues[Q]) Bands() int { return len(b.queues) }
@@ -69,6 +80,7 @@ func (b *Queues[Q]) Take(dst []Q, most int) (_ []Q, band int) {
 		b.current = (b.current + 1) % len(b.queues)
 	}
 	band = b.current
+	dst = slices.Grow(dst, min(most, len(b.queues[band])*BundleLen)+BundleLen)
 	queue := b.queues[band]
 	for len(queue) > 0 && len(dst) < most {
 		bundle := queue[len(queue)-1]

@@ -1,6 +1,7 @@
 package fm
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
@@ -28,6 +29,7 @@ import (
 //	a lone search     searchAlone, with a forecast of rows     searchAlone
 //	many searches     up to 32 steps in one call               one step a round
 //	a walk to locate  all its steps in one call                one step a round
+//	                  (or by trails: see trails.go)
 //	any other walk    one step a round                         one step a round
 
 // NarrowWidth is how many queries step together through resident pages.
@@ -70,6 +72,8 @@ type driver[Q any] struct {
 	row func(*Q) uint64
 	// width is how many queries may be in flight.
 	width int
+	// spareBands, if set, is memory for the bands.
+	spareBands *bands.Queues[Q]
 
 	// batch has the queries in flight that wait in no band. Callers append to it.
 	batch     []Q
@@ -86,7 +90,8 @@ func (d *driver[Q]) plan(ix *Index, how strategy, most int) {
 	}
 	if how == banded && most > NarrowWidth {
 		d.bandShift = ix.BandShift()
-		d.bands = bands.New[Q](int(ix.layout.Rows>>d.bandShift) + 1)
+		d.bands = cmp.Or(d.spareBands, new(bands.Queues[Q]))
+		d.bands.Reset(int(ix.layout.Rows>>d.bandShift) + 1)
 	}
 }
 

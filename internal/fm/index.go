@@ -28,6 +28,10 @@ type Segment interface {
 	Fits(parts ...codec.Part) bool
 	// Remote reports whether pages come over a network.
 	Remote() bool
+	// ColdSamples reports whether most pages of the samples are not resident.
+	ColdSamples() bool
+	// MaxLanes returns how many walks there is memory for, if each has a state of so many bytes.
+	MaxLanes(stateBytes int) int
 	// PrefixBytes returns the most memory that a prefix table may take.
 	PrefixBytes() int64
 	// Live returns how many of the width rows from lo are not dead.

@@ -76,12 +76,12 @@ func (s *Session) Locate(ctx context.Context, rows []uint64) error {
 
 func (s *Session) newLocator(ctx context.Context, positions []uint64, maxLanes int) *locator {
 	l := &locator{session: s, slots: s.ix.samples.Slots(), positions: positions}
-	l.walker = NewWalker(ctx, s, Walk[locating]{
+	l.walker = newWalker(ctx, s, Walk[locating]{
 		Reads:    []codec.Part{codec.PartSamples},
 		MaxLanes: maxLanes,
 		Before:   l.stopAtMarks,
 		After:    l.countStep,
-	})
+	}, &s.laneBands)
 	l.walker.driver.batch = s.lanes[:0]
 	s.arrivals = s.arrivals[:0]
 	return l

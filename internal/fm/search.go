@@ -88,6 +88,7 @@ func (s *Session) FindAll(ctx context.Context, patterns [][]byte, found []Rows) 
 	table := s.ix.prefixTable(len(patterns))
 	f := s.newFinder(ctx, patterns, found)
 	f.driver.plan(s.ix, s.ix.strategyFor(codec.PartBWT), len(patterns))
+	f.banded = f.driver.bands != nil
 	// The kernel for DNA ends most searches in their first round, and has room for more.
 	start, atOnce := f.startLetters, NarrowWidth
 	if s.ix.isDNA() {
@@ -130,17 +131,19 @@ type finder struct {
 	patterns [][]byte
 	found    []Rows
 	// rest has how many letters of each pattern are neither matched nor in Bases.
-	rest []int32
+	rest   []int32
+	banded bool
 }
 
 func (s *Session) newFinder(ctx context.Context, patterns [][]byte, found []Rows) *finder {
 	s.rest = resize(s.rest, len(patterns))
 	f := &finder{session: s, patterns: patterns, found: found, rest: s.rest}
 	f.driver = driver[rankselect.Search]{
-		ctx:   ctx,
-		round: f.round,
-		row:   func(search *rankselect.Search) uint64 { return search.Lo },
-		batch: s.searches[:0],
+		ctx:        ctx,
+		round:      f.round,
+		row:        func(search *rankselect.Search) uint64 { return search.Lo },
+		batch:      s.searches[:0],
+		spareBands: &s.searchBands,
 	}
 	return f
 }
@@ -165,6 +168,9 @@ func (f *finder) round(searches []rankselect.Search) ([]rankselect.Search, error
 	s, ix := f.session, f.session.ix
 	if ix.isDNA() {
 		ix.searchBases(searches)
+		if f.banded {
+			return f.stepByPage(searches)
+		}
 	}
 	rows := resize(s.rows, 2*len(searches))
 	symbols := resize(s.symbols, 2*len(searches))
@@ -172,13 +178,8 @@ func (f *finder) round(searches []rankselect.Search) ([]rankselect.Search, error
 	kept := 0
 	for i := range searches {
 		search := &searches[i]
-		if search.Lo >= search.Hi || search.Steps == 0 && f.rest[search.Tag] == 0 {
-			f.found[search.Tag] = Rows{search.Lo, search.Hi}.orNone()
-			continue
-		}
 		symbol := f.nextSymbol(search)
 		if symbol == 0 {
-			f.found[search.Tag] = Rows{}
 			continue
 		}
 		*(*[2]uint64)(rows[2*kept:]) = [2]uint64{search.Lo, search.Hi}
@@ -195,8 +196,13 @@ func (f *finder) round(searches []rankselect.Search) ([]rankselect.Search, error
 	return searches, err
 }
 
-// nextSymbol takes the next letter of a search that has one left.
+// nextSymbol takes the next letter of a search. If there is none, or it does not occur,
+// it records the result and returns 0.
 func (f *finder) nextSymbol(search *rankselect.Search) uint16 {
+	if search.Lo >= search.Hi || search.Steps == 0 && f.rest[search.Tag] == 0 {
+		f.found[search.Tag] = Rows{search.Lo, search.Hi}.orNone()
+		return 0
+	}
 	ix := f.session.ix
 	if search.Steps == 0 {
 		rest := &f.rest[search.Tag]
@@ -206,7 +212,11 @@ func (f *finder) nextSymbol(search *rankselect.Search) uint16 {
 		}
 		if search.Steps == 0 {
 			*rest--
-			return ix.Symbols[letters[len(letters)-1]]
+			symbol := ix.Symbols[letters[len(letters)-1]]
+			if symbol == 0 {
+				f.found[search.Tag] = Rows{}
+			}
+			return symbol
 		}
 		*rest -= search.Steps
 	}

@@ -106,3 +106,64 @@ func packEight(letters uint64) (bases uint64, ok bool) {
 	x = (x | x>>6) & 0x000f000f000f000f
 	return x * (1<<48 | 1<<36 | 1<<24 | 1<<12) >> 48, letters&^(0x20*ones) == spelled
 }
+
+// stepByPage gives one step to searches that the kernel has left at a page that is not
+// resident. Most have both ends in that page, and are then one query and not two.
+func (f *finder) stepByPage(searches []rankselect.Search) ([]rankselect.Search, error) {
+	s, ix := f.session, f.session.ix
+	s.rows = resize(s.rows, len(searches))
+	s.symbols = resize(s.symbols, len(searches))
+	s.spanning = s.spanning[:0]
+	kept := 0
+	for i := range searches {
+		search := &searches[i]
+		symbol := f.nextSymbol(search)
+		if symbol == 0 {
+			continue
+		}
+		if ix.pageOf(search.Lo) != ix.pageOf(search.Hi) {
+			s.spanning = append(s.spanning, int32(kept))
+		}
+		s.rows[kept] = search.Lo
+		s.symbols[kept] = symbol
+		searches[kept] = *search
+		kept++
+	}
+	if kept == 0 {
+		return searches[:0], nil
+	}
+	// The upper ends that lie in another page are further queries.
+	s.rows = s.rows[:kept]
+	s.symbols = s.symbols[:kept]
+	for _, i := range s.spanning {
+		s.rows = append(s.rows, searches[i].Hi)
+		s.symbols = append(s.symbols, s.symbols[i])
+	}
+	s.missed = resize(s.missed, len(s.rows))
+	for i := range s.missed {
+		s.missed[i] = int32(i)
+	}
+	ix.cache.Count(2*kept, 0)
+	rows, symbols := s.rows, s.symbols
+	err := visitMissed(s, ix.bwt[bidi.Left], rows, func(page *rankselect.Page, queries []int32) error {
+		pageRows := page.Rows()
+		for _, i := range queries {
+			at := ix.inPage(rows[i])
+			if at > pageRows {
+				return ix.noSuchRow()
+			}
+			rows[i] = page.Occ(symbols[i], at)
+			if int(i) < kept {
+				// Where the upper end is not in this page, the result is overwritten below.
+				search := &searches[i]
+				search.Lo = rows[i]
+				search.Hi = page.Occ(symbols[i], min(ix.inPage(search.Hi), pageRows))
+			}
+		}
+		return nil
+	})
+	for extra, i := range s.spanning {
+		searches[i].Hi = rows[kept+extra]
+	}
+	return searches[:kept], err
+}

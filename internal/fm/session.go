@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/ixstore/ixstore/internal/bands"
 	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/rankselect"
 )
@@ -28,12 +29,14 @@ type Session struct {
 	groups     grouping
 
 	// Of the searches and walks at hand:
-	searches []rankselect.Search
-	rest     []int32
-	found    []Rows
-	walks    []rankselect.Walk
-	arrivals []arrival
-	lanes    []Lane[locating]
+	searches    []rankselect.Search
+	rest        []int32
+	found       []Rows
+	walks       []rankselect.Walk
+	arrivals    []arrival
+	lanes       []Lane[locating]
+	searchBands bands.Queues[rankselect.Search]
+	laneBands   bands.Queues[Lane[locating]]
 }
 
 var spareSessions = sync.Pool{New: func() any { return new(Session) }}
@@ -50,11 +53,7 @@ func (ix *Index) Begin() *Session {
 // End gives up the session's memory.
 func (s *Session) End() {
 	s.ix = nil
-	// The memory of a wide batch would outlive its share of the budget.
-	const mostKept = 1 << 14
-	if max(cap(s.rows), cap(s.rest), cap(s.lanes)) <= mostKept {
-		spareSessions.Put(s)
-	}
+	spareSessions.Put(s)
 }
 
 // resize returns a slice of n elements of any value, in the memory of s if it can.

@@ -27,26 +27,37 @@ func (ix *Index) FindAllInThreads(ctx context.Context, threads int, patterns [][
 
 // LocateInThreads is [Index.Locate] on up to so many threads.
 func (ix *Index) LocateInThreads(ctx context.Context, threads int, rows []uint64) error {
+	if ix.prefersTrails(len(rows)) {
+		return ix.locateByTrails(ctx, threads, rows)
+	}
 	how := ix.strategyFor(codec.PartBWT, codec.PartSamples)
 	return ix.inThreads(ctx, threads, len(rows), how, func(ctx context.Context, s *Session, from, to int) error {
 		return s.Locate(ctx, rows[from:to])
 	})
 }
 
-func (ix *Index) inThreads(ctx context.Context, threads, queries int, how strategy, work func(ctx context.Context, s *Session, from, to int) error) error {
-	threads = min(threads, queries/leastThreadQueries)
-	if threads <= 1 || how == banded {
-		s := ix.Begin()
-		defer s.End()
-		s.helpers = max(threads-1, 0)
-		return work(ctx, s, 0, queries)
+// A part is the work on items [from, to).
+type part func(ctx context.Context, s *Session, from, to int) error
+
+func (ix *Index) inThreads(ctx context.Context, threads, queries int, how strategy, work part) error {
+	threads = max(min(threads, queries/leastThreadQueries), 1)
+	if threads > 1 && how != banded {
+		return ix.inParts(ctx, threads, queries, work)
 	}
+	s := ix.Begin()
+	defer s.End()
+	s.helpers = threads - 1
+	return work(ctx, s, 0, queries)
+}
+
+// inParts cuts some items into a part for each thread.
+func (ix *Index) inParts(ctx context.Context, threads, items int, work part) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for i := range threads {
 		group.Go(func() error {
 			s := ix.Begin()
 			defer s.End()
-			return work(ctx, s, i*queries/threads, (i+1)*queries/threads)
+			return work(ctx, s, i*items/threads, (i+1)*items/threads)
 		})
 	}
 	return group.Wait()
@@ -77,7 +88,7 @@ func (f *finder) finish() error {
 	rounds := []func([]rankselect.Search) ([]rankselect.Search, error){f.round}
 	for _, s := range helpers {
 		// A search is in one round at a time, so they can share what is kept by pattern.
-		helper := &finder{session: s, patterns: f.patterns, found: f.found, rest: f.rest}
+		helper := &finder{session: s, patterns: f.patterns, found: f.found, rest: f.rest, banded: true}
 		rounds = append(rounds, helper.round)
 	}
 	return f.driver.finishTogether(rounds)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bands"
 	"github.com/ixstore/ixstore/internal/bidi"
 )
 
@@ -63,8 +64,12 @@ type Walker[S any] struct {
 
 // NewWalker returns a Walker with no walk under way.
 func NewWalker[S any](ctx context.Context, s *Session, walk Walk[S]) *Walker[S] {
+	return newWalker(ctx, s, walk, nil)
+}
+
+func newWalker[S any](ctx context.Context, s *Session, walk Walk[S], spare *bands.Queues[Lane[S]]) *Walker[S] {
 	w := &Walker[S]{session: s, walk: walk}
-	w.driver = driver[Lane[S]]{ctx: ctx, round: w.round, row: func(l *Lane[S]) uint64 { return l.Row }}
+	w.driver = driver[Lane[S]]{ctx: ctx, round: w.round, row: func(l *Lane[S]) uint64 { return l.Row }, spareBands: spare}
 	how := s.ix.strategyFor(append([]codec.Part{BWTPart(walk.Side)}, walk.Reads...)...)
 	w.driver.plan(s.ix, how, max(walk.MaxLanes, NarrowWidth))
 	return w

@@ -14,17 +14,20 @@ import (
 //
 // Touching fresh memory costs several times as much as reading a page. So the cache
 // does not simply grow to its capacity. Past freeAllowance it grows only when pages are
-// read again, and then by as much as that time would have paid for.
+// read again, which is when more memory would have saved something.
 
 const (
-	freeAllowance = 48 << 20
-	// rereadsToEarn is how many reads of a page take as long as mapping its memory.
-	rereadsToEarn = 2
+	freeAllowance = 96 << 20
+	// Two reads of a page take as long as mapping its memory. A lone search should not
+	// take much memory to save little time, so the cache asks for more reads than that
+	// until it has doubled its allowance.
+	rereadsToEarn      = 2
+	firstRereadsToEarn = 8
 	// The first slab is small, and each of the next doubles the cache, up to maxSlab.
 	// Past the allowance a slab is what has been earned, but at least laterSlab, so that
 	// most of it can lie in huge pages.
 	firstSlab = 256 << 10
-	laterSlab = 16 << 20
+	laterSlab = 8 << 20
 	maxSlab   = 32 << 20
 	// A full cache has at least so many slabs, for it shrinks a slab at a time, and so
 	// many chunks, for it evicts a chunk at a time.
@@ -60,6 +63,15 @@ type chunk struct {
 	// pins counts the pages that are being decoded into it, or used for the first time.
 	pins    atomic.Int32
 	dropped bool
+}
+
+// noteReread lets the cache grow for a page of some size that was read again.
+func (f *frames) noteReread(size int64) {
+	if f.earned.Load() < 2*freeAllowance {
+		f.earned.Add(size / firstRereadsToEarn)
+	} else {
+		f.earned.Add(size / rereadsToEarn)
+	}
 }
 
 // allocate returns n words for a page in a chunk that it pins, or nil if the reading may

@@ -138,7 +138,7 @@ func (f *Frame) cachedWords(n int) []uint64 {
 func (t *Table[T]) Offer(number uint64, page *T, f *Frame) {
 	size := int64((*page).Size())
 	if f.reread {
-		f.pool.frames.earned.Add(size / rereadsToEarn)
+		f.pool.frames.noteReread(size)
 	}
 	if !f.keep {
 		return

@@ -115,6 +115,9 @@ func (set *Set) Cold() bool {
 	return 2*bwt.missing() > float64(len(bwt.slots))
 }
 
+// ColdSamples reports whether most pages of the samples are not in memory.
+func (s *Segment) ColdSamples() bool { return 2*s.samples.missing() > float64(len(s.samples.slots)) }
+
 // Remote reports whether pages come over a network.
 func (set *Set) Remote() bool { return set.remote }
 

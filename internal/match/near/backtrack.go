@@ -82,7 +82,8 @@ type Backtracker struct {
 	taken     stack // the batch at hand
 
 	// In place of the stacks, if the index has Room: see banded.go.
-	bands        *bands.Queues[waitingWord]
+	bands        bands.Queues[waitingWord]
+	turn         []waitingWord
 	bandsPerSide uint64
 
 	// Scratch memory.
@@ -154,6 +155,7 @@ func (b *Backtracker) reset() {
 		b.single[side].truncate(0)
 		b.branching[side].truncate(0)
 	}
+	b.bands.Reset(0)
 	b.ix = Index{}
 	b.patterns = nil
 	b.stepsLeft = nil
@@ -211,7 +213,7 @@ func (b *Backtracker) push(word bidi.Interval, n node) {
 		return
 	}
 	mayErr := n.errors < st.most
-	if b.bands != nil && b.bands.Len() < b.ix.Room {
+	if b.bands.Len() < b.ix.Room {
 		b.wait(st.side, word, n)
 	} else {
 		s := &b.single[st.side&1] // The mask saves a bounds check.

@@ -3,7 +3,6 @@ package near
 import (
 	"context"
 
-	"github.com/ixstore/ixstore/internal/bands"
 	"github.com/ixstore/ixstore/internal/bidi"
 )
 
@@ -32,10 +31,8 @@ const headroom = 2
 // searchBanded is the loop of Search for an index that has Room.
 func (b *Backtracker) searchBanded(ctx context.Context) error {
 	b.bandsPerSide = b.ix.Index.Root().Width>>b.ix.BandShift + 1
-	b.bands = bands.New[waitingWord](2 * int(b.bandsPerSide))
-	defer func() { b.bands = nil }()
+	b.bands.Reset(2 * int(b.bandsPerSide))
 	turnLen := max(b.ix.Room/8, batchWords)
-	var turn []waitingWord
 	started := 0
 	for {
 		if err := ctx.Err(); err != nil {
@@ -52,8 +49,8 @@ func (b *Backtracker) searchBanded(ctx context.Context) error {
 			started = end
 		case b.bands.Len() > 0:
 			var band int
-			turn, band = b.bands.Take(turn[:0], turnLen)
-			err = b.takeTurn(turn, bidi.Side(uint64(band)/b.bandsPerSide))
+			b.turn, band = b.bands.Take(b.turn[:0], turnLen)
+			err = b.takeTurn(bidi.Side(uint64(band) / b.bandsPerSide))
 		default:
 			return nil
 		}
@@ -63,11 +60,11 @@ func (b *Backtracker) searchBanded(ctx context.Context) error {
 	}
 }
 
-func (b *Backtracker) takeTurn(turn []waitingWord, side bidi.Side) error {
+func (b *Backtracker) takeTurn(side bidi.Side) error {
 	b.taken.truncate(0)
-	for i := range turn {
-		b.taken.words = append(b.taken.words, turn[i].word)
-		b.taken.nodes = append(b.taken.nodes, turn[i].node)
+	for i := range b.turn {
+		b.taken.words = append(b.taken.words, b.turn[i].word)
+		b.taken.nodes = append(b.taken.nodes, b.turn[i].node)
 	}
 	return b.expand(side)
 }
