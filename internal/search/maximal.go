@@ -4,7 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/match/stringkind"
 	"github.com/ixstore/ixstore/internal/segment"
@@ -36,6 +38,13 @@ type MaximalMatch[H ~match.HitFields] struct {
 
 // MaximalMatches emits the maximal matches of each query, by start.
 func MaximalMatches[H ~match.HitFields](ctx context.Context, c *Call, queries [][]byte, opts MaximalOptions, emit func(MaximalMatch[H]) error) error {
+	if c.crowded(Request{}) {
+		var giveBack func()
+		c, giveBack = c.widen(int64(len(queries))*budget.WidePatternBytes, codec.PartBWT, codec.PartReverse)
+		defer giveBack()
+		// These batches have no phases to keep in step, so they run side by side.
+		c.Share = budget.NewShare(c.Memory, c.Threads)
+	}
 	runBatch := func(ctx context.Context, from, to, _ int, emit func(MaximalMatch[H]) error) error {
 		f := &maximalFinder{call: c, opts: opts, first: from, queries: queries[from:to]}
 		f.probes = match.AppendProbes(nil, f.queries, opts.Strands)

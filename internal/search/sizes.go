@@ -28,9 +28,9 @@ const (
 	taskStretches    = 4096
 	maxTaskStretches = 4 * taskStretches
 
-	// maxQueries is how many queries are searched together for maximal matches, and
+	// warmQueries is how many queries are searched together for maximal matches, and
 	// loneMatches how many matches of a lone query are located together.
-	maxQueries  = 1024
+	warmQueries = 1024
 	loneMatches = 1024
 
 	// parcelLen is how many results pass between goroutines at a time.
@@ -67,7 +67,11 @@ func (c *Call) countedPerBatch(patterns, strands int) int {
 
 // queriesPerBatch returns how many queries are searched together for maximal matches.
 func (c *Call) queriesPerBatch(queries [][]byte, minLen int) int {
-	return min(maxQueries, c.Share.MaximalQueries(len(queries), match.TotalLen(queries), minLen))
+	fitting := c.Share.MaximalQueries(len(queries), match.TotalLen(queries), minLen)
+	if c.wide {
+		return min(fitting, c.Share.Seeds()/8) // A query takes about as much as eight seeds.
+	}
+	return min(fitting, warmQueries)
 }
 
 // lettersPerTask returns the size of a scan's tasks. The block of text at the border of
