@@ -16,7 +16,7 @@ func (b *bench) suiteAgainst(commit string) []group {
 			switch {
 			case r.run != nil: // it needs no peer
 				kept = append(kept, r)
-			case r.point != nil: // the plot draws an outside peer
+			case r.point != nil: // a chart needs its own peer
 			case timed[r.ours.out]: // it differs from an earlier row only in its peer
 			default:
 				timed[r.ours.out] = true
@@ -36,6 +36,7 @@ func (r row) withPeer(commit string, peer *step) row {
 	r.against = commit
 	r.target = atMost(slowdownAllowed)
 	r.remark = nil
+	r.mostPeak = 0
 	// A row without a comparison gives a store or a version, which may differ.
 	if r.agree != nil {
 		r.agree = sameBytes("lines")

@@ -30,7 +30,7 @@ func randomBases(n int) []byte {
 func TestChoose(t *testing.T) {
 	for _, c := range []struct{ only, skip, want string }{
 		{"limit,sort-*", "", "sort-dna sort-english limit"},
-		{"size-*", "*-chrx*", "size-yeast size-english"},
+		{"size-*", "*-chrx*", "size-yeast size-english size-copies size-linux"},
 		{"size-linux-small", "", "size-linux-small"},
 		{"", "[a-r]*,s*,y*", "threads"},
 		{"thread", "", "error"},

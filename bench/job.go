@@ -38,6 +38,7 @@ type job struct {
 	CacheShare        float64 // of the store's size; 0 leaves the default budget
 	Reads             int     // of cache lines
 	Repeats           int     // of each of the planner's queries
+	Cold              bool    // each run of those opens the store anew
 	Format            corpus.Format
 	Alphabet          codec.Alphabet
 	Profile           string

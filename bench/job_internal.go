@@ -18,8 +18,10 @@ import (
 // internalJobs need more than the public API, so they may not compile in another
 // commit. That commit's own bench runs them for it.
 var internalJobs = map[string]plainJob{
-	"sort":  sortJob,
-	"lines": linesJob,
+	"sort":   sortJob,
+	"lines":  linesJob,
+	"ranks":  ranksJob,
+	"preads": preadsJob,
 }
 
 func sortJob(ctx context.Context, j job) (workload, error) {

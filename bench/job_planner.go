@@ -74,6 +74,21 @@ func englishQueries() []mixedQuery {
 	}
 }
 
+// largeTextQueries are for source code that is too large to try every kind of query on.
+func largeTextQueries() []mixedQuery {
+	return []mixedQuery{
+		literal("A rare word", "page_shift", query.Match{}),
+		literal("A common word", commonWord, query.Match{}),
+		literal("A more common word", "mutex_", query.Match{}),
+		literal("A frequent word", "return", query.Match{}),
+		literal("A word in any case", "page_shift", query.Match{IgnoreCase: true}),
+		literal("A selective regex", `spin_lock_irq[a-z]+\(&dev`, query.Match{Regex: true}),
+	}
+}
+
+// largeText is the size from which a text gets those.
+const largeText = 1 << 29
+
 func planJob(ctx context.Context, j job, s *query.Searcher) (workload, error) {
 	drawn, err := readJoined(j.Input, j.Length)
 	if err != nil {
@@ -82,12 +97,18 @@ func planJob(ctx context.Context, j job, s *query.Searcher) (workload, error) {
 	queries := englishQueries()
 	if s.Info().Alphabet == codec.DNA {
 		queries = dnaQueries(drawn)
+	} else if s.Info().Symbols >= largeText {
+		queries = largeTextQueries()
+	}
+	lend := lender(func(use func(*query.Searcher) error) error { return use(s) })
+	if j.Cold {
+		lend = j.withSearcher
 	}
 	var encoded []byte
 	return workload{func() (err error) {
 		trials := make([]trial, len(queries))
 		for i, q := range queries {
-			if trials[i], err = q.try(ctx, s, j.Repeats); err != nil {
+			if trials[i], err = q.try(ctx, lend, j.Repeats); err != nil {
 				return err
 			}
 		}
@@ -96,27 +117,42 @@ func planJob(ctx context.Context, j job, s *query.Searcher) (workload, error) {
 	}, func(w *bufio.Writer) { fmt.Fprintf(w, "%s\n", encoded) }}, nil
 }
 
-// A search lists a query's hits by one way.
-type search func(ctx context.Context, via query.Via) iter.Seq2[query.Hit, error]
+// A lender calls use with a Searcher.
+type lender func(use func(*query.Searcher) error) error
 
-func (q mixedQuery) compile(s *query.Searcher) (search, error) {
-	if q.motif == "" {
-		return func(ctx context.Context, via query.Via) iter.Seq2[query.Hit, error] {
-			q.match.Via = via
-			return s.LocateAll(ctx, q.patterns, q.match)
-		}, nil
+// A search digests a query's hits by one way, and says how it was answered.
+type search func(ctx context.Context, via query.Via) (answer digest, chose string, err error)
+
+func (q mixedQuery) compile(lend lender) (search, error) {
+	var motifs []*motif.Motif
+	if q.motif != "" {
+		m, err := motif.Parse(q.motif, motif.Options{})
+		if err != nil {
+			return nil, err
+		}
+		motifs = append(motifs, m)
 	}
-	m, err := motif.Parse(q.motif, motif.Options{})
-	return func(ctx context.Context, via query.Via) iter.Seq2[query.Hit, error] {
-		return s.Motifs(ctx, []*motif.Motif{m}, query.Match{Via: via})
-	}, err
+	return func(ctx context.Context, via query.Via) (answer digest, chose string, err error) {
+		q.match.Via = via
+		err = lend(func(s *query.Searcher) (err error) {
+			before := s.Stats()
+			if motifs == nil {
+				answer, err = digestHits(s.LocateAll(ctx, q.patterns, q.match))
+			} else {
+				answer, err = digestHits(s.Motifs(ctx, motifs, q.match))
+			}
+			chose = chosen(before, s.Stats())
+			return err
+		})
+		return answer, chose, err
+	}, nil
 }
 
 // try warms each way's pages, and then times the ways in turn. A forced way that
 // is far slower than the planner's cannot be the better one, so it is stopped.
-func (q mixedQuery) try(ctx context.Context, s *query.Searcher, repeats int) (trial, error) {
+func (q mixedQuery) try(ctx context.Context, lend lender, repeats int) (trial, error) {
 	t := trial{Query: q.title, Ways: [3]way{{Via: query.ViaAuto}, {Via: query.ViaIndex}, {Via: query.ViaScan}}}
-	find, err := q.compile(s)
+	find, err := q.compile(lend)
 	if err != nil {
 		return t, err
 	}
@@ -130,12 +166,12 @@ func (q mixedQuery) try(ctx context.Context, s *query.Searcher, repeats int) (tr
 	start = time.Now()
 	for round := 0; round < repeats && time.Since(start) < enoughSamples; round++ {
 		for i := range t.Ways {
-			before := s.Stats()
-			if err := t.Ways[i].sample(ctx, find); err != nil {
+			chose, err := t.Ways[i].sample(ctx, find)
+			if err != nil {
 				return t, err
 			}
 			if i == 0 {
-				t.Chose = chosen(before, s.Stats())
+				t.Chose = chose
 			}
 		}
 	}
@@ -157,25 +193,28 @@ func (w *way) warm(ctx context.Context, find search, limit time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	var err error
-	if w.Answer, err = digestHits(find(ctx, w.Via)); errors.Is(err, context.DeadlineExceeded) {
+	w.Answer, _, err = find(ctx, w.Via)
+	if errors.Is(err, context.DeadlineExceeded) {
 		w.Failure = "stopped after " + formatSeconds(limit.Seconds())
 	} else if err != nil {
 		w.Failure = "refused: " + err.Error()
 	}
 }
 
-func (w *way) sample(ctx context.Context, find search) error {
+func (w *way) sample(ctx context.Context, find search) (chose string, err error) {
 	if w.Failure != "" {
-		return nil
+		return "", nil
 	}
-	start, runs := time.Now(), 0
+	start := time.Now()
+	runs := 0
 	for ; runs == 0 || time.Since(start) < minSample; runs++ {
-		if _, err := digestHits(find(ctx, w.Via)); err != nil {
-			return err
+		_, chose, err = find(ctx, w.Via)
+		if err != nil {
+			return "", err
 		}
 	}
 	w.Seconds = append(w.Seconds, time.Since(start).Seconds()/float64(runs))
-	return nil
+	return chose, nil
 }
 
 func digestHits(hits iter.Seq2[query.Hit, error]) (d digest, _ error) {

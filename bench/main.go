@@ -140,7 +140,7 @@ func (b *bench) runGroups(ctx context.Context, groups []group) error {
 		}
 	}
 	writeReport(os.Stdout, b.scale, time.Since(start), results)
-	if err := b.savePlot(results); err != nil {
+	if err := b.saveCharts(results); err != nil {
 		return err
 	}
 	if failed > 0 {

@@ -12,13 +12,26 @@ import (
 )
 
 func (b *bench) plannerRows() []group {
-	rows := func(t text, length int) group {
-		in, store := b.substrings(t, 1000, length), b.store(t)
+	rows := func(t text, length int, cold bool) group {
+		in := b.substrings(t, 1000, length)
+		store := b.store(t)
 		name := "planner-" + t.name
-		j := job{Kind: plannerJob, Store: store.out, Input: in.out, Length: length, Threads: 1, Repeats: cmp.Or(b.repeats, defaultRepeats)}
-		return group{{name: name, work: "Mixed queries in " + t.title, target: atMost(2), ours: b.jobStep(name, j, store, in.step), run: b.measurePlanner}}
+		work := "Mixed queries in " + t.title
+		if cold {
+			name += "-cold"
+			work += ", each with an empty cache"
+		}
+		j := job{Kind: plannerJob, Store: store.out, Input: in.out, Length: length, Threads: 1, Cold: cold}
+		j.Repeats = cmp.Or(b.repeats, defaultRepeats)
+		return group{{name: name, work: work, target: atMost(1.5), ours: b.jobStep(name, j, store, in.step), run: b.measurePlanner}}
 	}
-	return []group{rows(b.chrX(), dnaPattern), rows(b.english(), englishPattern)}
+	return []group{
+		rows(b.chrX(), dnaPattern, false),
+		rows(b.chrX(), dnaPattern, true),
+		rows(b.english(), englishPattern, false),
+		rows(b.english(), englishPattern, true),
+		rows(b.linux(), englishPattern, true),
+	}
 }
 
 // measurePlanner gives a result for each query.

@@ -41,6 +41,9 @@ func judge(ctx context.Context, r row, ours, peer timing) result {
 	if r.remark != nil {
 		remark = r.remark(ours.median(), peer.median())
 	}
+	if r.mostPeak > 0 {
+		remark = fmt.Sprintf("peak %s, of at most %s", mebibytes(ours.PeakBytes), mebibytes(r.mostPeak))
+	}
 	if peer.reused {
 		reused = "**peer reused** from " + peer.When.Format("2006-01-02 15:04")
 	}
@@ -55,7 +58,7 @@ func (r result) verdict() string {
 		return "skipped"
 	case r.err != nil:
 		return "**FAILED**"
-	case r.oursTook.overBudget() || r.peerTook.overBudget():
+	case r.oursTook.overBudget() || r.peerTook.overBudget(), r.mostPeak > 0 && r.oursTook.PeakBytes > r.mostPeak:
 		return "**no**"
 	case r.target.bound == 0 && r.oursTook.budget > 0:
 		return "yes"

@@ -15,6 +15,7 @@ type row struct {
 	ours, peer *step  // a row with a run has no peer
 	against    string // what the peer is
 	target     target
+	mostPeak   int64 // of our side, in bytes, if the row bounds it
 	// agree compares the two outputs, and says what it compared.
 	agree func(ctx context.Context, ours, peer string) (string, error)
 	// remark draws a conclusion from the two medians.
@@ -51,7 +52,7 @@ func (b *bench) rows() []group {
 // Linux last, because its store takes longest to build.
 func (b *bench) suite() []group {
 	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.motifRows(), b.plannerRows(),
-		b.yeastRows(), b.sizeRows(), b.linuxRows(), b.concurrentRows(), b.plotRows())
+		b.yeastRows(), b.sizeRows(), b.budgetRows(), b.linuxRows(), b.coldRows(), b.concurrentRows(), b.plotRows())
 }
 
 // choose keeps the rows that -rows and -skip select.
@@ -89,7 +90,7 @@ func listRows(w io.Writer, groups []group) {
 	sameName := func(a, b row) bool { return a.name == b.name }
 	distinct := slices.CompactFunc(slices.Concat(groups...), sameName)
 	for _, r := range distinct {
-		if r.point != nil {
+		if r.name == "plot" {
 			r.work = "Plot the time of a count against the size of the text"
 		}
 		if r.optional {

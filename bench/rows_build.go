@@ -37,7 +37,8 @@ func (b *bench) sizeRows() []group {
 		b.needsYeast(b.sizeRow("size-yeast", 1, b.yeast())),
 		b.sizeRow("size-chrx", 1, b.chrX()),
 		b.sizeRow("size-english", 1.4, b.english()),
-		b.sizeRow("size-chrx-small", 0.7, b.chrX(), "--no-text", "--sample", "100"),
+		b.sizeRow("size-chrx-small", 0.6, b.chrX(), "--no-text", "--sample", "100"),
+		b.sizeRow("size-copies", 0.11, b.copies(), "--no-text", "--sample", "256"),
 	}
 }
 
@@ -90,7 +91,7 @@ func (b *bench) linuxRows() []group {
 	start := b.commandStep("version", nil, "version")
 	start.warmUp = true
 	ours.warmUp = true
-	size := b.sizeRow("size-linux-small", 0.44, linux, "--no-text", "--one-way", "--sample", "128")
+	size := b.sizeRow("size-linux-small", 0.25, linux, "--no-text", "--one-way", "--sample", "128")
 	size[0].optional = true
 	const work = "One count in Linux by a new process"
 	return []group{
@@ -99,6 +100,7 @@ func (b *bench) linuxRows() []group {
 			{name: "count-linux-read", work: work, target: atLeast(15), ours: ours, peer: read, against: "ripgrep --no-mmap", agree: sameCount},
 			{name: "count-linux-start", work: "A new process that only prints its version", target: atLeast(0), ours: start, peer: read, against: "ripgrep --no-mmap"},
 		},
+		b.sizeRow("size-linux", 1.1, linux),
 		size,
 	}
 }

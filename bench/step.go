@@ -28,6 +28,9 @@ type step struct {
 	command func(out string) []string
 	write   func(ctx context.Context, out string) error
 
+	// before, if set, runs before each run of the command, and is not timed.
+	before func(ctx context.Context) error
+
 	stdout    bool // the command prints its output
 	selfTimed bool // the command prints its own seconds, and perhaps a note
 	index     bool // out is a directory that holds an index
@@ -88,6 +91,11 @@ func (b *bench) execute(ctx context.Context, s *step) (got sample, err error) {
 	}
 	if err := errors.Join(os.RemoveAll(part), os.MkdirAll(parent, 0o755)); err != nil {
 		return got, err
+	}
+	if s.before != nil {
+		if err := s.before(ctx); err != nil {
+			return got, err
+		}
 	}
 	if s.write != nil {
 		err = s.write(ctx, part)

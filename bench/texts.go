@@ -53,6 +53,34 @@ func (b *bench) yeast() text {
 	return text{"yeast", "yeast", corpus.FASTA, codec.DNA, file}
 }
 
+// copies is 100 genomes of 2 million bases. The first is the start of DNA-183, and each
+// other has 400 substitutions from an earlier one.
+func (b *bench) copies() text {
+	const genomes = 100
+	source := b.dna183()
+	file := b.input("copies.fa", []*step{source.file}, func(ctx context.Context, w *bufio.Writer) error {
+		records, err := source.records(ctx)
+		if err != nil {
+			return err
+		}
+		s := newSampler(nil, true)
+		all := [][]byte{records[0].letters[:b.scaled(2_000_000)]}
+		for len(all) < genomes {
+			genome := slices.Clone(all[s.IntN(len(all))])
+			for range b.scaled(400) {
+				at := s.IntN(len(genome))
+				genome[at] = s.otherBase(genome[at])
+			}
+			all = append(all, genome)
+		}
+		for i, genome := range all {
+			fmt.Fprintf(w, ">%d\n%s\n", i, genome)
+		}
+		return nil
+	})
+	return text{"copies", "100 similar genomes", corpus.FASTA, codec.DNA, file}
+}
+
 // input makes a file that queries or builds read.
 func (b *bench) input(name string, needs []*step, fill func(ctx context.Context, w *bufio.Writer) error) *step {
 	return &step{

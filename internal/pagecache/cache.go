@@ -96,6 +96,9 @@ func (c *Cache) Count(lookups, reads int) {
 	}
 }
 
+// Reads returns how many pages have been counted as read.
+func (c *Cache) Reads() int64 { return c.reads.Load() }
+
 // Capacity returns the bytes that pages may take now.
 func (c *Cache) Capacity() int64 { return c.pool.capacity.Load() }
 
