@@ -108,7 +108,7 @@ func TestWhichPagesAreKept(t *testing.T) {
 			t.Errorf("%s: the passes read %v, want %v", c.what, c.got, c.want)
 		}
 	}
-	if got := passes(1<<30, 12_000, random); got[1] < 3000 || got[3] != 0 {
+	if got := passes(1<<30, 24_000, random); got[1] < 8000 || got[3] == 0 || got[3] > got[1]*9/10 {
 		t.Errorf("past its free allowance, the cache should grow only by re-reads: %v", got)
 	}
 	if got := passes(4<<20, 1000, random); got[3] > 650 {
