@@ -152,7 +152,7 @@ func TestFindAgreesWithAScan(t *testing.T) {
 }
 
 // crowded opens the index again, with a cache that is too small for it but large enough
-// for batches to sweep.
+// for batches to wait in bands.
 func crowded(t *testing.T, st *store.Store) *segment.Index {
 	small, err := store.Open(st.Path(), store.Options{Memory: 80 << 10})
 	ok(t, err)
@@ -165,7 +165,7 @@ func crowded(t *testing.T, st *store.Store) *segment.Index {
 }
 
 // Long patterns, with every byte in them somewhere, go through the kernel for bases, and
-// through sweeps whose pages do not stay in the cache.
+// through passes whose pages do not stay in the cache.
 func TestLongPatternsInDNA(t *testing.T) {
 	for seed := range uint64(6) {
 		r := oracle.Rand(seed)
