@@ -42,11 +42,11 @@ type Options struct {
 	// merged into a finished segment.
 	Progress func(symbols int64)
 
-	testSeam
+	testSeam //nolint:unused // Package seam reaches it through its method.
 }
 
 // testSeam gives the field that Options embeds a name that is not exported.
-type testSeam = seam.Writer
+type testSeam = seam.Writer //nolint:unused // Only that field has it.
 
 var (
 	// ErrExists is wrapped by the error about a name that is already stored

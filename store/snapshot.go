@@ -134,7 +134,10 @@ type pinned struct {
 	pin io.Closer
 }
 
-func (p pinned) close() error { return errors.Join(p.tableSet.close(), p.pin.Close()) }
+func (p pinned) close() error {
+	p.tableSet.close()
+	return p.pin.Close()
+}
 
 func (s *Store) openLocal(name string) (*view, error) {
 	r, pin, err := s.dir.pin(name)
@@ -158,7 +161,7 @@ func openCommit(d directory, pool *tablePool, r *record) (*tableSet, codec.Catal
 	tables := newTableSet(d, pool, r.withCatalog(r.objects), spans, nil)
 	c, err := tables.catalog(r.generation)
 	if err != nil {
-		_ = tables.close()
+		tables.close()
 		return nil, c, err
 	}
 	return tables, c, nil

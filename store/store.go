@@ -34,11 +34,11 @@ type Options struct {
 	// Its compressed pages do not count toward the budget.
 	InMemory bool
 
-	testSeam
+	testSeam //nolint:unused // Package seam reaches it through its method.
 }
 
 // testSeam gives the field that Options embeds a name that is not exported.
-type testSeam = seam.Store
+type testSeam = seam.Store //nolint:unused // Only that field has it.
 
 // A Store is a catalog and the immutable objects that it lists. It is safe
 // for concurrent use.

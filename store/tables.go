@@ -27,7 +27,7 @@ func (s *tableSpan) covers(key codec.Key) bool {
 	return compareKeys(s.first, key) <= 0 && compareKeys(key, s.last) <= 0
 }
 
-// A tableSet is a [source]: the tables of one state of a database. It never changes.
+// A tableSet is the tables of one state of a database. It never changes.
 type tableSet struct {
 	dir      directory
 	pool     *tablePool
@@ -65,13 +65,12 @@ func newTableSet(d directory, pool *tablePool, all objects, spans []tableSpan, e
 	return set
 }
 
-func (set *tableSet) close() error {
+func (set *tableSet) close() {
 	for _, tables := range set.byObject {
 		for _, t := range tables {
 			set.pool.remove(t)
 		}
 	}
-	return nil
 }
 
 func (set *tableSet) slow() bool { return set.pool.slow() }

@@ -93,7 +93,7 @@ func resume(d directory, pool *tablePool) (*txn, error) {
 	}
 	db, err := openDatabase(d, r, false)
 	if err != nil {
-		_ = tables.close()
+		tables.close()
 		return nil, err
 	}
 	if err = d.checkWritable(); err == nil {
@@ -102,7 +102,7 @@ func resume(d directory, pool *tablePool) (*txn, error) {
 		err = cmp.Or(storefs.SyncDir(d.fs, d.path(commitsDir)), storefs.SyncDir(d.fs, d.root))
 	}
 	if err != nil {
-		_ = tables.close()
+		tables.close()
 		_ = db.close()
 		return nil, err
 	}
@@ -287,7 +287,8 @@ func (t *txn) Close() error {
 		w.abandon()
 	}
 	t.manifest.close()
-	err := errors.Join(t.readable.Load().close(), t.db.close())
+	t.readable.Load().close()
+	err := t.db.close()
 	t.dir.clearStaging()
 	if t.name != "" {
 		t.dir.sweep(t.name, t.record.files)

@@ -133,7 +133,7 @@ func (a *app) search(path string, use func(*query.Snapshot) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
 		return a.withSnapshot(st, func(s *query.Snapshot) error {
 			if fitsBudget(s.Info(), st.Memory()) {
-				collectEagerly()
+				collectEagerlyLater()
 				a.limitHeap(st.Memory() + searchMemory)
 			} else {
 				a.limitHeap(st.Memory() + wideSearchMemory)

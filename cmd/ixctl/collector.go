@@ -38,6 +38,14 @@ func collectEagerly() {
 	}
 }
 
+// collectEagerlyLater is for work that may be short. It takes effect with the first
+// collection.
+func collectEagerlyLater() {
+	if os.Getenv("GOGC") == "" {
+		runtime.AddCleanup(new(*int), lowerPercent, eagerPercent)
+	}
+}
+
 func lowerPercent(to int) {
 	lowest.Lock()
 	defer lowest.Unlock()

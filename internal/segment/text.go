@@ -55,6 +55,9 @@ func (s *Segment) AppendText(dst []byte, from, to uint64, spelling Spelling) ([]
 	return s.appendText(s.set.cache.Begin(), dst, from, to, spelling)
 }
 
+// remoteScanBlocks is how far a scan reads ahead in a bucket.
+const remoteScanBlocks = 16
+
 // ScanText is AppendText in canonical letters, for a reader that goes on from there and
 // will not come back. If the last block must be read, it appends all the rest of that.
 func (s *Segment) ScanText(dst []byte, from, to uint64) ([]byte, error) {
@@ -63,6 +66,14 @@ func (s *Segment) ScanText(dst []byte, from, to uint64) ([]byte, error) {
 	}
 	last := (to - 1) >> s.PageBits
 	if s.text.slots[last].Load() == nil {
+		if s.set.remote {
+			// One request brings several blocks.
+			clips, err := s.Clip([]Range{{from, (last + remoteScanBlocks) << s.PageBits}})
+			if err != nil {
+				return dst, err
+			}
+			return append(dst, clips.letters...), nil
+		}
 		to = min((last+1)<<s.PageBits, s.Rows)
 	}
 	// DNA is small in memory, and is kept like any page.
