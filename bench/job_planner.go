@@ -165,7 +165,9 @@ func (q mixedQuery) try(ctx context.Context, lend lender, repeats int) (trial, e
 	t.Ways[2].warm(ctx, find, limit)
 	start = time.Now()
 	for round := 0; round < repeats && time.Since(start) < enoughSamples; round++ {
-		for i := range t.Ways {
+		for turn := range t.Ways {
+			// The ways take turns at coming first, just after a scan has emptied the processor's caches.
+			i := (turn + round) % len(t.Ways)
 			chose, err := t.Ways[i].sample(ctx, find)
 			if err != nil {
 				return t, err

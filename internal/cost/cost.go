@@ -9,7 +9,7 @@ package cost
 // The index.
 const (
 	dnaStep  = 14 // an LF step, taken in a batch
-	byteStep = 24 // the same through a wavelet tree
+	byteStep = 38 // the same through a wavelet tree
 	sortRow  = 80 // to sort one located row and find its document
 
 	// backtrackSteps is how many LF steps one step of a backtracking search costs.
@@ -43,8 +43,13 @@ const (
 
 // Pages that are not in memory.
 const (
-	readPage        = 15e3 // to read and decode a page
-	readTextBlock   = 80e3 // the same for compressed text
+	readPage = 17e3 // to read and decode a page of a BWT or of samples
+	// mapPage is for its memory. A cache maps that for its first freshPages, and then
+	// mostly uses it again.
+	mapPage         = 13e3
+	freshPages      = 4000
+	readBases       = 15e3 // a block of DNA
+	readTextBlock   = 45e3 // a block of compressed text
 	remotePage      = 1e6  // a request to a bucket
 	remoteTextBlock = 16 * remotePage
 )

@@ -26,6 +26,9 @@ type Facts struct {
 	// The pages that are not in memory.
 	IndexMissing float64
 	TextMissing  float64
+	TextCrowded  bool // the text does not fit the cache, so each scan reads it again
+	// Scanned is the cost of the scans that the planner has chosen for earlier calls.
+	Scanned float64
 
 	Patterns   float64 // they share the cost of reading pages
 	Limit      float64 // the most hits for a pattern, or 0
@@ -67,7 +70,7 @@ func NewModel(f Facts) *Model {
 	if f.DNA {
 		m.step = dnaStep
 		m.letter = dnaLetter
-		m.textPage = readPage
+		m.textPage = readBases
 	}
 	// A walk meets a sample after half the sample rate, on average.
 	m.locate = sortRow + m.step*(f.SampleRate+1)/2
@@ -75,13 +78,19 @@ func NewModel(f Facts) *Model {
 		m.indexPage = remotePage
 		m.textPage = remoteTextBlock
 	} else if f.Crowded {
-		// Each step of the walks may find the page evicted again.
-		m.rereads = f.SampleRate
+		// Walks take two steps in each pass over the pages.
+		m.rereads = max(f.SampleRate/2, 1)
+	} else if f.IndexMissing > 0 {
+		m.indexPage += mapPage * min(freshPages/f.IndexMissing, 1)
+		// Pages that stay serve later searches too. So once scans have taken as long as
+		// reading them all would, they count as free, and the index gets its turn.
+		m.indexPage = max(m.indexPage-f.Scanned/f.IndexMissing, 0)
 	}
 	if f.NoText {
 		m.letter = noTextLetterSteps * m.step
 		m.fetch = noTextFetchSteps * m.step * f.AnchorStride
 		m.textPage = m.indexPage
+		m.facts.TextCrowded = f.Crowded
 		m.facts.TextMissing = f.IndexMissing
 	}
 	return m
@@ -95,7 +104,15 @@ func (m *Model) Allowance(p Pattern) float64 {
 	if m.facts.ForceIndex {
 		return Unlimited
 	}
-	reading := m.facts.TextMissing * m.textPage / m.facts.Patterns
+	return m.Scanning(p)
+}
+
+// Scanning returns the cost of a scan for one pattern.
+func (m *Model) Scanning(p Pattern) float64 {
+	reading := m.facts.TextMissing * m.textPage
+	if !m.facts.TextCrowded {
+		reading /= m.facts.Patterns
+	}
 	return scanStart + m.facts.Rows*(m.letter+p.Scan) + reading
 }
 

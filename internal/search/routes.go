@@ -56,6 +56,9 @@ func (j *job) chooseRoutes(ctx context.Context, seeds *seedTable) (plan, error) 
 			}
 			p.openings[i] = opening
 		}
+		if route == routeScan {
+			j.call.Stats.scanned.Add(int64(j.model.Scanning(j.batch.Profile(i).Cost)))
+		}
 		if route == routeScan || route == routeOpening {
 			scans++
 		}

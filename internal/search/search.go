@@ -37,6 +37,8 @@ import (
 type Stats struct {
 	ByIndex atomic.Int64
 	ByScan  atomic.Int64
+
+	scanned atomic.Int64 // the cost of the scans that the planner has chosen
 }
 
 // A Call is a commit, and what one call of the public API may use to search it.
@@ -143,6 +145,8 @@ func (c *Call) newModel(r Request) *cost.Model {
 		NoText:       settings.NoText,
 		Remote:       c.Set.Remote(),
 		Crowded:      c.Set.Crowded(codec.PartBWT, codec.PartSamples),
+		TextCrowded:  !c.Set.Remote() && c.Set.Crowded(codec.PartText),
+		Scanned:      float64(c.Stats.scanned.Load()),
 		Patterns:     float64(r.Patterns.Len),
 		Limit:        float64(r.Limit),
 		ForceIndex:   r.Via == ViaIndex,
