@@ -48,6 +48,7 @@ var errTruncated = errors.New("the table is truncated")
 type readBuffer struct {
 	bytes []byte // The allocator aligns them as Pebble's decoders need.
 	block dataBlock
+	keys  [2][codec.KeyLen]byte
 }
 
 var readBuffers = sync.Pool{New: func() any { return &readBuffer{bytes: make([]byte, runBytes)} }}
@@ -62,10 +63,11 @@ func (t *table) read(key codec.Key, count uint64, use func(value []byte) bool) e
 	}
 	defer file.release()
 
-	var firstBytes, lastBytes [codec.KeyLen]byte
-	wanted := key.Append(firstBytes[:0])
+	pooled := readBuffers.Get().(*readBuffer)
+	defer readBuffers.Put(pooled)
+	wanted := key.Append(pooled.keys[0][:0])
 	end := key.Page + count
-	last := codec.Key{Object: key.Object, Part: key.Part, Page: end - 1}.Append(lastBytes[:0])
+	last := codec.Key{Object: key.Object, Part: key.Part, Page: end - 1}.Append(pooled.keys[1][:0])
 
 	root, err := t.loadRoot(file)
 	if err != nil {
@@ -84,8 +86,6 @@ func (t *table) read(key codec.Key, count uint64, use func(value []byte) bool) e
 		return errTruncated
 	}
 
-	pooled := readBuffers.Get().(*readBuffer)
-	defer readBuffers.Put(pooled)
 	stored := pooled.bytes
 	if extent.Length+trailerBytes > runBytes {
 		stored = make([]byte, extent.Length+trailerBytes)

@@ -93,7 +93,7 @@ func (set *tableSet) scan(_ context.Context, key codec.Key, count uint64, use fu
 // readSome reads at least one of count pages, and returns how many.
 func (set *tableSet) readSome(key codec.Key, count uint64, use func([]byte) error) (uint64, error) {
 	i, listed := set.objects.find(key.Object)
-	blamed := set.dir.path(pagesDir)
+	blamed := "" // the last table that should have had the page
 	for _, t := range set.byObject[key.Object] {
 		if !listed || !t.covers(key) {
 			continue
@@ -118,7 +118,7 @@ func (set *tableSet) readSome(key codec.Key, count uint64, use func([]byte) erro
 		}
 		blamed = t.path
 	}
-	return 0, damaged(placeOf(blamed, key), "the page is missing")
+	return 0, damaged(placeOf(cmp.Or(blamed, set.dir.path(pagesDir)), key), "the page is missing")
 }
 
 // catalog reads the catalog, and checks that it is that of the given commit.
