@@ -46,3 +46,7 @@ func Borrowed(capacity, phase, own int64) int64 {
 // Walks returns the memory for the lanes of one caller's walks, if their pages do not
 // fit the cache.
 func Walks(capacity int64) int64 { return capacity / 8 }
+
+// WideWalks is the same for walks through a whole segment, which borrow it. The rest of
+// what could be borrowed is for the scratch memory of their rounds.
+func WideWalks(capacity int64) int64 { return capacity / 8 * 5 }

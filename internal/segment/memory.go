@@ -75,6 +75,16 @@ func (set *Set) Borrow(has, want int64, parts ...codec.Part) (bytes int64, giveB
 	return bytes, func() { set.cache.Reserve(-bytes) }
 }
 
+// BorrowForWalks takes memory from the cache, until giveBack, for walks through all of the
+// segment. It takes none if the pages that they read fit.
+func (s *Segment) BorrowForWalks() (bytes int64, giveBack func()) {
+	if s.Fits(codec.PartBWT, codec.PartSamples) {
+		return 0, func() {}
+	}
+	capacity := s.set.cache.Capacity()
+	return s.set.Borrow(budget.Walks(capacity), budget.WideWalks(capacity), codec.PartBWT)
+}
+
 // PrefixBytes returns the most memory that a prefix table of the segment may take.
 func (s *Segment) PrefixBytes() int64 {
 	return budget.PrefixTable(s.set.cache.Capacity(), len(s.set.Segments), ResidentBytes(s.Layout, codec.PartBWT))

@@ -42,7 +42,7 @@ const expectedBytes = 24
 func (w *walks) newPositionCheck(ctx context.Context, fault string) *positionCheck {
 	size := max(budget.VerifyLocateRows(w.memory), fm.NarrowWidth)
 	if !w.ix.Fits(codec.PartBWT, codec.PartSamples) {
-		size = max(size, w.ix.MaxLanes(expectedBytes)/w.threads)
+		size = max(size, w.maxLanes(expectedBytes))
 	}
 	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size}
 }

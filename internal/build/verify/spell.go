@@ -57,7 +57,7 @@ func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error)
 		shift++
 	}
 	s := &speller{ix: w.ix, side: side, shift: shift, stretches: make([]stretch, w.ix.Rows>>shift+1)}
-	s.maxLanes = w.ix.MaxLanes(int(unsafe.Sizeof(spelling{}))) / w.threads
+	s.maxLanes = w.maxLanes(int(unsafe.Sizeof(spelling{})))
 	held := int64(len(s.stretches)) * stretchBytes
 	w.cache.Reserve(held)
 	defer w.cache.Reserve(-held)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/pagecache"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
@@ -98,7 +99,10 @@ func (j Job) checkSegment(ctx context.Context, audit *part.Audit, done *progress
 		if err != nil {
 			return err
 		}
-		audit.Index = &walks{ix: ix, cache: j.Cache, memory: j.Memory, threads: j.Threads, done: done}
+		borrowed, giveBack := s.BorrowForWalks()
+		defer giveBack()
+		laneBytes := borrowed + budget.Walks(j.Cache.Capacity())
+		audit.Index = &walks{ix: ix, cache: j.Cache, memory: j.Memory, laneBytes: laneBytes, threads: j.Threads, done: done}
 		if err := checkDeep(ctx, audit); err != nil {
 			return err
 		}

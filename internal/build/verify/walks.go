@@ -17,11 +17,18 @@ import (
 
 // walks is the [part.Walks] of a segment whose pages have passed their checks.
 type walks struct {
-	ix      *segment.Index
-	cache   *pagecache.Cache
-	memory  int64
-	threads int
-	done    *progress
+	ix        *segment.Index
+	cache     *pagecache.Cache
+	memory    int64
+	laneBytes int64 // for the walks of all threads
+	threads   int
+	done      *progress
+}
+
+// maxLanes returns how many walks each thread has memory for, if each has a state of so
+// many bytes.
+func (w *walks) maxLanes(stateBytes int) int {
+	return int(w.laneBytes / int64(w.threads*(fm.LaneBytes+stateBytes)))
 }
 
 // InThreads hands each page to whichever thread asks first, and counts it as progress.
@@ -57,7 +64,7 @@ func (w *walks) RowsBeforeEnds(ctx context.Context, steps func(uint64, *codec.Pi
 	}
 	session := w.ix.Begin()
 	defer session.End()
-	batch := fm.NewWalker(ctx, session, fm.Walk[uint64]{Side: bidi.Left, MaxLanes: w.ix.MaxLanes(8), After: fm.EachLane(stepped)})
+	batch := fm.NewWalker(ctx, session, fm.Walk[uint64]{Side: bidi.Left, MaxLanes: w.maxLanes(8), After: fm.EachLane(stepped)})
 	err := reader{w.ix.Segment}.EachPiece(func(index uint64, p *codec.Piece) error {
 		n, err := steps(index, p)
 		if err != nil || n == 0 {
