@@ -165,7 +165,8 @@ func (b *bench) toLocate(t text, full, length int) batch {
 
 func readJoined(path string, length int) ([][]byte, error) {
 	joined, err := os.ReadFile(path)
-	return slices.Collect(slices.Chunk(joined, length)), err
+	patterns := make([][]byte, 0, len(joined)/length+1)
+	return slices.AppendSeq(patterns, slices.Chunk(joined, length)), err
 }
 
 // readReads reads what bench.reads wrote.

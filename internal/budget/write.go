@@ -147,8 +147,8 @@ func MergeWalk(s codec.Settings, group []codec.Segment) int64 {
 
 // VerifyStretches returns the memory in which a deep check keeps the fingerprints of
 // stretches of text. It is small, for the walks need the cache more, and fewer
-// stretches only make each one longer.
-func VerifyStretches(total int64) int64 { return total / 16 }
+// stretches only make each one longer. But there should be one for each of the lanes.
+func VerifyStretches(total, lanes int64) int64 { return max(total/16, lanes/3) }
 
 // VerifyLocateRows returns how many rows each thread of a deep check locates at
 // once. At some tens of bytes a row, a batch takes a few hundredths of the budget.

@@ -46,8 +46,10 @@ const (
 	readPage = 17e3 // to read and decode a page of a BWT or of samples
 	// mapPage is for its memory. A cache maps that for its first freshPages, and then
 	// mostly uses it again.
-	mapPage         = 13e3
-	freshPages      = 4000
+	mapPage    = 13e3
+	freshPages = 4000
+	// warmingReads is how often pages may be read before the cache has grown to keep them.
+	warmingReads    = 8
 	readBases       = 15e3 // a block of DNA
 	readTextBlock   = 45e3 // a block of compressed text
 	remotePage      = 1e6  // a request to a bucket

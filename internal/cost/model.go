@@ -83,8 +83,8 @@ func NewModel(f Facts) *Model {
 	} else if f.IndexMissing > 0 {
 		m.indexPage += mapPage * min(freshPages/f.IndexMissing, 1)
 		// Pages that stay serve later searches too. So once scans have taken as long as
-		// reading them all would, they count as free, and the index gets its turn.
-		m.indexPage = max(m.indexPage-f.Scanned/f.IndexMissing, 0)
+		// making them all stay would, they count as free, and the index gets its turn.
+		m.indexPage = max(m.indexPage-f.Scanned/warmingReads/f.IndexMissing, 0)
 	}
 	if f.NoText {
 		m.letter = noTextLetterSteps * m.step

@@ -17,9 +17,15 @@ import (
 // the budget and outlast a Refresh.
 
 const (
-	// creditPerPattern is about how many entries are built in the time of the one
-	// step that a longer table saves a pattern.
+	// creditPerPattern is in entries of a small table. Such tables stay in the processor's
+	// cache, and are cheap enough to have early.
 	creditPerPattern = 3
+	// An entry of a table with more than smallTable costs largeEntry. A pattern then pays
+	// about the time of the one step that the longer table will save it.
+	smallTable = 1 << 18
+	largeEntry = 8
+	// hugePageEntries take as long to build as a huge page takes to map.
+	hugePageEntries = 1 << 14
 	// growthSlice is how much credit is worth a turn at building.
 	growthSlice = 4096
 	// forecastLength is the shortest table that comes with a forecast. A search has
@@ -109,6 +115,9 @@ func (ix *Index) build(shorter, t *PrefixTable, credit int64) (spent int64) {
 		if err != nil {
 			return credit // The searches will meet the same page, and report it.
 		}
+		if t.words() > smallTable {
+			cost *= largeEntry
+		}
 		spent += cost
 	}
 	return spent
@@ -149,32 +158,34 @@ func (ix *Index) buildSome(shorter, t *PrefixTable) (cost int64, err error) {
 		const step = mem.HugePage / 4
 		mem.Populate(t.intervals[g.populated:min(g.populated+2*step-1, len(t.intervals))])
 		g.populated += step
-		return min(int64(t.words()), growthSlice), nil
+		return min(int64(t.words())/16, hugePageEntries), nil
 	case len(g.forecast) < len(t.forecast):
 		g.forecast, err = ix.extendForecast(g.forecast)
 		return NarrowWidth, err
 	case g.extended < words:
 		n := min(words-g.extended, max(4*NarrowWidth/ix.prefixes.radix, 1))
-		if err := ix.extendWords(shorter, t, g.extended, n); err != nil {
+		entries, err := ix.extendWords(shorter, t, g.extended, n)
+		if err != nil {
 			return 0, err
 		}
 		g.extended += n
-		return int64(n * ix.prefixes.radix), nil
+		return int64(max(entries, int(n))), nil
 	}
 	g.complete.Store(true)
 	return 0, nil
 }
 
 // extendWords puts each letter in front of n words of a shorter table. A word's
-// first letter is its highest digit, so a pass goes through the BWT in order.
-func (ix *Index) extendWords(shorter, t *PrefixTable, first, n uint64) error {
+// first letter is its highest digit, so a pass goes through the BWT in order. It
+// returns how many of the longer words occur.
+func (ix *Index) extendWords(shorter, t *PrefixTable, first, n uint64) (entries int, err error) {
 	words := make([]bidi.Interval, n)
 	for i := range words {
 		words[i] = shorter.at(first + uint64(i))
 	}
 	branches, err := ix.Expand(bidi.Left, words, make([]bidi.Branch, 0, n*min(ix.prefixes.radix, 8)))
 	if err != nil {
-		return err
+		return 0, err
 	}
 	perLetter := shorter.words()
 	for _, b := range branches {
@@ -183,5 +194,5 @@ func (ix *Index) extendWords(shorter, t *PrefixTable, first, n uint64) error {
 			t.set(digit*perLetter+first+uint64(b.From), b.Interval)
 		}
 	}
-	return nil
+	return len(branches), nil
 }

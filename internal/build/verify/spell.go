@@ -6,6 +6,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/fingerprint"
@@ -53,7 +54,10 @@ type speller struct {
 func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error) {
 	// There are 64 waypoints to a page if they fit, and at most one to eight rows.
 	shift := max(uint(w.ix.PageBits)-6, 3)
-	for int64(w.ix.Rows>>shift)*stretchBytes > budget.VerifyStretches(w.memory) {
+	if !w.ix.Fits(codec.PartBWT) {
+		shift = max(shift-2, 3) // More walks then share each read, and end sooner.
+	}
+	for int64(w.ix.Rows>>shift)*stretchBytes > budget.VerifyStretches(w.memory, w.laneBytes) {
 		shift++
 	}
 	s := &speller{ix: w.ix, side: side, shift: shift, stretches: make([]stretch, w.ix.Rows>>shift+1)}
