@@ -49,7 +49,7 @@ const (
 	mapPage    = 13e3
 	freshPages = 4000
 	// warmingReads is how often pages may be read before the cache has grown to keep them.
-	warmingReads    = 8
+	warmingReads    = 2
 	readBases       = 15e3 // a block of DNA
 	readTextBlock   = 45e3 // a block of compressed text
 	remotePage      = 1e6  // a request to a bucket
@@ -59,8 +59,8 @@ const (
 // Strings. A scan's cost is for each letter of text, apart from fetching it.
 const (
 	ScanExact      = 0.15
-	ScanExactDNA   = 0.5 // on each strand, like the next two
-	ScanMismatches = 0.7 // also for IUPAC letters and either case
+	ScanExactDNA   = 0.35 // on each strand, like the next two
+	ScanMismatches = 0.7  // also for IUPAC letters and either case
 	ScanEdits      = 2.2
 
 	CheckLetter = 0.125 // to check a row, for each letter of the pattern
