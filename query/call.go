@@ -24,6 +24,7 @@ type call struct {
 // beginCall takes memory from the budget, until end.
 func (v *view) beginCall() *call {
 	s := v.searcher
+	backend.Of(s.store).Cache().CountCall()
 	memory := backend.Of(s.store).Searches().Begin()
 	return &call{
 		view:   v,

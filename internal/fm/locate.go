@@ -2,7 +2,6 @@ package fm
 
 import (
 	"context"
-	"slices"
 	"sync/atomic"
 	"unsafe"
 
@@ -124,10 +123,13 @@ func marksOf(slots []atomic.Pointer[codec.Samples]) []atomic.Pointer[[]uint64] {
 func (l *locator) stopAtMarks(lanes []Lane[locating]) ([]Lane[locating], error) {
 	s, ix := l.session, l.session.ix
 	s.rows = resize(s.rows, len(lanes))
+	rows := s.rows
+	highest := uint64(0)
 	for i := range lanes {
-		s.rows[i] = lanes[i].Row
+		rows[i] = lanes[i].Row
+		highest = max(highest, rows[i])
 	}
-	if slices.Max(s.rows) >= ix.layout.Rows {
+	if highest >= ix.layout.Rows {
 		return nil, ix.noSuchRow()
 	}
 	for _, i := range l.testResidentMarks() {
@@ -162,7 +164,7 @@ func (l *locator) stopAtMarks(lanes []Lane[locating]) ([]Lane[locating], error) 
 
 // testResidentMarks returns which of s.rows are marked in a resident page. Those whose
 // page is not resident go to s.missed.
-func (l *locator) testResidentMarks() (marked []int32) {
+func (l *locator) testResidentMarks() []int32 {
 	s, ix := l.session, l.session.ix
 	s.missed = s.missed[:0]
 	s.marked = resize(s.marked, len(s.rows))
@@ -174,24 +176,30 @@ func (l *locator) testResidentMarks() (marked []int32) {
 		l.prefetchMarks(s.rows)
 		ix.resident[bidi.Left].Prefetch(s.rows)
 	}
+	// In local variables, these stay in registers.
+	slots, marked := l.slots, s.marked
+	pageBits := ix.layout.PageBits & 63
+	inPage := uint64(1)<<pageBits - 1
 	for i, row := range s.rows {
-		page := l.slots[ix.pageOf(row)].Load()
+		page := slots[row>>pageBits].Load()
 		if page == nil {
 			s.missed = append(s.missed, int32(i))
 			continue
 		}
-		s.marked[count] = int32(i)
-		count += int(page.Marks[ix.inPage(row)>>6] >> (row & 63) & 1)
+		marked[count] = int32(i)
+		count += int(page.Marks[row&inPage>>6] >> (row & 63) & 1)
 	}
 	return s.marked[:count]
 }
 
 func (l *locator) prefetchMarks(rows []uint64) {
-	ix := l.session.ix
+	slots := l.slots
+	pageBits := l.session.ix.layout.PageBits & 63
+	inPage := uint64(1)<<pageBits - 1
 	var addresses [NarrowWidth]uintptr
 	for i, row := range rows {
-		if page := l.slots[ix.pageOf(row)].Load(); page != nil {
-			addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(page.Marks))) + uintptr(ix.inPage(row)/8)
+		if page := slots[row>>pageBits].Load(); page != nil {
+			addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(page.Marks))) + uintptr(row&inPage/8)
 		}
 	}
 	rankselect.Prefetch(addresses[:len(rows)])

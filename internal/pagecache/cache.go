@@ -96,6 +96,13 @@ func (c *Cache) Count(lookups, reads int) {
 	}
 }
 
+// CountCall notes that a call of the public API begins. A cache that serves many grows sooner.
+func (c *Cache) CountCall() {
+	if calls := &c.pool.frames.calls; calls.Load() <= firstCalls {
+		calls.Add(1)
+	}
+}
+
 // Reads returns how many pages have been counted as read.
 func (c *Cache) Reads() int64 { return c.reads.Load() }
 

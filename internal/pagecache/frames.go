@@ -18,11 +18,11 @@ import (
 
 const (
 	freeAllowance = 96 << 20
-	// Two reads of a page take as long as mapping its memory. A lone search should not
-	// take much memory to save little time, so the cache asks for more reads than that
-	// until it has doubled its allowance.
-	rereadsToEarn      = 2
+	// A lone search should not take much memory to save little time. So a page earns its
+	// memory only by firstRereadsToEarn reads, until the cache has doubled its allowance or
+	// has served more than firstCalls calls. From then on, one is enough.
 	firstRereadsToEarn = 8
+	firstCalls         = 2
 	// The first slab is small, and each of the next doubles the cache, up to maxSlab.
 	// Past the allowance a slab is what has been earned, but at least laterSlab, so that
 	// most of it can lie in huge pages.
@@ -47,6 +47,7 @@ type frames struct {
 	// opened counts the chunks that have been filled or begun.
 	opened atomic.Uint64
 	misses atomic.Int64
+	calls  atomic.Int64 // counted only just past firstCalls
 }
 
 type slab struct{ chunks []*chunk }
@@ -67,11 +68,10 @@ type chunk struct {
 
 // noteReread lets the cache grow for a page of some size that was read again.
 func (f *frames) noteReread(size int64) {
-	if f.earned.Load() < 2*freeAllowance {
-		f.earned.Add(size / firstRereadsToEarn)
-	} else {
-		f.earned.Add(size / rereadsToEarn)
+	if f.calls.Load() <= firstCalls && f.earned.Load() < 2*freeAllowance {
+		size /= firstRereadsToEarn
 	}
+	f.earned.Add(size)
 }
 
 // allocate returns n words for a page in a chunk that it pins, or nil if the reading may

@@ -112,8 +112,10 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 	var adding sync.Mutex
 	var failed error
 	add := func(probe int, found near.Seed) {
-		adding.Lock()
-		defer adding.Unlock()
+		if s.Threads > 1 {
+			adding.Lock()
+			defer adding.Unlock()
+		}
 		pattern, strand := b.origin(probe)
 		if failed == nil {
 			failed = s.Add(match.Seed{
