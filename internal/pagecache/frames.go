@@ -33,6 +33,8 @@ const (
 	// many chunks, for it evicts a chunk at a time.
 	leastSlabs  = 8
 	leastChunks = 32
+	// roomyCache is large enough to spare the odd ends of its slabs: see newSlabMemory.
+	roomyCache = 1 << 30
 	// lineWords is the alignment of a frame: one line of the processor's cache.
 	lineWords = 8
 )
@@ -164,6 +166,9 @@ func (p *pool) addSlab(words int) bool {
 	f, capacity := &p.frames, p.capacity.Load()
 	// What pages take outside their frames must fit too.
 	room := capacity - capacity/64 - p.used()
+	if capacity >= roomyCache {
+		room -= capacity / (maxSlab / mem.HugePage) // for the odd ends
+	}
 	earned := f.earned.Load() - f.bytes
 	bytes := min(max(f.bytes, firstSlab), max(earned, laterSlab), maxSlab, capacity/leastSlabs, room)
 	// Where a slab has only a few pages, a part of one would be a large loss.
@@ -171,7 +176,7 @@ func (p *pool) addSlab(words int) bool {
 	if earned <= 0 || bytes > room {
 		return false
 	}
-	memory := make([]uint64, bytes/8/lineWords*lineWords)
+	memory := newSlabMemory(bytes, words, capacity)
 	f.bytes += 8 * int64(len(memory))
 	s := &slab{}
 	add := func(words []uint64) {
@@ -190,6 +195,19 @@ func (p *pool) addSlab(words int) bool {
 	}
 	f.empty = append(f.empty, s.chunks...)
 	return true
+}
+
+// newSlabMemory returns about so many bytes. The allocator does not align them to huge
+// pages, so a large cache asks for one page more, and leaves the odd ends untouched.
+func newSlabMemory(bytes int64, pageWords int, capacity int64) []uint64 {
+	const hugeWords = mem.HugePage / 8
+	words := int(bytes / 8 / lineWords * lineWords)
+	if capacity < roomyCache || words < 2*hugeWords || pageWords > hugeWords/2 {
+		return make([]uint64, words)
+	}
+	words = words / hugeWords * hugeWords
+	memory := make([]uint64, words+hugeWords)
+	return memory[mem.ToHugePage(memory):][:words:words]
 }
 
 // dropOldestSlab gives a slab back to the garbage collector, which keeps it valid for
