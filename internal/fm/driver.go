@@ -28,9 +28,10 @@ import (
 //	Query             In DNA                                   Otherwise
 //	a lone search     searchAlone, with a forecast of rows     searchAlone
 //	many searches     up to 32 steps in one call               one step a round
-//	a walk to locate  all its steps in one call                one step a round
-//	                  (or by trails: see trails.go)
+//	a walk to locate  all its steps in one call                the same
 //	any other walk    one step a round                         one step a round
+//
+// While the samples are cold, many rows are located another way: see trails.go.
 
 // NarrowWidth is how many queries step together through resident pages.
 const NarrowWidth = 128

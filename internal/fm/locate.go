@@ -59,7 +59,7 @@ type locator struct {
 // Locate is [Index.Locate] within a session.
 func (s *Session) Locate(ctx context.Context, rows []uint64) error {
 	l := s.newLocator(ctx, rows, len(rows))
-	const atOnce = 8 * NarrowWidth
+	const atOnce = 32 * NarrowWidth
 	for first := 0; first < len(rows); first += atOnce {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -86,7 +86,7 @@ func (s *Session) newLocator(ctx context.Context, positions []uint64, maxLanes i
 	return l
 }
 
-// start starts the walks for positions [from, to). In DNA, a kernel first takes them
+// start starts the walks for positions [from, to). A kernel first takes them
 // as far as resident pages let it, which is usually all the way.
 func (l *locator) start(from, to int) error {
 	s, ix := l.session, l.session.ix
@@ -94,11 +94,13 @@ func (l *locator) start(from, to int) error {
 	for i, row := range l.positions[from:to] {
 		s.walks[i] = rankselect.Walk{Row: row}
 	}
+	ix.cache.Hold()
 	if ix.isDNA() {
-		ix.cache.Hold()
 		ix.resident[bidi.Left].Walk(s.walks, marksOf(l.slots), int(ix.layout.SampleRate)-1)
-		ix.cache.Release()
+	} else {
+		s.walkLetters(s.walks, l.slots)
 	}
+	ix.cache.Release()
 	steps := 0
 	for i, w := range s.walks {
 		steps += int(w.Steps)
@@ -171,11 +173,6 @@ func (l *locator) testResidentMarks() []int32 {
 	count := 0
 	ix.cache.Hold()
 	defer ix.cache.Release()
-	if len(s.rows) <= NarrowWidth {
-		// The next step's lines are fetched along with the marks.
-		l.prefetchMarks(s.rows)
-		ix.resident[bidi.Left].Prefetch(s.rows)
-	}
 	// In local variables, these stay in registers.
 	slots, marked := l.slots, s.marked
 	pageBits := ix.layout.PageBits & 63
@@ -190,19 +187,6 @@ func (l *locator) testResidentMarks() []int32 {
 		count += int(page.Marks[row&inPage>>6] >> (row & 63) & 1)
 	}
 	return s.marked[:count]
-}
-
-func (l *locator) prefetchMarks(rows []uint64) {
-	slots := l.slots
-	pageBits := l.session.ix.layout.PageBits & 63
-	inPage := uint64(1)<<pageBits - 1
-	var addresses [NarrowWidth]uintptr
-	for i, row := range rows {
-		if page := slots[row>>pageBits].Load(); page != nil {
-			addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(page.Marks))) + uintptr(row&inPage/8)
-		}
-	}
-	rankselect.Prefetch(addresses[:len(rows)])
 }
 
 // countStep makes sure that no walk has run out of text or of steps.

@@ -20,10 +20,11 @@ const (
 	// creditPerPattern is in entries of a small table. Such tables stay in the processor's
 	// cache, and are cheap enough to have early.
 	creditPerPattern = 3
-	// An entry of a table with more than smallTable costs largeEntry. A pattern then pays
-	// about the time of the one step that the longer table will save it.
-	smallTable = 1 << 18
-	largeEntry = 8
+	// In a larger table an entry costs more: once for each smallTable entries, up to
+	// dearestEntry. A pattern then pays about the time of the one step that the longer
+	// table will save it.
+	smallTable   = 1 << 17
+	dearestEntry = 8
 	// hugePageEntries take as long to build as a huge page takes to map.
 	hugePageEntries = 1 << 14
 	// growthSlice is how much credit is worth a turn at building.
@@ -115,10 +116,7 @@ func (ix *Index) build(shorter, t *PrefixTable, credit int64) (spent int64) {
 		if err != nil {
 			return credit // The searches will meet the same page, and report it.
 		}
-		if t.words() > smallTable {
-			cost *= largeEntry
-		}
-		spent += cost
+		spent += cost * min(max(int64(t.words())/smallTable, 1), dearestEntry)
 	}
 	return spent
 }

@@ -167,10 +167,14 @@ func (p *pool) addSlab(words int) bool {
 	// What pages take outside their frames must fit too.
 	room := capacity - capacity/64 - p.used()
 	if capacity >= roomyCache {
-		room -= capacity / (maxSlab / mem.HugePage) // for the odd ends
+		room -= capacity / 32 // The odd ends count toward the limit of the heap.
 	}
 	earned := f.earned.Load() - f.bytes
-	bytes := min(max(f.bytes, firstSlab), max(earned, laterSlab), maxSlab, capacity/leastSlabs, room)
+	doubled := max(f.bytes, firstSlab)
+	if capacity >= roomyCache && f.bytes > 0 {
+		doubled = max(doubled, 2*mem.HugePage)
+	}
+	bytes := min(doubled, max(earned, laterSlab), maxSlab, capacity/leastSlabs, room)
 	// Where a slab has only a few pages, a part of one would be a large loss.
 	bytes = max(bytes/(8*int64(words)), 1) * 8 * int64(words)
 	if earned <= 0 || bytes > room {
