@@ -32,9 +32,6 @@ const (
 	// loneMatches how many matches of a lone query are located together.
 	warmQueries = 1024
 	loneMatches = 1024
-
-	// parcelLen is how many results pass between goroutines at a time.
-	parcelLen = 256
 )
 
 // patternsPerBatch returns the size of a job, and so of phase 1. The patterns of a

@@ -3,6 +3,8 @@ package search
 import (
 	"context"
 
+	"github.com/ixstore/ixstore/internal/ordered"
+
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/match"
@@ -50,7 +52,7 @@ func (c *Call) widen(want int64, phase ...codec.Part) (_ *Call, giveBack func())
 func (j *job) reportWide(ctx context.Context, seeds *seedTable, plan plan, from, to int, positions *positionTable) error {
 	set := j.call.Set
 	clipping := !set.Settings.NoText && set.Crowded(codec.PartText)
-	tasks := func(yield func(task[match.Hit]) bool) {
+	tasks := func(yield func(ordered.Task[match.Hit]) bool) {
 		for first := from; first < to; {
 			part := patternPart{seeds: seeds, plan: plan, from: first, to: min(first+warmPatterns, to)}
 			if clipping {
@@ -63,7 +65,7 @@ func (j *job) reportWide(ctx context.Context, seeds *seedTable, plan plan, from,
 			}
 		}
 	}
-	return inOrder(ctx, min(j.threads, to-from), j.call.Share.WaitingScanHits(), tasks, j.emit)
+	return ordered.Run(ctx, min(j.threads, to-from), j.call.Share.WaitingScanHits(), tasks, j.emit)
 }
 
 // A patternPart is the patterns [from, to) of a wide job, which one thread reports.
