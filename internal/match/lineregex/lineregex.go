@@ -1,0 +1,112 @@
+// Package lineregex finds the lines of a text that match a regular expression, with the
+// meanings of ripgrep: \w, \d, \s, \b and case know all of Unicode, and nothing matches
+// a byte that is not UTF-8. A line ends at a line feed or a zero byte.
+//
+// Package regexp/syntax parses and compiles the expression (syntax.go). Four things are
+// made from that:
+//
+//   - a condition on trigrams, which rules out whole blocks of text (trigrams.go);
+//   - some strings of which each match holds one, which rule out most lines (literals.go);
+//   - a DFA, which says whether a line matches (dfa.go);
+//   - a slower machine, which says where (spans.go).
+package lineregex
+
+import (
+	"regexp/syntax"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Options say how patterns are read.
+type Options struct {
+	Fixed      bool // they are plain strings
+	IgnoreCase bool
+	SmartCase  bool // case is ignored unless a pattern has a capital letter
+	WholeWords bool // no word character is next to a match
+	WholeLines bool
+}
+
+// A Regex matches what any of some patterns does. It is safe for concurrent use.
+type Regex struct {
+	// Trigrams is a condition that each matching line meets.
+	Trigrams *Condition
+
+	program  *syntax.Prog
+	literals literals
+}
+
+// A PatternError says which pattern is invalid.
+type PatternError struct {
+	Pattern int
+	Err     error
+}
+
+func (e *PatternError) Error() string { return e.Err.Error() }
+
+// Compile returns a Regex, or a [PatternError]. With no pattern it matches no line.
+func Compile(patterns []string, opts Options) (*Regex, error) {
+	tree, err := parseAll(patterns, opts)
+	if err != nil {
+		return nil, err
+	}
+	re := &Regex{Trigrams: conditionOf(tree), literals: literalsOf(tree)}
+	re.program, err = syntax.Compile(enclose(tree, opts))
+	return re, err
+}
+
+// IsLineEnd reports whether a byte ends a line.
+func IsLineEnd(b byte) bool { return b == '\n' || b == 0 }
+
+// What lies beside a place in a line is a character, or one of these.
+const (
+	lineEdge rune = -1
+	notUTF8  rune = -2
+)
+
+// decode returns the first character of some text, and its length.
+func decode(text []byte) (rune, int) {
+	r, size := utf8.DecodeRune(text)
+	switch {
+	case size == 0:
+		return lineEdge, 0
+	case r == utf8.RuneError && size == 1:
+		return notUTF8, 1
+	}
+	return r, size
+}
+
+// A line has no other start or end than the text has. That leaves two of the empty
+// operators free, for the two halves of a word boundary that WholeWords needs.
+const (
+	noWordBefore = syntax.EmptyBeginText
+	noWordAfter  = syntax.EmptyEndText
+)
+
+// emptyOpsBetween returns the empty operators that hold between two characters.
+func emptyOpsBetween(before, after rune) (ops syntax.EmptyOp) {
+	if before == lineEdge {
+		ops |= syntax.EmptyBeginLine
+	}
+	if after == lineEdge {
+		ops |= syntax.EmptyEndLine
+	}
+	wordBefore, wordAfter := isWord(before), isWord(after)
+	if !wordBefore {
+		ops |= noWordBefore
+	}
+	if !wordAfter {
+		ops |= noWordAfter
+	}
+	if wordBefore == wordAfter {
+		return ops | syntax.EmptyNoWordBoundary
+	}
+	return ops | syntax.EmptyWordBoundary
+}
+
+// isWord reports whether \w matches a character, as Unicode's report 18 defines it.
+func isWord(r rune) bool {
+	if r < utf8.RuneSelf {
+		return syntax.IsWordChar(r)
+	}
+	return unicode.In(r, unicode.L, unicode.M, unicode.Nd, unicode.Nl, unicode.Pc, unicode.Join_Control, unicode.Other_Alphabetic)
+}

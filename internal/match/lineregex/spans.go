@@ -1,0 +1,113 @@
+package lineregex
+
+import (
+	"regexp/syntax"
+	"unicode/utf8"
+)
+
+// Where the matches of a line are is found by Pike's machine. It runs a thread for each
+// instruction that some match has reached, in order of preference, which gives the match
+// that a backtracking search would. Package regexp does the same, but cannot be taught
+// another word boundary.
+
+// A Span is the bytes [Start, End) of a line.
+type Span = struct{ Start, End int }
+
+type thread struct {
+	pc    uint32
+	start int
+}
+
+type machine struct {
+	program *syntax.Prog
+	// waiting are about to follow their empty steps, and ready to take a character.
+	waiting, ready []thread
+	stack          []uint32
+	visited        []int // by instruction: the step in which it was last seen
+	step           int
+}
+
+// appendSpans appends the matches of a line, without its end. They do not overlap.
+func (m *machine) appendSpans(dst []Span, line []byte) []Span {
+	lastEnd := -1
+	for from := 0; from <= len(line); {
+		span, found := m.first(line, from)
+		if !found {
+			break
+		}
+		// An empty match counts only where no other has just ended.
+		if span.End > span.Start || span.Start != lastEnd {
+			dst = append(dst, span)
+		}
+		lastEnd = span.End
+		from = span.End
+		if span.End == span.Start {
+			_, size := decode(line[from:])
+			from += max(size, 1)
+		}
+	}
+	return dst
+}
+
+// first returns the first match that starts at or after a place.
+func (m *machine) first(line []byte, from int) (span Span, found bool) {
+	before := lineEdge
+	if from > 0 {
+		before, _ = utf8.DecodeLastRune(line[:from]) // What is not UTF-8 is no word either way.
+	}
+	m.waiting = m.waiting[:0]
+	for at := from; ; {
+		r, size := decode(line[at:])
+		if !found {
+			m.waiting = append(m.waiting, thread{uint32(m.program.Start), at})
+		}
+		m.followEmptySteps(emptyOpsBetween(before, r))
+		m.waiting = m.waiting[:0]
+		for _, t := range m.ready {
+			inst := &m.program.Inst[t.pc]
+			if inst.Op == syntax.InstMatch {
+				span, found = Span{t.start, at}, true
+				break // The threads after it are less preferred.
+			}
+			if r >= 0 && inst.MatchRune(r) {
+				m.waiting = append(m.waiting, thread{inst.Out, t.start})
+			}
+		}
+		if r == lineEdge || found && len(m.waiting) == 0 {
+			return span, found
+		}
+		before = r
+		at += size
+	}
+}
+
+// followEmptySteps turns the waiting threads into ready ones, and keeps their order.
+func (m *machine) followEmptySteps(ops syntax.EmptyOp) {
+	m.step++
+	m.ready = m.ready[:0]
+	for _, t := range m.waiting {
+		m.stack = append(m.stack[:0], t.pc)
+		for len(m.stack) > 0 {
+			pc := m.stack[len(m.stack)-1]
+			m.stack = m.stack[:len(m.stack)-1]
+			if m.visited[pc] == m.step {
+				continue
+			}
+			m.visited[pc] = m.step
+			inst := &m.program.Inst[pc]
+			switch inst.Op {
+			case syntax.InstFail:
+			case syntax.InstAlt, syntax.InstAltMatch:
+				m.stack = append(m.stack, inst.Arg, inst.Out)
+			case syntax.InstCapture, syntax.InstNop:
+				m.stack = append(m.stack, inst.Out)
+			case syntax.InstEmptyWidth:
+				if syntax.EmptyOp(inst.Arg)&^ops == 0 {
+					m.stack = append(m.stack, inst.Out)
+				}
+			default:
+				m.ready = append(m.ready, thread{pc, t.start})
+			}
+		}
+	}
+}
