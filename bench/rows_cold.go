@@ -169,13 +169,18 @@ func evict(ctx context.Context, dir string) error {
 	return runCommand(ctx, find)
 }
 
-// ripgrepTree lists each hit of commonWord in the files of a tar archive.
-func (b *bench) ripgrepTree(t text) *step {
-	tree := &step{
+// tree is the files of a tar archive.
+func (b *bench) tree(t text) *step {
+	return &step{
 		out:   b.path("inputs", t.name+"-tree"),
 		needs: []*step{t.file},
 		write: func(_ context.Context, out string) error { return unpack(t.file.out, out) },
 	}
+}
+
+// ripgrepTree lists each hit of commonWord in the files of a tar archive.
+func (b *bench) ripgrepTree(t text) *step {
+	tree := b.tree(t)
 	return &step{
 		out:      b.path("answers", "rg-tree"),
 		needs:    []*step{tree},

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	parts "github.com/ixstore/ixstore/internal/part"
+
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
@@ -46,7 +48,7 @@ func cloneOf(t *testing.T, f *faultfs.FS) *store.Store {
 }
 
 // pageSet is all the pages of a segment, by part.
-type pageSet [codec.NumParts][][]byte
+type pageSet [codec.MaxParts][][]byte
 
 // tamper changes the first segment behind the back of the checksums.
 func tamper(t *testing.T, st *store.Store, change func(l *codec.Layout, pages *pageSet)) {
@@ -56,8 +58,9 @@ func tamper(t *testing.T, st *store.Store, change func(l *codec.Layout, pages *p
 	c := txn.Catalog()
 	l := codec.Layout{Settings: c.Settings, Segment: c.Segments[0]}
 	var pages pageSet
-	for part := range codec.NumParts {
-		for page := range l.Pages(part) {
+	for _, spec := range parts.All {
+		part := spec.ID
+		for page := range spec.Pages(l) {
 			ok(t, txn.Read(l.Key(part, page), func(b []byte) error {
 				pages[part] = append(pages[part], bytes.Clone(b))
 				return nil
@@ -66,15 +69,17 @@ func tamper(t *testing.T, st *store.Store, change func(l *codec.Layout, pages *p
 	}
 	change(&l, &pages)
 	l.ID, l.Dead = txn.NewObject(), txn.NewObject()
-	for part := range codec.NumParts {
+	var sizes [codec.MaxParts]uint64
+	for part := range codec.MaxParts {
 		w := txn.Stage(l.Key(part, 0).Object, part)
-		l.Bytes[part] = 0
 		for _, page := range pages[part] {
 			ok(t, w.Append(page))
-			l.Bytes[part] += uint64(len(page))
+			sizes[part] += uint64(len(page))
 		}
 		ok(t, w.Close())
 	}
+	copy(l.Bytes[:], sizes[:])
+	copy(l.MoreBytes[:], sizes[codec.NumParts:])
 	c.Segments[0] = l.Segment
 	ok(t, errors.Join(txn.Commit(c), txn.Close()))
 }
@@ -164,8 +169,9 @@ func TestUndecodablePageInEachPart(t *testing.T) {
 	for _, opts := range []builder.Options{{}, {Alphabet: codec.DNA, OneWay: true}, {Alphabet: codec.DNA, NoText: true}} {
 		f, docs := fixture(t, opts)
 		c := catalogOf(t, open(t, f.Path("s")))
-		for part := range codec.NumParts {
-			if (codec.Layout{Settings: c.Settings, Segment: c.Segments[0]}).Pages(part) == 0 {
+		for _, spec := range parts.All {
+			part := spec.ID
+			if spec.Pages(codec.Layout{Settings: c.Settings, Segment: c.Segments[0]}) == 0 {
 				continue
 			}
 			st, refusal := cloneOf(t, f), refusals[part]
@@ -272,7 +278,7 @@ func TestFlippedBitsBehindChecksums(t *testing.T) {
 			var part codec.Part
 			tamper(t, st, func(_ *codec.Layout, pages *pageSet) {
 				for len(pages[part]) == 0 {
-					part = codec.Part(r.IntN(int(codec.NumParts)))
+					part = codec.Part(r.IntN(int(codec.MaxParts)))
 				}
 				page := pages[part][r.IntN(len(pages[part]))]
 				page[r.IntN(len(page))] ^= 1 << r.IntN(8)

@@ -33,13 +33,16 @@ const (
 // parts that later formats add.
 const MaxParts Part = 24
 
-var partNames = [NumParts]string{
+// partNames goes on with the parts that format 2 has added. One without a name here is
+// shown by its number.
+var partNames = [...]string{
 	"catalog", "header", "bwt", "reverse_bwt", "samples", "anchors",
 	"text", "documents", "directory", "names", "metadata", "dead_rows",
+	"lines", "trigrams",
 }
 
 func (p Part) String() string {
-	if p >= NumParts {
+	if int(p) >= len(partNames) {
 		return fmt.Sprintf("part_%d", uint8(p))
 	}
 	return partNames[p]

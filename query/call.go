@@ -84,7 +84,7 @@ var errStopped = errors.New("the caller wants no more results")
 
 // stream turns a function that emits results from a source's commit into an iterator.
 // An error is the last thing yielded.
-func stream[T MaximalMatch | Document](ctx context.Context, from source, run func(c *call, emit func(T) error) error) iter.Seq2[T, error] {
+func stream[T MaximalMatch | Document | Line](ctx context.Context, from source, run func(c *call, emit func(T) error) error) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		emit := func(result T) error {
 			if !yield(result, nil) {

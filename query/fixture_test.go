@@ -27,7 +27,7 @@ func check(t testing.TB, err error) {
 	}
 }
 
-func collect[T query.Hit | query.MaximalMatch | query.Document](t testing.TB, results iter.Seq2[T, error]) (all []T) {
+func collect[T query.Hit | query.MaximalMatch | query.Document | query.Line](t testing.TB, results iter.Seq2[T, error]) (all []T) {
 	t.Helper()
 	for r, err := range results {
 		check(t, err)

@@ -10,9 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/bmatcuk/doublestar/v4"
-
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/glob"
 )
 
 // stdinName stands for standard input in names and messages.
@@ -119,11 +118,11 @@ func (s *session) leftOut(name, rel string, mode fs.FileMode) string {
 		}
 	}
 	switch {
-	case matchAny(s.opts.Exclude, name, rel):
+	case glob.MatchAny(s.opts.Exclude, name, rel):
 		return "excluded"
 	case mode.IsDir():
 		return ""
-	case len(s.opts.Include) > 0 && !matchAny(s.opts.Include, name, rel):
+	case len(s.opts.Include) > 0 && !glob.MatchAny(s.opts.Include, name, rel):
 		return "not included"
 	case mode&fs.ModeSymlink != 0:
 		return "symbolic link"
@@ -131,23 +130,6 @@ func (s *session) leftOut(name, rel string, mode fs.FileMode) string {
 		return "special file"
 	}
 	return ""
-}
-
-// matchAny reports whether a glob matches a file or a directory between it and
-// the input. A glob with a slash may start at the input or spell it out.
-func matchAny(globs []string, name, rel string) bool {
-	for _, glob := range globs {
-		glob = strings.TrimSuffix(glob, "/")
-		anyDepth := !strings.Contains(glob, "/")
-		glob = strings.TrimPrefix(glob, "./")
-		for name, rel := name, rel; rel != "." && rel != "/"; name, rel = path.Dir(name), path.Dir(rel) {
-			if anyDepth && doublestar.MatchUnvalidated(glob, path.Base(rel)) ||
-				!anyDepth && (doublestar.MatchUnvalidated(glob, rel) || doublestar.MatchUnvalidated(glob, name)) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // A diskFile reports progress as it is read.

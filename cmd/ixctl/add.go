@@ -13,6 +13,7 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -219,8 +220,12 @@ func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
 		}
 	}
 	a.say("%s", line)
+	a.adviseCompaction(st, info)
+	return nil
+}
+
+func (a *app) adviseCompaction(st *store.Store, info query.Info) {
 	if info.Segments > manySegments {
 		a.say("the store has %d segments; 'ixctl compact %s' merges them for faster searches", info.Segments, st.Path())
 	}
-	return nil
 }

@@ -30,6 +30,9 @@ type app struct {
 	output  string
 	stats   bool
 
+	// failureStatus, if set, is the exit status after an error.
+	failureStatus int
+
 	start     time.Time
 	running   bool // the command line has been accepted
 	out       *rows.Writer

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -57,12 +58,14 @@ func (a *app) finish(cmd *cobra.Command, err error) (status int) {
 	_, misused := errors.AsType[usageError](err)
 	switch {
 	case err == nil || errors.Is(err, errClosedPipe):
+	case errors.Is(err, errNoLine):
+		status = exitFailure
 	case misused || !a.running || errors.Is(err, query.ErrOptions):
 		a.note("%s\nRun '%s --help' for usage.", message(err), cmd.CommandPath())
 		status = exitUsage
 	default:
 		a.note("%s%s", message(err), hint(cmd, err))
-		status = exitFailure
+		status = cmp.Or(a.failureStatus, exitFailure)
 	}
 	if a.stats && a.usage != nil {
 		a.usage.report(os.Stderr, a.start)

@@ -80,6 +80,10 @@ const (
 	RareFactors = 64
 )
 
+// TrigramsPerBlock is how many trigrams a search for lines may look up for each block that
+// they could rule out. One takes a tenth of the time of a block, and most rule out few.
+const TrigramsPerBlock = 1
+
 // Structure motifs.
 const (
 	MotifExpand   = 20    // to expand one word in an index

@@ -48,9 +48,10 @@ type Audit struct {
 	Deep    bool // deep checks may follow
 
 	// Each of these is filled in by the check of the part that it is named for.
-	header *codec.Header // nil if it is damaged
-	table  tableFacts
-	text   textFacts
+	header          *codec.Header // nil if it is damaged
+	table           tableFacts
+	text            textFacts
+	differsFromText [codec.MaxParts]bool
 
 	mu     sync.Mutex
 	damage map[codec.Part]error // the first fault of each part

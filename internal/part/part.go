@@ -6,7 +6,8 @@
 // writer subscribes to one of them, so merging needs nothing more from a part.
 // writing.go has what writers share, and checking.go what checks share.
 //
-// To add a part that is derived from the others, start from names.go:
+// To add a part that is derived from the others, start from names.go, or from lines.go
+// if it follows from the text alone:
 //
 //   - give it the next ID from [codec.NumParts] on, and say how many pages it has for a [codec.Layout];
 //   - write a [Sink] for the stream in [Subscription] that it follows from;
@@ -33,6 +34,8 @@ var All = []*Spec{
 	&Names.Spec,
 	&Metadata.Spec,
 	&Dead.Spec,
+	&Lines.Spec,
+	Trigrams,
 }
 
 // A Spec is what the rest of the module knows of a part, whatever its pages hold.

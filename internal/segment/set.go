@@ -94,6 +94,7 @@ type Segment struct {
 	directory pages[codec.Directory]
 	names     pages[codec.Names]
 	dead      pages[codec.Dead]
+	lines     pages[part.LineEntries]
 	prefixes  *pagecache.Table[fm.PrefixTable]
 
 	index   atomic.Pointer[Index]
@@ -114,6 +115,7 @@ func newSegment(set *Set, record codec.Segment) *Segment {
 	s.directory.open(s, part.Directory)
 	s.names.open(s, part.Names)
 	s.dead.open(s, part.Dead)
+	s.lines.open(s, part.Lines)
 	s.prefixes = openTable[fm.PrefixTable](s, pagecache.TableID{Object: s.ID, Name: "prefixes", Pages: fm.PrefixTables})
 	return s
 }

@@ -145,6 +145,9 @@ func checkContents(t *testing.T, st *store.Store, docs []document) query.Info {
 		}
 		texts = append(texts, text)
 	}
+	if info.Alphabet == codec.Bytes {
+		checkLines(t, s, docs)
+	}
 	r := oracle.Rand(1)
 	for range 20 {
 		pattern := oracle.Pattern(r, texts, letters[info.Alphabet], 6)
@@ -167,4 +170,24 @@ func checkContents(t *testing.T, st *store.Store, docs []document) query.Info {
 		}
 	}
 	return info
+}
+
+func checkLines(t *testing.T, s *query.Searcher, docs []document) {
+	var got, want []string
+	for _, d := range docs {
+		for i, line := range strings.Split(string(d.Text), "\n") {
+			for part := range strings.SplitSeq(line, "\x00") {
+				if strings.Contains(part, "ab") {
+					want = append(want, fmt.Sprint(d.Name, ":", i+1, ":", part))
+				}
+			}
+		}
+	}
+	for line, err := range s.Grep(t.Context(), []string{"ab"}, query.GrepOptions{}) {
+		check(t, err)
+		got = append(got, fmt.Sprint(line.Document, ":", line.Number, ":", string(line.Text)))
+	}
+	if len(want) == 0 || !slices.Equal(got, want) {
+		t.Fatalf("the lines are %q, want %q", got, want)
+	}
 }

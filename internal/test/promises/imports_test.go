@@ -34,15 +34,16 @@ var layers = [][]string{
 	{"internal/budget", "internal/cost", "query/scan"},
 	{"internal/match/hypal/syntax"},
 	// The algorithms behind the kinds of pattern know nothing of stores.
-	{"internal/match/near", "internal/match/regex", "internal/match/hypal"},
+	{"internal/match/near", "internal/match/regex", "internal/match/lineregex", "internal/match/hypal"},
 	{"internal/pagecache"},
 	{"internal/backend", "internal/fm"},
 	{"internal/part", "store"},
 	{"internal/segment"},
 	{"internal/match", "internal/build"},
 	{"internal/match/stringkind", "internal/match/regexkind", "internal/match/motifkind"},
-	{"internal/search"},
+	{"internal/search", "internal/grep"},
 	{"builder", "query"},
+	{"mirror"},
 	{"cmd", "examples", "bench"},
 }
 

@@ -52,6 +52,7 @@ func TestFixedInputGivesTheSamePages(t *testing.T) {
 						got = append(got, digests(t, step, st)...)
 					})
 					compareDigests(t, name, got)
+					compareWithFirstFormat(t, name, got)
 				})
 			}
 		}
@@ -65,7 +66,7 @@ func digests(t *testing.T, step string, st *store.Store) []string {
 	check(t, err)
 	defer snapshot.Close()
 	var lines []string
-	for part := range codec.NumParts {
+	for part := range codec.MaxParts {
 		digest := sha256.New()
 		pages := 0
 		add := func(page []byte) error {
@@ -107,6 +108,18 @@ func compareDigests(t *testing.T, name string, got []string) {
 	for _, line := range got {
 		if !slices.Contains(want, line) {
 			t.Errorf("written, but not kept: %s", line)
+		}
+	}
+}
+
+// compareWithFirstFormat holds that the parts of format 1 are still encoded as they were.
+// Only its catalog is not.
+func compareWithFirstFormat(t *testing.T, name string, got []string) {
+	kept, err := os.ReadFile(fmt.Sprintf("../../../testdata/pages/format1/%s.txt", name))
+	check(t, err)
+	for line := range strings.SplitSeq(strings.TrimSpace(string(kept)), "\n") {
+		if !strings.Contains(line, " catalog ") && !slices.Contains(got, line) {
+			t.Errorf("written by the first release, but not now: %s", line)
 		}
 	}
 }

@@ -89,14 +89,18 @@ type input struct {
 
 func (c call) soundInput(f *fixture) *input {
 	in := &input{}
+	special := slices.Clone(soundArguments[c.name])
 	if c.receiver != nil {
-		in.receiver = c.receiver.make(f)
+		receiver := *c.receiver
+		if len(special) > 0 && special[0].of == receiver.of {
+			receiver = special[0]
+		}
+		in.receiver = receiver.make(f)
 		if in.receiver.Kind() != reflect.Pointer {
 			in.receiver = in.receiver.Addr()
 		}
 		in.owners = slices.Clone(f.opened)
 	}
-	special := slices.Clone(soundArguments[c.name])
 	for _, parameter := range c.parameters() {
 		fits := func(m maker) bool { return m.of == parameter }
 		i := slices.IndexFunc(special, fits)

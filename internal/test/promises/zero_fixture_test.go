@@ -92,6 +92,14 @@ func (f *fixture) store() *store.Store {
 	return closeLater(f, orPanic(store.Open(dir, store.Options{Memory: storeOptions.Memory})))
 }
 
+func (f *fixture) emptyStore() *store.Store {
+	return closeLater(f, orPanic(store.Open("", store.Options{InMemory: true})))
+}
+
+func (f *fixture) emptySearcher() *query.Searcher {
+	return closeLater(f, orPanic(query.NewSearcher(f.emptyStore(), query.Options{})))
+}
+
 func (f *fixture) searcher() *query.Searcher {
 	return closeLater(f, orPanic(query.NewSearcher(f.store(), query.Options{})))
 }

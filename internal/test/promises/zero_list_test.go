@@ -10,6 +10,7 @@ import (
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/mirror"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/query/classic"
 	"github.com/ixstore/ixstore/query/motif"
@@ -44,6 +45,7 @@ var functions = []call{
 	function(corpus.ParseFormat),
 	function(corpus.Patterns),
 	function(corpus.Regions),
+	function(mirror.Sync),
 	function(motif.Names),
 	function(motif.Parse),
 	function(motif.WriteSVG),
@@ -172,10 +174,11 @@ var soundValues = []maker{
 	made(func(*fixture) [][4]uint64 { return make([][4]uint64, 5) }),
 	made(func(*fixture) []int32 { return make([]int32, 0, 4) }),
 	fixed([]uintptr{1}),
+	fixed([]string{soundPattern}),
 }
 
 // soundArguments has the arguments for which soundValues will not do. Each goes to the
-// next parameter of its type.
+// next parameter of its type. The first may be the receiver.
 var soundArguments = map[string][]maker{
 	"store.Open":         {made((*fixture).emptyDirectory)},
 	"store.Store.Backup": {made((*fixture).emptyDirectory)},
@@ -188,6 +191,10 @@ var soundArguments = map[string][]maker{
 	"builder/corpus.Patterns":    {made((*fixture).fasta)},
 	"builder/corpus.Regions":     {made(func(f *fixture) string { return f.file("in.bed", soundName+"\t0\t4\n") })},
 
+	"mirror.Sync": {made((*fixture).emptyStore), made((*fixture).emptyDirectory)},
+
+	"query.Searcher.Grep":    {made((*fixture).emptySearcher)},
+	"query.Snapshot.Grep":    {made(func(f *fixture) *query.Snapshot { return closeLater(f, orPanic(f.emptySearcher().Snapshot())) })},
 	"query.ParseStrand":      {fixed("both")},
 	"query.ParseVia":         {fixed("index")},
 	"query.Searcher.Extract": {fixed(int64(1)), fixed(int64(3))},

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/mirror"
+	"github.com/ixstore/ixstore/store"
+)
+
+type syncCommand struct {
+	*app
+	opts mirror.Options
+}
+
+func newSync(a *app) *cobra.Command {
+	c := &syncCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "sync STORE DIR",
+		Short: "Make a store mirror a directory",
+		Long: `Add, replace and delete documents in one commit, so that each file of DIR is a
+document, named by its path below DIR. Files are chosen as ripgrep chooses them.
+One whose size and time are unchanged is not read again.
+
+Only what a sync with the same --prefix has added is ever replaced or deleted.`,
+		Example: `  ixctl sync tree.ix src
+  ixctl sync tree.ix src --include '*.go' --dry-run`,
+		Args: exactly("STORE", "DIR"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1]) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&c.opts.Prefix, "prefix", "", "put `TEXT` before each name")
+	flags.BoolVar(&c.opts.NoIgnore, "no-ignore", false, "take the files that .gitignore and .ignore leave out")
+	flags.BoolVar(&c.opts.Hidden, "hidden", false, "take the files and directories whose names start with a dot")
+	flags.BoolVar(&c.opts.Binary, "binary", false, "take the files that have a zero byte")
+	flags.StringArrayVar(&c.opts.Include, "include", nil, "take only the files that match `GLOB` (repeatable)")
+	flags.StringArrayVar(&c.opts.Exclude, "exclude", nil, "leave out what matches `GLOB` (repeatable)")
+	flags.BoolVar(&c.opts.DryRun, "dry-run", false, "print ACTION<TAB>NAME for each change, and make none")
+	layoutFlags(cmd, &c.opts.Writer)
+	waitFlag(cmd, &c.opts.Writer)
+	a.outputFlag(cmd)
+	return cmd
+}
+
+func (c *syncCommand) run(ctx context.Context, path, dir string) error {
+	// A mistyped directory stops the sync before it touches the store.
+	if _, err := os.Stat(dir); err != nil {
+		return err
+	}
+	c.opts.Warn = c.warn
+	c.opts.Writer.Threads = c.threads
+	var err error
+	if c.opts.DryRun {
+		err = c.dryRun(ctx, path, dir)
+	} else {
+		err = c.withNewStore(ctx, path, func(st *store.Store) error { return c.sync(ctx, st, dir) })
+	}
+	if errors.Is(err, mirror.ErrOptions) {
+		return usageError{err}
+	}
+	return err
+}
+
+func (c *syncCommand) sync(ctx context.Context, st *store.Store, dir string) error {
+	bars := c.showProgress()
+	c.opts.Writer.Progress = bars.counter("indexing", symbols)
+	summary, err := mirror.Sync(ctx, st, dir, c.opts)
+	bars.stop()
+	if err != nil {
+		return err
+	}
+	c.saySynced("", summary)
+	info, err := c.info(st)
+	if err == nil {
+		c.adviseCompaction(st, info)
+	}
+	return err
+}
+
+// dryRun compares a missing store as an empty one, and does not create it.
+func (c *syncCommand) dryRun(ctx context.Context, path, dir string) error {
+	var printErr error
+	c.opts.Changed = func(change mirror.Change) {
+		c.out.String("action", string(change.Action))
+		c.out.String("name", change.Name)
+		printErr = cmp.Or(printErr, c.out.End())
+	}
+	compare := func(st *store.Store) error {
+		summary, err := mirror.Sync(ctx, st, dir, c.opts)
+		err = cmp.Or(err, printErr, c.out.Flush())
+		if err == nil {
+			c.saySynced("would have ", summary)
+		}
+		return err
+	}
+	err := c.withStore(path, false, compare)
+	if !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	empty, err := store.Open(path, store.Options{InMemory: true})
+	if err != nil {
+		return err
+	}
+	return closing(empty, compare(empty))
+}
+
+func (c *syncCommand) saySynced(mood string, s mirror.Summary) {
+	c.say("%sadded %s, replaced %s and deleted %s; %s unchanged", mood, quantity(s.Added, "document"),
+		humanize.Comma(s.Replaced), humanize.Comma(s.Deleted), humanize.Comma(s.Unchanged))
+	if s.Binary > 0 {
+		c.say("left out: %s, which --binary takes", quantity(s.Binary, "binary file"))
+	}
+}

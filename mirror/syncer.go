@@ -1,0 +1,208 @@
+package mirror
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/store"
+)
+
+// A syncer is the state of one call of Sync.
+type syncer struct {
+	opts    Options
+	root    root
+	store   *store.Store
+	writer  *builder.Writer // nil in a dry run
+	summary Summary
+
+	// stored loses each document that is to stay. What is left of ours is deleted.
+	stored map[string]*stamp
+	kept   int64 // how many documents of ours the commit will have
+	buffer bufio.Reader
+}
+
+func (s *syncer) run(ctx context.Context) error {
+	found, err := s.survey(ctx)
+	if err != nil {
+		return err
+	}
+	for _, warning := range found.warnings {
+		s.warn(warning)
+	}
+	for i := range found.files {
+		if err := s.update(ctx, &found.files[i]); err != nil {
+			return err
+		}
+	}
+	if err := s.deleteTheRest(ctx, found.unknown); err != nil {
+		return err
+	}
+	if s.writer == nil {
+		return nil
+	}
+	return s.writer.Commit(ctx)
+}
+
+// survey lists the directory and the store at the same time.
+func (s *syncer) survey(ctx context.Context) (found listing, err error) {
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		s.stored, err = readStamps(ctx, s.store, s.opts.Prefix)
+		return err
+	})
+	group.Go(func() (err error) {
+		found, err = listFiles(ctx, s.root, s.store.Path(), &s.opts)
+		return err
+	})
+	err = group.Wait()
+	return found, err
+}
+
+func (s *syncer) warn(err error) {
+	s.summary.Warnings++
+	if s.opts.Warn != nil {
+		s.opts.Warn(err)
+	}
+}
+
+func (s *syncer) note(action Action, name string, count *int64) {
+	*count++
+	if s.opts.Changed != nil {
+		s.opts.Changed(Change{Action: action, Name: name})
+	}
+}
+
+// keep spares a name from deletion.
+func (s *syncer) keep(name string) {
+	delete(s.stored, name)
+	s.kept++
+}
+
+// update brings the document of one file up to date.
+func (s *syncer) update(ctx context.Context, f *file) error {
+	name := s.opts.Prefix + f.rel
+	full := filepath.Join(s.root.path, filepath.FromSlash(f.rel))
+	old, isStored := s.stored[name]
+	if isStored && old == nil {
+		s.warn(fmt.Errorf("%s: it is left out, for a document named %q is stored that no sync with this prefix has added", full, name))
+		return nil
+	}
+	if isStored && old.isCurrent(f, &s.opts) {
+		s.summary.Unchanged++
+		s.keep(name)
+		return nil
+	}
+	fault, err := s.add(ctx, name, full)
+	switch {
+	case err != nil:
+		return err
+	case errors.Is(fault, errBinary):
+		s.summary.Binary++
+	case errors.Is(fault, fs.ErrNotExist), errors.Is(fault, errNotRegular):
+		s.warn(fmt.Errorf("%s: it has vanished", full))
+	case fault != nil && isStored:
+		s.warn(fmt.Errorf("%w; its document stays as it was", fault))
+		s.keep(name)
+	case fault != nil:
+		s.warn(fmt.Errorf("%w; it is left out", fault))
+	case isStored:
+		s.note(Replace, name, &s.summary.Replaced)
+		s.keep(name)
+	default:
+		s.note(Add, name, &s.summary.Added)
+		s.keep(name)
+	}
+	return nil
+}
+
+// add reads a file into the next commit. A fault is the file's alone, and an error ends
+// the sync.
+func (s *syncer) add(ctx context.Context, name, full string) (fault, err error) {
+	// Should a pipe have taken the file's place, opening it must not wait.
+	f, fault := os.OpenFile(full, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if fault != nil {
+		return fault, ctx.Err()
+	}
+	defer func() { _ = f.Close() }() // It was only read.
+	now, fault := newStamp(ctx, f, &s.opts)
+	if fault != nil {
+		return fault, ctx.Err()
+	}
+	s.buffer.Reset(f)
+	text := &textReader{text: decode(&s.buffer), takesZeros: s.opts.Binary}
+	if s.writer == nil {
+		_, fault = io.Copy(io.Discard, text)
+		return fault, ctx.Err()
+	}
+	encoded, err := json.Marshal(metadata{Sync: now})
+	if err != nil {
+		return nil, err
+	}
+	err = s.writer.Add(ctx, builder.Document{Name: name, Text: text, Metadata: encoded, Source: full})
+	if err == nil || ctx.Err() != nil {
+		return nil, err
+	}
+	// A writer that has only dropped the document still knows that nothing has no name.
+	if !errors.Is(s.writer.Delete(ctx, ""), builder.ErrNotFound) {
+		return nil, err
+	}
+	return cmp.Or(text.err, err), nil
+}
+
+// deleteTheRest deletes our documents that have no file, except at or below unknown paths.
+func (s *syncer) deleteTheRest(ctx context.Context, unknown []string) error {
+	isUnknown := map[string]bool{}
+	for _, rel := range unknown {
+		isUnknown[rel] = true
+	}
+	var gone []string
+	for _, name := range slices.Sorted(maps.Keys(s.stored)) {
+		if s.stored[name] == nil {
+			continue
+		}
+		rel := strings.TrimPrefix(name, s.opts.Prefix)
+		for rel != "." && rel != "/" && !isUnknown[rel] {
+			rel = path.Dir(rel)
+		}
+		if isUnknown[rel] {
+			s.kept++
+		} else {
+			gone = append(gone, name)
+		}
+	}
+	if len(gone) == 0 {
+		return nil
+	}
+	if s.kept == 0 {
+		return fmt.Errorf("%s: %w, and may not be mounted; all %d documents stay", s.root.path, ErrNoFiles, len(gone))
+	}
+	if err := s.root.checkUnmoved(); err != nil {
+		return err
+	}
+	for _, name := range gone {
+		s.note(Delete, name, &s.summary.Deleted)
+		if s.writer == nil {
+			continue
+		}
+		if err := s.writer.Delete(ctx, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
