@@ -34,7 +34,6 @@ type rules []rule
 
 // parseRules returns the rules of a file, and the numbers of the lines that are no globs.
 func parseRules(text string) (all rules, badLines []int) {
-	text = strings.TrimPrefix(text, "\xef\xbb\xbf")
 	for i, line := range strings.Split(text, "\n") {
 		r, isRule := parseRule(strings.TrimSuffix(line, "\r"))
 		switch {

@@ -1,9 +1,12 @@
 package mirror
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -84,6 +87,10 @@ func (ig *ignorer) read(file string) rules {
 	var text []byte
 	if err == nil {
 		text, err = os.ReadFile(file)
+	}
+	if err == nil {
+		// PowerShell writes UTF-16.
+		text, err = io.ReadAll(decode(bufio.NewReader(bytes.NewReader(text))))
 	}
 	if err != nil {
 		ig.warn(fmt.Errorf("%w; its rules are not used", err))

@@ -14,7 +14,7 @@ func TestRules(t *testing.T) {
 		want       verdict
 	}{
 		{"*.o", "a/b.o", false, ignored},
-		{"\xef\xbb\xbf*.o  \r\n", "b.o", false, ignored},
+		{"*.o  \r\n", "b.o", false, ignored},
 		{"*.o\n!keep.o", "a/keep.o", false, wanted},
 		{"*.o\n!keep", "keep/a.o", false, ignored},
 		{"/top", "a/top", false, noVerdict},

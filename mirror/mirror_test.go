@@ -93,6 +93,8 @@ func TestFilesAreDecodedAndNeverUnpacked(t *testing.T) {
 	tr := newTree(t, map[string]string{
 		"a/plain.fa": ">x\r\nAC\xff",
 		"empty":      "",
+		".ignore":    "\xff\xfex\x00\n\x00",
+		"x":          "ignored",
 		"marked":     "\xef\xbb\xbfone",
 		"little":     "\xff\xfe\xe9\x00\n\x00",
 		"big":        "\xfe\xff\x00\xe9",
