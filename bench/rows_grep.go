@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // grepSearches are a day's work in the Linux tree, from a rare name to expressions with no
@@ -54,7 +55,8 @@ func (b *bench) grepRows() []group {
 			if budget != "" {
 				ourArgs = slices.Concat(args, []string{"--memory", budget})
 			}
-			race := row{name: fmt.Sprint(name, "-", i+1), work: fmt.Sprintf("%#q", search), target: atLeast(1 / 1.5), peer: peer, against: "ripgrep", agree: sameLines}
+			work := "`" + strings.ReplaceAll(strings.Join(search, " "), "|", `\|`) + "`"
+			race := row{name: fmt.Sprint(name, "-", i+1), work: work, target: atLeast(0.67), peer: peer, against: "ripgrep", agree: sameLines}
 			race.ours = checkout.ixctlStep(race.name, "grep", store, nil, ourArgs...)
 			race.ours.warmUp = true
 			races = append(races, race)
