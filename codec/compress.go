@@ -12,19 +12,34 @@ const maxExpanded = 32 << 20
 // The pools hold coders for one call at a time, so that their memory follows
 // the number of threads at work and not the number of processors. A coder that
 // has no stream starts no goroutine, so it needs no Close.
-var encoders, decoders sync.Pool
+var encoders, quickReadEncoders, decoders sync.Pool
 
-func compress(dst, src []byte) ([]byte, error) {
-	e, ok := encoders.Get().(*zstd.Encoder)
+func compress(dst, src []byte) ([]byte, error) { return compressWith(&encoders, dst, src) }
+
+// compressText is compress for a block of text, which a search for lines decodes by the
+// thousand. A very repetitive one, such as source code, has few literals. Leaving them
+// uncoded and seeking longer matches makes it a tenth larger, and a quarter quicker to decode.
+func compressText(src []byte) ([]byte, error) {
+	frame, err := compress(nil, src)
+	if err != nil || len(frame) > len(src)*9/32 {
+		return frame, err
+	}
+	return compressWith(&quickReadEncoders, frame[:0], src,
+		zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithNoEntropyCompression(true))
+}
+
+// compressWith takes an encoder from a pool, or makes one with some further options.
+func compressWith(pool *sync.Pool, dst, src []byte, options ...zstd.EOption) ([]byte, error) {
+	e, ok := pool.Get().(*zstd.Encoder)
 	if !ok {
 		var err error
-		e, err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(1<<17), zstd.WithZeroFrames(true))
+		e, err = zstd.NewWriter(nil, append(options, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+			zstd.WithWindowSize(1<<17), zstd.WithZeroFrames(true))...)
 		if err != nil {
 			return nil, err
 		}
 	}
-	defer encoders.Put(e)
+	defer pool.Put(e)
 	return e.EncodeAll(src, dst), nil
 }
 

@@ -3,6 +3,7 @@ package codec
 import (
 	"errors"
 	"slices"
+	"unsafe"
 )
 
 // These are the records of format 1. Their keys, the order of the keys and the
@@ -235,7 +236,8 @@ func (w *piecesV1) toPublic(l Layout, count int) (Pieces, error) {
 		}
 	}
 	pieces := make(Pieces, count)
-	names := string(w.names) // one allocation, which all the pieces share
+	// All the pieces share these bytes. The decoder has copied them, and nothing changes them.
+	names := unsafe.String(unsafe.SliceData(w.names), len(w.names))
 	doc := l.BaseDoc
 	start := w.start
 	metadataStart := w.metadataStart

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"encoding/binary"
+	"sync"
 	"unsafe"
 )
 
@@ -62,13 +63,19 @@ func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
 	return compress(nil, b)
 }
 
+var spareRecords = sync.Pool{New: func() any { return new([]byte) }}
+
 // DecodePieces is the inverse of [Layout.EncodePieces].
 func (l Layout) DecodePieces(b []byte, page uint64) (*Pieces, error) {
 	const what = "document table"
-	b, err := expand(nil, b)
+	// A search of a large tree decodes every page, and mapping fresh memory is slow.
+	buffer := spareRecords.Get().(*[]byte)
+	defer spareRecords.Put(buffer)
+	b, err := expand((*buffer)[:0], b)
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}
+	*buffer = b
 	wire := l.format().pieces()
 	err = decodeRecord(b, wire)
 	if err != nil {

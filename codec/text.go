@@ -47,7 +47,7 @@ func (l *Layout) decodeBlock(b []byte, n int) (*Text, error) {
 	return &Text{raw: raw}, nil
 }
 
-// EncodeText encodes a block of text. Outside DNA, that is [EncodeBlock]. DNA
+// EncodeText encodes a block of text. Outside DNA, that is a zstd frame. DNA
 // takes two bits a base, and a store without text keeps only the spelling:
 //
 //	|<-------- spelling -------->|
@@ -59,7 +59,7 @@ func (l *Layout) decodeBlock(b []byte, n int) (*Text, error) {
 // planes are little-endian 64-bit words, and all else is uvarints.
 func (s Settings) EncodeText(text []byte) ([]byte, error) {
 	if s.Alphabet != DNA && !s.NoText {
-		return EncodeBlock(text)
+		return compressText(text)
 	}
 	t := split(text, s.Alphabet)
 	b := make([]byte, 0, len(text)/4+64)

@@ -13,6 +13,8 @@ import (
 	"regexp"
 	"strings"
 	"syscall"
+
+	"github.com/ixstore/ixstore/internal/glob"
 )
 
 // Which ignore files hold for a path is as in ripgrep. A kind that comes earlier here
@@ -35,14 +37,14 @@ const maxIgnoreBytes = 16 << 20
 type level struct {
 	parent *level
 	dir    string // absolute, with slashes, and ending in one
-	rules  [len(ignoreKinds)]rules
+	rules  [len(ignoreKinds)]glob.Rules
 	// repository is the nearest level, from this one up, that has a .git.
 	repository *level
 }
 
 // An ignorer reads ignore files, and judges paths by them.
 type ignorer struct {
-	global rules // of the user's Git, which rank last
+	global glob.Rules // of the user's Git, which rank last
 	warn   func(error)
 }
 
@@ -76,7 +78,7 @@ func (ig *ignorer) enter(parent *level, dir string, has func(name string) bool) 
 }
 
 // read returns the rules of a file, or none if there is no such file.
-func (ig *ignorer) read(file string) rules {
+func (ig *ignorer) read(file string) glob.Rules {
 	info, err := os.Stat(file)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && !info.Mode().IsRegular() {
 		return nil
@@ -96,7 +98,7 @@ func (ig *ignorer) read(file string) rules {
 		ig.warn(fmt.Errorf("%w; its rules are not used", err))
 		return nil
 	}
-	all, badLines := parseRules(string(text))
+	all, badLines := glob.ParseRules(string(text))
 	for _, line := range badLines {
 		ig.warn(fmt.Errorf("%s:%d: the line is not a glob, and is not used", file, line))
 	}
@@ -104,11 +106,11 @@ func (ig *ignorer) read(file string) rules {
 }
 
 // judge returns the verdict on an entry of a level's directory.
-func (ig *ignorer) judge(at *level, name string, isDir bool) verdict {
+func (ig *ignorer) judge(at *level, name string, isDir bool) glob.Verdict {
 	full := at.dir + name
 	for i, kind := range ignoreKinds {
 		for l := at; l != nil; l = l.parent {
-			if v := l.rules[i].judge(full[len(l.dir):], isDir); v != noVerdict {
+			if v := l.rules[i].Judge(full[len(l.dir):], isDir); v != glob.NoVerdict {
 				return v
 			}
 			if kind.isGit && (l.repository == nil || l.repository == l) {
@@ -117,9 +119,9 @@ func (ig *ignorer) judge(at *level, name string, isDir bool) verdict {
 		}
 	}
 	if at.repository == nil {
-		return noVerdict
+		return glob.NoVerdict
 	}
-	return ig.global.judge(full[len(at.repository.dir):], isDir)
+	return ig.global.Judge(full[len(at.repository.dir):], isDir)
 }
 
 // readGlobal reads the file that core.excludesFile names, or else Git's default.

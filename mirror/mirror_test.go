@@ -299,6 +299,7 @@ func TestRandomEdits(t *testing.T) {
 		}
 	}
 	tr.holds(files)
+	tr.grepsAsRipgrep(`^a.*7$`)
 	fresh := newTree(t, nil)
 	fresh.dir = tr.dir
 	fresh.sync(mirror.Options{})
@@ -307,7 +308,30 @@ func TestRandomEdits(t *testing.T) {
 	least, err := fresh.store.DiskBytes()
 	check(t, err)
 	t.Logf("the store takes %d bytes, and a fresh one %d", worn, least)
-	if worn > 2*least {
-		t.Errorf("that is more than twice as much")
+	if 2*worn > 3*least {
+		t.Errorf("that is more than 1.5 times as much")
+	}
+}
+
+func (t *tree) grepsAsRipgrep(pattern string) {
+	if _, err := exec.LookPath("rg"); err != nil {
+		t.Log("ripgrep is not installed")
+		return
+	}
+	rg := exec.Command("rg", "--no-config", "-n", "--no-heading", pattern)
+	rg.Dir = t.dir
+	want, err := rg.Output()
+	check(t.T, err)
+	s, err := query.NewSearcher(t.store, query.Options{})
+	check(t.T, err)
+	defer s.Close()
+	var got []string
+	for line, err := range s.Grep(t.Context(), []string{pattern}, query.GrepOptions{}) {
+		check(t.T, err)
+		got = append(got, fmt.Sprintf("%s:%d:%s\n", line.Document, line.Number, line.Text))
+	}
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(strings.Lines(string(want)))) {
+		t.Errorf("our %d lines differ from ripgrep's", len(got))
 	}
 }

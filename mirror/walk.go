@@ -143,12 +143,12 @@ func (w *walker) chooses(here *level, entry fs.DirEntry, rel string) bool {
 	if !entry.IsDir() && !entry.Type().IsRegular() {
 		return false
 	}
-	said := noVerdict
+	said := glob.NoVerdict
 	if here != nil {
 		said = w.ignorer.judge(here, entry.Name(), entry.IsDir())
 	}
 	hidden := strings.HasPrefix(entry.Name(), ".") && !w.opts.Hidden
-	if said == ignored || hidden && said != wanted || glob.MatchAny(w.opts.Exclude, rel, rel) {
+	if said == glob.Ignored || hidden && said != glob.Wanted || glob.MatchAny(w.opts.Exclude, rel, rel) {
 		return false
 	}
 	return entry.IsDir() || len(w.opts.Include) == 0 || glob.MatchAny(w.opts.Include, rel, rel)

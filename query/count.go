@@ -42,7 +42,7 @@ func countAll(ctx context.Context, s source, patterns [][]byte, m Match) ([]int6
 
 // countsByRank reports whether backward search alone counts the patterns.
 func (v *view) countsByRank(m *Match, patterns ...[]byte) bool {
-	return m.Via != ViaScan && m.exact(v.alphabet()) && search.ShortEnoughForRank(v.set, patterns...)
+	return m.Via != ViaScan && !v.partial && m.exact(v.alphabet()) && search.ShortEnoughForRank(v.set, patterns...)
 }
 
 func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {

@@ -157,7 +157,7 @@ func (c Cursor) child(side Side, letter byte) Cursor {
 // add notes the interval of the word in one more segment. One with only dead rows
 // is kept too: a longer word may start before the overlap that they lie in.
 func (c *Cursor) add(ix *segment.Index, w bidi.Interval) error {
-	live, err := ix.Live(w.Lo, w.Width)
+	live, err := ix.Shown(w.Lo, w.Width)
 	if w.Width > 0 {
 		c.places = append(c.places, place{ix, w})
 		c.count += int64(live)

@@ -84,7 +84,7 @@ func documents(ctx context.Context, s source) iter.Seq2[Document, error] {
 func documentsIn(ctx context.Context, s source, ids *roaring64.Bitmap) iter.Seq2[Document, error] {
 	return stream(ctx, s, func(c *call, emit func(Document) error) error {
 		if ids == nil {
-			return fmt.Errorf("%w: the set of documents is nil", ErrOptions)
+			return errNilSet
 		}
 		set := c.view.set
 		if len(set.Segments) == 0 {

@@ -2,6 +2,7 @@ package query_test
 
 import (
 	"bytes"
+	"context"
 	"flag"
 	"fmt"
 	"iter"
@@ -10,11 +11,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/RoaringBitmap/roaring/v2/roaring64"
+
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/seam"
 	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/query"
+	"github.com/ixstore/ixstore/query/motif"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -43,9 +47,56 @@ type document struct {
 	added, letters []byte // the second are canonical
 }
 
+// searches are the calls that a Searcher and a Snapshot share.
+type searches interface {
+	Info() query.Info
+	Count(context.Context, []byte, query.Match) (int64, error)
+	CountAll(context.Context, [][]byte, query.Match) ([]int64, error)
+	Locate(context.Context, []byte, query.Match) iter.Seq2[query.Hit, error]
+	LocateAll(context.Context, [][]byte, query.Match) iter.Seq2[query.Hit, error]
+	Motifs(context.Context, []*motif.Motif, query.Match) iter.Seq2[query.Hit, error]
+	MaximalMatches(context.Context, [][]byte, query.MaximalOptions) iter.Seq2[query.MaximalMatch, error]
+	Grep(context.Context, []string, query.GrepOptions) iter.Seq2[query.Line, error]
+	Cursor() (query.Cursor, error)
+	Document(string) (query.Document, error)
+	Documents(context.Context) iter.Seq2[query.Document, error]
+	DocumentsIn(context.Context, *roaring64.Bitmap) iter.Seq2[query.Document, error]
+	DocumentIDs(context.Context) (*roaring64.Bitmap, error)
+	Containing(context.Context, []byte, query.Match) (*roaring64.Bitmap, error)
+	Within(context.Context, *roaring64.Bitmap) (*query.Snapshot, error)
+}
+
+// wholeStore keeps the Searcher one level down, so that a fixture's searches hide its calls.
+type wholeStore struct{ *query.Searcher }
+
+func (f *fixture) open(t testing.TB, path string, memory int64, threads int) {
+	t.Helper()
+	f.store, f.Searcher = openSearcher(t, path, memory, threads)
+	f.searches = f.Searcher
+}
+
+// narrow leaves some documents at random, in the model and in the searches. The set that it
+// passes has deleted and unknown ones too.
+func (f *fixture) narrow(t testing.TB, r *rand.Rand) {
+	t.Helper()
+	ids := roaring64.New()
+	share := []float64{0.2, 0.5, 0.9}[r.IntN(3)]
+	for id := range uint64(40) {
+		if r.Float64() < share {
+			ids.Add(id)
+		}
+	}
+	f.docs = slices.DeleteFunc(f.docs, func(d document) bool { return !ids.Contains(d.id) })
+	narrowed, err := f.Within(t.Context(), ids)
+	check(t, err)
+	t.Cleanup(func() { check(t, narrowed.Close()) })
+	f.searches = narrowed
+}
+
 // A fixture is a store and its model.
 type fixture struct {
-	*query.Searcher
+	searches
+	wholeStore
 	store    *store.Store
 	alphabet codec.Alphabet
 	letters  string
@@ -78,7 +129,7 @@ func openSearcher(t testing.TB, path string, memory int64, threads int) (*store.
 func storeOf(t testing.TB, opts builder.Options, texts ...string) *fixture {
 	t.Helper()
 	f := &fixture{alphabet: opts.Alphabet}
-	f.store, f.Searcher = openSearcher(t, filepath.Join(t.TempDir(), "store"), 0, 0)
+	f.open(t, filepath.Join(t.TempDir(), "store"), 0, 0)
 	w, err := builder.NewWriter(t.Context(), f.store, opts)
 	check(t, err)
 	defer w.Close()
@@ -139,7 +190,7 @@ func randomStore(t testing.TB, r *rand.Rand, a codec.Alphabet) *fixture {
 	check(t, st.Close())
 	// The small budget leaves a cache of a few pages, and room for few hits.
 	memory, threads := []int64{0, 96 << 10}[r.IntN(2)], 1+r.IntN(3)
-	f.store, f.Searcher = openSearcher(t, path, memory, threads)
+	f.open(t, path, memory, threads)
 	f.about = fmt.Sprintf("%+v %+v memory %d threads %d", opts, knobs, memory, threads)
 	return f
 }
@@ -156,6 +207,11 @@ func eachStore(t *testing.T, stores int, a codec.Alphabet, property func(t *test
 			f := randomStore(t, r, a)
 			t.Log(f.about)
 			property(t, r, f)
+			for range []int{0, 1, 0, 0, 2}[seed%5] {
+				f.narrow(t, r)
+				t.Log("narrowed")
+				property(t, r, f)
+			}
 		})
 	}
 }

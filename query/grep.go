@@ -32,8 +32,6 @@ type GrepOptions struct {
 	Before, After int
 	// Spans asks for [Line.Matches], which takes longer than selecting a line does.
 	Spans bool
-	// Names, if set, chooses the documents. It is called from several goroutines.
-	Names func(name string) bool
 }
 
 // A Line is a selected line of a document, or one of context.
@@ -91,7 +89,6 @@ func grepLines(ctx context.Context, from source, patterns []string, opts GrepOpt
 			Before:   opts.Before,
 			After:    opts.After,
 			Spans:    opts.Spans,
-			Names:    opts.Names,
 			Threads:  c.engine.Threads,
 			Waiting:  c.engine.Share.WaitingScanHits(),
 		}

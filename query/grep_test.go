@@ -24,7 +24,7 @@ import (
 // block, zero bytes, cuts, merges and deletions.
 func storeOfLines(t *testing.T, r *rand.Rand) *fixture {
 	f := &fixture{alphabet: codec.Bytes}
-	f.store, f.Searcher = openSearcher(t, filepath.Join(t.TempDir(), "store"), 0, 1+r.IntN(3))
+	f.open(t, filepath.Join(t.TempDir(), "store"), 0, 1+r.IntN(3))
 	knobs := seam.Knobs{PageBits: uint8(6 + r.IntN(4)), SortRows: uint64(1 + r.IntN(20_000))}
 	w, err := builder.NewWriter(t.Context(), f.store, seam.WithKnobs(builder.Options{NoText: r.IntN(8) == 0}, knobs))
 	check(t, err)
@@ -87,9 +87,6 @@ func linesOf(d document) (lines []*query.Line) {
 
 func (f *fixture) naiveGrep(re *regexp.Regexp, o query.GrepOptions) (all []query.Line) {
 	for _, d := range f.docs {
-		if o.Names != nil && !o.Names(d.name) {
-			continue
-		}
 		lines := linesOf(d)
 		shown, selected := map[int]bool{}, map[int]bool{}
 		for i, line := range lines {
@@ -121,7 +118,7 @@ func (f *fixture) naiveGrep(re *regexp.Regexp, o query.GrepOptions) (all []query
 }
 
 func TestGrep(t *testing.T) {
-	patterns := []string{"needle", "(?i)needle", "needle.*thread", "thread|Needle", `^\w*dle\b`, "aabaabaab", "^$", "b$", "^A", "", `[nt][eh]+[dr]`}
+	patterns := []string{"needle", "(?i)needle", "needle.*thread", "thread|Needle", `^\w*dle\b`, "aabaabaab", "^$", "b$", "^A", "AAA", "A A", "", `[nt][eh]+[dr]`}
 	stores := 24 * *effort
 	if testing.Short() {
 		stores = 4
@@ -133,12 +130,12 @@ func TestGrep(t *testing.T) {
 			f := storeOfLines(t, r)
 			_, err := builder.Verify(t.Context(), f.store, builder.VerifyOptions{})
 			check(t, err)
+			if seed%3 == 0 {
+				f.narrow(t, r)
+			}
 			for _, pattern := range patterns {
 				sometimes := func(n int) int { return max(r.IntN(2*n+1)-n, 0) }
 				o := query.GrepOptions{Invert: r.IntN(4) == 0, MaxLines: int64(sometimes(3)), Before: sometimes(3), After: sometimes(3), Spans: r.IntN(2) == 0}
-				if r.IntN(3) == 0 {
-					o.Names = func(name string) bool { return strings.ContainsAny(name, "2357") }
-				}
 				for _, o := range []query.GrepOptions{{}, o} {
 					got := collect(t, f.Grep(t.Context(), []string{pattern}, o))
 					want := f.naiveGrep(regexp.MustCompile(pattern), o)
@@ -151,6 +148,10 @@ func TestGrep(t *testing.T) {
 				}
 			}
 			f.checkPlaces(t, "needle")
+			// With so many hits, the planner takes these through the filter of trigrams.
+			f.agree(t, r, [][]byte{[]byte("aabaab"), []byte("b bb b\nA"), []byte("needle"), []byte("AAA")}, query.Match{})
+			f.agree(t, r, [][]byte{[]byte("aAab"), []byte("NEEDLE")}, query.Match{IgnoreCase: true})
+			f.agree(t, r, [][]byte{[]byte(`\w*aabaab\s+`), []byte(`(?i)needle|thread`)}, query.Match{Regex: true})
 		})
 	}
 }

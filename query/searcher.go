@@ -43,8 +43,12 @@ type view struct {
 	searcher *Searcher
 	snapshot backend.Snapshot
 	info     Info
-	rows     uint64 // in all segments
-	users    atomic.Int64
+	rows     uint64 // that a scan reads
+	// A view that is narrowed to some documents is a user of the one that it is within. It is
+	// partial if a live row may belong to another document.
+	within  *view
+	partial bool
+	users   atomic.Int64
 }
 
 // alphabet is 0 in a store that has never held a document.
@@ -165,7 +169,10 @@ func acquireFrom(slot *atomic.Pointer[view]) (*view, error) {
 
 func (v *view) release() {
 	users := v.users.Add(-1)
-	if users == 0 {
+	if users == 0 && v.within != nil {
+		v.set.Close()
+		v.within.release()
+	} else if users == 0 {
 		v.searcher.mu.Lock()
 		defer v.searcher.mu.Unlock()
 		_ = v.close() // Nothing was written, so nothing can be lost.

@@ -28,10 +28,15 @@ func (s *Searcher) Snapshot() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newSnapshot(v), nil
+}
+
+// newSnapshot takes over one use of a view.
+func newSnapshot(v *view) *Snapshot {
 	sn := &Snapshot{}
 	sn.held.Store(v)
 	sn.abandoned = runtime.AddCleanup(sn, (*view).release, v)
-	return sn, nil
+	return sn
 }
 
 // Close gives up the commit, once the searches under way have ended. Later calls,

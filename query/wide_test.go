@@ -44,7 +44,7 @@ func crowdedStore(t *testing.T, seed uint64, alphabet codec.Alphabet, letters st
 	check(t, w.Commit(t.Context()))
 	check(t, w.Close())
 	check(t, st.Close())
-	f.store, f.Searcher = openSearcher(t, path, memory, 3)
+	f.open(t, path, memory, 3)
 	return f
 }
 

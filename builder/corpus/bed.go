@@ -15,15 +15,7 @@ import (
 // yielded.
 func Regions(ctx context.Context, path string, opts Options) iter.Seq2[Region, error] {
 	return func(yield func(Region, error) bool) {
-		opts := opts
-		opts.Format = Auto
-		r, err := openOne(path, opts)
-		if err == nil {
-			defer r.Close()
-			s := r.newSession(ctx)
-			s.parse = func(b *buffer) error { return s.readBED(b, yield) }
-			err = r.run(s)
-		}
+		err := parseOne(ctx, path, opts, func(s *session, b *buffer) error { return s.readBED(b, yield) })
 		if err != nil {
 			yield(Region{}, err)
 		}

@@ -29,6 +29,7 @@ type app struct {
 	threads int
 	output  string
 	stats   bool
+	filter  query.Filter
 
 	// failureStatus, if set, is the exit status after an error.
 	failureStatus int
@@ -131,8 +132,8 @@ func (a *app) withSnapshot(st *store.Store, use func(*query.Snapshot) error) err
 	return closing(s, err)
 }
 
-// search opens an existing store for reading.
-func (a *app) search(path string, use func(*query.Snapshot) error) error {
+// search opens an existing store for reading, and applies the filter.
+func (a *app) search(ctx context.Context, path string, use func(*query.Snapshot) error) error {
 	return a.withStore(path, false, func(st *store.Store) error {
 		return a.withSnapshot(st, func(s *query.Snapshot) error {
 			if fitsBudget(s.Info(), st.Memory()) {
@@ -142,7 +143,7 @@ func (a *app) search(path string, use func(*query.Snapshot) error) error {
 				a.limitHeap(st.Memory() + wideSearchMemory)
 				a.wideBatch = wideBatches(st.Memory())
 			}
-			err := use(s)
+			err := a.withFilter(ctx, s, use)
 			a.usage = &usage{s.Stats(), st.CacheStats()}
 			return err
 		})

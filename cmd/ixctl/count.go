@@ -30,6 +30,7 @@ count. The name of a FASTA or FASTQ record stands for its pattern.`,
 	matchFlags(cmd, &m)
 	viaFlag(cmd, &m.Via)
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

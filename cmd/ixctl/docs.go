@@ -45,7 +45,7 @@ several, a document must match one of them.`,
 			if err != nil {
 				return err
 			}
-			return a.search(args[0], func(s *query.Snapshot) error {
+			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
 				hints := a.newHinter(cmd, s.Info().Alphabet, m)
 				ids, err := expr.Eval(boolean.Sets{
 					All: func() (*roaring64.Bitmap, error) { return s.DocumentIDs(ctx) },
@@ -73,6 +73,7 @@ several, a document must match one of them.`,
 	cmd.Flags().BoolVar(&count, "count", false, "print only how many documents match")
 	l.flag(cmd, "documents")
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	exclusive(cmd, "count", "limit")
 	return cmd

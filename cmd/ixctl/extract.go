@@ -49,8 +49,9 @@ func newExtract(a *app) *cobra.Command {
 		Long: `Print the bytes of a document as they were added, and nothing else. The range
 counts from 0 and leaves out END.
 
-With --fasta they come as a FASTA record, and with no NAME all documents do. With
---bed each region of a BED file does, on the strand of its sixth column.`,
+With --fasta they come as a FASTA record, and with no NAME all documents do, or all
+that --in and --where choose. With --bed each region of a BED file does, on the
+strand of its sixth column.`,
 		Example: `  ixctl extract genomes.ix chrI 1000 1060
   ixctl extract genomes.ix --fasta > all.fa
   ixctl locate genomes.ix TATAWAW --iupac --strand both | ixctl extract genomes.ix --bed -`,
@@ -59,7 +60,7 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 			ctx := cmd.Context()
 			c.fasta = c.fasta || len(c.beds) > 0
 			r.reverse = c.strand == query.Reverse
-			return a.search(args[0], func(s *query.Snapshot) error {
+			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
 				c.snapshot, c.alphabet = s, s.Info().Alphabet
 				if len(c.beds) > 0 {
 					return c.regions(ctx)
@@ -83,6 +84,7 @@ With --fasta they come as a FASTA record, and with no NAME all documents do. Wit
 	f.Var(inputFiles(&c.beds), "bed", "print the regions of this BED `FILE` as FASTA; - is standard input (repeatable)")
 	choice(cmd, &c.strand, "strand", "strand of DNA to print", query.ParseStrand, "forward", "reverse")
 	f.Var(number(&c.width, 0, 1<<40), "width", "letters on a FASTA line, or 0 for all on one")
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	exclusive(cmd, "bed", "strand")
 	return cmd
@@ -93,7 +95,7 @@ func (c *extractCommand) check(args []string, r *region) error {
 	switch {
 	case len(c.beds) > 0:
 		return exactly()(nil, args)
-	case len(args) == 1 || len(args) == 0 && c.fasta:
+	case len(args) == 1 || len(args) == 0 && (c.fasta || c.filters()):
 		return nil
 	case len(args) == 0:
 		return errors.New("missing NAME")

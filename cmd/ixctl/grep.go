@@ -27,7 +27,6 @@ type grepCommand struct {
 	opts     query.GrepOptions
 	patterns []string
 	files    []string
-	globs    []string
 
 	before, after, around int
 	counts, names, only   bool
@@ -79,12 +78,13 @@ The exit status is 0 if a line was selected, 1 if none was, and 2 after an error
 	f.VarP(number(&c.after, 0, 1<<30), "after-context", "A", "print N lines after each selected one")
 	f.VarP(number(&c.before, 0, 1<<30), "before-context", "B", "print N lines before it")
 	f.VarP(number(&c.around, 0, 1<<30), "context", "C", "print N lines on each side that -A and -B leave open")
-	f.StringArrayVarP(&c.globs, "glob", "g", nil, "search the documents whose names match `GLOB`, or with a leading ! the others (repeatable)")
+	f.StringArrayVarP(&a.filter.Overrides, "glob", "g", nil, "search the documents whose names match `GLOB`, or with a leading ! the others (repeatable)")
 	f.BoolVar(&c.json, "json", false, "print ripgrep's JSON Lines")
 	choice(cmd, &c.colour, "color", "when to use colour", verbatim, "auto", "always", "never")
 	f.BoolVar(&c.heading, "heading", false, "print each name once, above its lines (default on a terminal)")
 	f.BoolVar(&c.noHeading, "no-heading", false, "print the name in each line")
 	f.BoolP("line-number", "n", false, "print line numbers, as is always done")
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }
@@ -104,19 +104,15 @@ func (c *grepCommand) takePattern(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-func (c *grepCommand) run(ctx context.Context, path string) (err error) {
+func (c *grepCommand) run(ctx context.Context, path string) error {
 	for _, file := range c.files {
 		if err := c.readPatterns(file); err != nil {
 			return err
 		}
 	}
-	c.opts.Names, err = nameFilter(c.globs)
-	if err != nil {
-		return err
-	}
 	printer := c.newPrinter()
 	selected := false
-	err = c.search(path, func(s *query.Snapshot) error {
+	err := c.search(ctx, path, func(s *query.Snapshot) error {
 		if c.opts.MaxLines == 0 {
 			return nil
 		}

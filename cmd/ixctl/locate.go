@@ -35,7 +35,7 @@ strand. They come in document order, then by start.`,
 				}
 				list = c.listSAM
 			}
-			return a.sayCut(&c.limit, a.search(args[0], func(s *query.Snapshot) error { return list(cmd.Context(), s) }))
+			return a.sayCut(&c.limit, a.search(cmd.Context(), args[0], func(s *query.Snapshot) error { return list(cmd.Context(), s) }))
 		},
 	}
 	c.patterns.flags(cmd, "patterns")
@@ -44,6 +44,7 @@ strand. They come in document order, then by start.`,
 	c.limit.flag(cmd, "hits for each pattern")
 	cmd.Flags().Var(number(&c.context, 0, 1<<20), "context", "add three columns: up to N bytes before the hit, its text, and up to N after")
 	a.outputFlag(cmd, "sam")
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

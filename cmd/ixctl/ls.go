@@ -25,7 +25,7 @@ FASTA or FASTQ record, or the other fields of a JSON Lines or Parquet record.`,
 			if long {
 				columns = allColumns
 			}
-			return a.search(args[0], func(s *query.Snapshot) error {
+			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
 				return a.listDocuments(s.Documents(cmd.Context()), columns, &l)
 			})
 		},
@@ -33,6 +33,7 @@ FASTA or FASTQ record, or the other fields of a JSON Lines or Parquet record.`,
 	cmd.Flags().BoolVarP(&long, "long", "l", false, "add a column of metadata, as JSON")
 	l.flag(cmd, "documents")
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

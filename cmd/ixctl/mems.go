@@ -46,6 +46,7 @@ DOCUMENT:START:STRAND for each position, up to --positions.`,
 	strandFlag(cmd, &c.options.Strand)
 	c.limit.flag(cmd, "matches for each query")
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

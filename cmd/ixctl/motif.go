@@ -49,7 +49,7 @@ A file may also hold records of three lines: a name, a sequence and its structur
   ixctl motif genomes.ix 'NNNNNNGNRANNNNNN ((((((....))))))' --limit 12 --svg hits.svg`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.match.Limit = c.limit.ask()
-			err := a.search(args[0], func(s *query.Snapshot) error { return c.list(cmd.Context(), s) })
+			err := a.search(cmd.Context(), args[0], func(s *query.Snapshot) error { return c.list(cmd.Context(), s) })
 			if err = a.sayCut(&c.limit, err); err != nil || len(c.svg) == 0 {
 				return err
 			}
@@ -66,6 +66,7 @@ A file may also hold records of three lines: a name, a sequence and its structur
 	c.limit.flag(cmd, "hits for each motif")
 	svgFlag(cmd, &c.svg, "also draw the hits into this file")
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

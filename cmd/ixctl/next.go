@@ -57,6 +57,7 @@ pattern, the most frequent first. A hit too near its document's end has none.`,
 	cmd.Flags().BoolVar(&c.characters, "characters", false, "list whole UTF-8 characters, which --length then counts")
 	c.limit.flag(cmd, "texts for each pattern")
 	a.outputFlag(cmd)
+	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	return cmd
 }

@@ -183,7 +183,7 @@ func (p *patternSource) open(ctx context.Context, path string, opts corpus.Optio
 
 // searchBatches opens a store, and calls use with each batch of patterns.
 func (a *app) searchBatches(ctx context.Context, path string, p *patternSource, use func(*query.Snapshot, *batch) error) error {
-	return a.search(path, func(s *query.Snapshot) error {
+	return a.search(ctx, path, func(s *query.Snapshot) error {
 		return a.eachBatch(ctx, p, s.Info().Alphabet, func(b *batch) error { return use(s, b) })
 	})
 }

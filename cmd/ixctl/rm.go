@@ -1,43 +1,123 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
 
+type rmCommand struct {
+	*app
+	opts   builder.Options
+	files  []string
+	dryRun bool
+}
+
 func newRm(a *app) *cobra.Command {
-	var opts builder.Options
+	c := &rmCommand{app: a}
 	cmd := &cobra.Command{
-		Use:   "rm STORE NAME...",
+		Use:   "rm STORE NAME... | -f FILE | --in GLOB | --where KEY=VALUE",
 		Short: "Delete documents",
 		Long: `Delete documents in one commit. If a name is unknown, none is deleted. Their space
-comes back when their segment is next merged, at the latest by compact.`,
-		Example: "  ixctl rm genomes.ix chrM 2micron",
-		Args:    atLeast("STORE", "NAME"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			names := slices.Compact(slices.Sorted(slices.Values(args[1:])))
-			return a.withStore(args[0], false, func(st *store.Store) error {
-				return a.withWriter(ctx, st, opts, func(w *builder.Writer) error {
-					for _, name := range names {
-						if err := w.Delete(ctx, name); err != nil {
-							return fmt.Errorf("%w; nothing was deleted", err)
-						}
-					}
-					if err := w.Commit(ctx); err != nil {
-						return err
-					}
-					a.say("deleted %s", quantity(w.Summary().Deleted, "document"))
-					return nil
-				})
-			})
-		},
+comes back when their segment is next merged, at the latest by compact.
+A filter alone deletes all that it chooses, and with names only those among them.`,
+		Example: `  ixctl rm genomes.ix --in 'chrX*' --dry-run
+  ixctl rm genomes.ix chrM 2micron`,
+		Args: cobra.MatchAll(atLeast("STORE"), func(cmd *cobra.Command, args []string) error {
+			if len(c.files) > 0 || a.filters() {
+				return nil
+			}
+			return atLeast("STORE", "NAME")(cmd, args)
+		}),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1:]) },
 	}
-	waitFlag(cmd, &opts)
+	cmd.Flags().VarP(inputFiles(&c.files), "file", "f", "read names from `FILE`, or - for standard input: one a line, as ls prints them (repeatable)")
+	a.filterFlags(cmd)
+	cmd.Flags().BoolVar(&c.dryRun, "dry-run", false, "print the names, and delete nothing")
+	waitFlag(cmd, &c.opts)
 	return cmd
+}
+
+func (c *rmCommand) run(ctx context.Context, path string, names []string) error {
+	for _, file := range c.files {
+		for name, err := range corpus.Names(ctx, file, corpus.Options{Memory: c.memory, Warn: c.warn}) {
+			if err != nil {
+				return err
+			}
+			names = append(names, name)
+		}
+	}
+	names = slices.Compact(slices.Sorted(slices.Values(names)))
+	return c.withStore(path, false, func(st *store.Store) error {
+		if c.dryRun {
+			return c.list(ctx, st, names)
+		}
+		// The lock comes first, so that no other writer changes what the filter has chosen.
+		return c.withWriter(ctx, st, c.opts, func(w *builder.Writer) error { return c.delete(ctx, st, w, names) })
+	})
+}
+
+// choose returns the names that are to go.
+func (c *rmCommand) choose(ctx context.Context, st *store.Store, names []string) (chosen []string, err error) {
+	err = c.withSnapshot(st, func(all *query.Snapshot) error {
+		for _, name := range names {
+			if _, err := all.Document(name); err != nil {
+				return err
+			}
+		}
+		// An empty file names nothing, and must not stand for everything.
+		named := len(names) > 0 || len(c.files) > 0
+		return c.withFilter(ctx, all, func(s *query.Snapshot) error {
+			for doc, err := range s.Documents(ctx) {
+				if err != nil {
+					return err
+				}
+				_, listed := slices.BinarySearch(names, doc.Name)
+				if listed || !named {
+					chosen = append(chosen, doc.Name)
+				}
+			}
+			return nil
+		})
+	})
+	if errors.Is(err, query.ErrNotFound) {
+		err = fmt.Errorf("%w; nothing was deleted", err)
+	}
+	return chosen, err
+}
+
+func (c *rmCommand) list(ctx context.Context, st *store.Store, names []string) error {
+	names, err := c.choose(ctx, st, names)
+	for i := 0; i < len(names) && err == nil; i++ {
+		c.out.String("name", names[i])
+		err = c.out.End()
+	}
+	return err
+}
+
+func (c *rmCommand) delete(ctx context.Context, st *store.Store, w *builder.Writer, names []string) (err error) {
+	if c.filters() {
+		names, err = c.choose(ctx, st, names)
+		if err != nil {
+			return err
+		}
+	}
+	for _, name := range names {
+		if err := w.Delete(ctx, name); err != nil {
+			return fmt.Errorf("%w; nothing was deleted", err)
+		}
+	}
+	if err := w.Commit(ctx); err != nil {
+		return err
+	}
+	c.say("deleted %s", quantity(w.Summary().Deleted, "document"))
+	return nil
 }

@@ -72,6 +72,7 @@ const (
 	RegexFilterOne  = 0.5 // for each byte, to filter by one string
 	RegexFilterMany = 2   // and by several
 	RegexStart      = 500 // to start a search
+	RegexDFA        = 4   // for the DFA to take a byte
 	RegexByte       = 25  // for package regexp to take a byte
 	RegexPart       = 0.5 // and more for each part of the expression
 
@@ -83,6 +84,13 @@ const (
 // TrigramsPerBlock is how many trigrams a search for lines may look up for each block that
 // they could rule out. One takes a tenth of the time of a block, and most rule out few.
 const TrigramsPerBlock = 1
+
+// MostTrigramChoices is the number of single trigrams from which nearly every block has the
+// bucket of one by chance, so that looking them up is not worth it.
+const MostTrigramChoices = 32
+
+// TrigramLookUp is the cost of filtering one block by the trigrams of a string.
+const TrigramLookUp = 150
 
 // Structure motifs.
 const (

@@ -15,6 +15,7 @@ var Unlimited = math.Inf(1)
 // Facts are what a [Model] needs to know of a store and a call.
 type Facts struct {
 	Rows         float64 // in all segments
+	ScannedRows  float64 // those of the selected documents
 	PageRows     float64
 	SampleRate   float64
 	AnchorStride float64
@@ -109,11 +110,20 @@ func (m *Model) Allowance(p Pattern) float64 {
 
 // Scanning returns the cost of a scan for one pattern.
 func (m *Model) Scanning(p Pattern) float64 {
-	reading := m.facts.TextMissing * m.textPage
+	reading := m.facts.TextMissing * m.textPage * m.facts.ScannedRows / max(m.facts.Rows, 1)
 	if !m.facts.TextCrowded {
 		reading /= m.facts.Patterns
 	}
-	return scanStart + m.facts.Rows*(m.letter+p.Scan) + reading
+	return scanStart + m.facts.ScannedRows*(m.letter+p.Scan) + reading
+}
+
+// Filtering returns the cost of asking the filter of trigrams about one pattern.
+func (m *Model) Filtering() float64 {
+	lookUp := float64(TrigramLookUp)
+	if m.facts.Remote {
+		lookUp *= remotePage / readPage
+	}
+	return scanStart + lookUp*m.facts.ScannedRows/m.facts.PageRows
 }
 
 // Scale returns the factor that takes an estimate for one strand of one segment to

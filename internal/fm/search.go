@@ -106,13 +106,6 @@ func (s *Session) FindAll(ctx context.Context, patterns [][]byte, found []Rows) 
 }
 
 // FindWords is FindAll for bidirectional searches that will not need Aux.
-func (ix *Index) FindWords(ctx context.Context, words [][]byte, found []bidi.Interval) error {
-	s := ix.Begin()
-	defer s.End()
-	return s.FindWords(ctx, words, found)
-}
-
-// FindWords is [Index.FindWords] within a session.
 func (s *Session) FindWords(ctx context.Context, words [][]byte, found []bidi.Interval) error {
 	s.found = resize(s.found, len(words))
 	err := s.FindAll(ctx, words, s.found)

@@ -1,4 +1,5 @@
-// Package glob gives --include and --exclude one meaning in all commands.
+// Package glob gives globs one meaning in all commands: those of --include, --exclude and --in,
+// and those of ignore files and grep -g.
 package glob
 
 import (

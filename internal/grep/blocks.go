@@ -23,11 +23,12 @@ func (s blockSet) count() (n int) {
 	return n
 }
 
-// candidateBlocks yields the blocks of a segment that may have a line which meets a
-// condition, in a document whose name is wanted.
-func candidateBlocks(ctx context.Context, seg *segment.Segment, c *lineregex.Condition, names func(string) bool) iter.Seq2[uint64, error] {
+// CandidateBlocks yields the blocks of a segment that may have a line which meets a
+// condition, in a selected document.
+func CandidateBlocks(ctx context.Context, seg *segment.Segment, c *lineregex.Condition) iter.Seq2[uint64, error] {
 	return func(yield func(uint64, error) bool) {
-		all, err := blocksOfDocuments(ctx, seg, names)
+		var err error
+		all := selectedBlocks(seg)
 		groups := part.TrigramGroups(seg.Layout)
 		for block := uint64(0); block < seg.Blocks() && err == nil; block++ {
 			// A group is filtered only now, so that the first lines need not wait for all.
@@ -46,28 +47,16 @@ func candidateBlocks(ctx context.Context, seg *segment.Segment, c *lineregex.Con
 	}
 }
 
-// blocksOfDocuments returns the blocks that the lines of the wanted documents belong to.
-func blocksOfDocuments(ctx context.Context, seg *segment.Segment, names func(string) bool) (blockSet, error) {
+// selectedBlocks returns the blocks that the lines of the selected documents belong to.
+func selectedBlocks(seg *segment.Segment) blockSet {
 	set := make(blockSet, (seg.Blocks()+7)/8)
-	add := func(from, last uint64) {
-		for block := from >> seg.PageBits; block <= min(last, seg.Rows-1)>>seg.PageBits; block++ {
+	for _, r := range seg.Selected() {
+		// The first line belongs to the block of the separator before it.
+		for block := (max(r.From, 1) - 1) >> seg.PageBits; block <= (r.To-1)>>seg.PageBits; block++ {
 			set[block/8] |= 1 << (block % 8)
 		}
 	}
-	if names == nil {
-		add(0, seg.Rows-1)
-		return set, nil
-	}
-	for p, err := range seg.LivePieces() {
-		if err != nil {
-			return nil, err
-		}
-		if names(p.Name) {
-			// Its first line belongs to the block of the separator before it.
-			add(max(p.Start, 1)-1, p.End())
-		}
-	}
-	return set, ctx.Err()
+	return set
 }
 
 // A filter applies the trigrams of one group of blocks.
@@ -93,6 +82,8 @@ func (f *filter) narrow(set blockSet, c *lineregex.Condition) error {
 		}
 		return nil
 	case len(c.Parts) > set.count()*cost.TrigramsPerBlock:
+		return nil
+	case len(c.Parts) == c.Size && c.Size > cost.MostTrigramChoices:
 		return nil
 	}
 	if err := f.ctx.Err(); err != nil {

@@ -25,7 +25,6 @@ type Options struct {
 	MaxLines      int64
 	Before, After int
 	Spans         bool
-	Names         func(name string) bool
 
 	Threads int
 	Waiting int // how many lines may wait for the caller
@@ -55,7 +54,7 @@ func Search(ctx context.Context, set *segment.Set, re *lineregex.Regex, opts Opt
 		condition = nil
 	}
 	tasks := func(yield func(ordered.Task[hit]) bool) {
-		for work, err := range allWork(ctx, set, condition, opts.Names) {
+		for work, err := range allWork(ctx, set, condition) {
 			task := func(ctx context.Context, emit func(hit) error) error {
 				if err != nil {
 					return err // As a task, it comes after the lines before it.
@@ -92,12 +91,12 @@ type work struct {
 const taskBlocks = 32
 
 // allWork yields the blocks that may have a line, as tasks.
-func allWork(ctx context.Context, set *segment.Set, condition *lineregex.Condition, names func(string) bool) iter.Seq2[work, error] {
+func allWork(ctx context.Context, set *segment.Set, condition *lineregex.Condition) iter.Seq2[work, error] {
 	return func(yield func(work, error) bool) {
 		for _, seg := range set.Segments {
 			next := work{segment: seg}
 			blocks := 0
-			for block, err := range candidateBlocks(ctx, seg, condition, names) {
+			for block, err := range CandidateBlocks(ctx, seg, condition) {
 				if err != nil {
 					yield(work{}, err)
 					return

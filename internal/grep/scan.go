@@ -235,7 +235,7 @@ func (s *scanner) enterPiece(start int) (owned bool, err error) {
 			return false, err
 		}
 		s.piece = p
-		s.wanted = !deleted && (s.opts.Names == nil || s.opts.Names(p.Name))
+		s.wanted = !deleted
 		s.lines = 0
 		s.pieceFeeds = s.feedsBeforePiece()
 	}

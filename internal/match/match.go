@@ -34,6 +34,9 @@ type Patterns struct {
 type Batch interface {
 	// Profile describes pattern i.
 	Profile(i int) Profile
+	// Needles returns strings such that the check of pattern i needs only the starts at which
+	// one of them occurs, or nil if none are known. A small ASCII letter stands for either case.
+	Needles(i int) []string
 	// FindSeeds searches one segment for the patterns that have an allowance.
 	FindSeeds(ctx context.Context, ix *segment.Index, s *Seeding) error
 	// NewChecker returns a Checker for one goroutine, which may look in the clips first.

@@ -11,7 +11,9 @@ import (
 
 // Trigrams says which blocks of the text may have a line with a given trigram. Trigrams are
 // hashed to buckets, and each bucket has a bit for each block. So it errs only by naming
-// too many blocks, and its size does not depend on the text.
+// too many blocks, and its size does not depend on the text. Each trigram is entered in
+// lower case. One that has no small letter is also entered as it is, which tells PAGE from page.
+// So are some longer grams: see [lineregex.LongGram].
 //
 // A line belongs to the block that has the end of the line before it, wherever its own
 // bytes lie. A block with a line as long as a block has all its bits set, because such a
@@ -104,7 +106,9 @@ type trigramBuilder struct {
 	seen  []byte // 1 for each bucket that its lines have so far
 
 	lineLen uint64
-	last    uint32 // the last bytes of that line
+	last    uint64 // the last bytes of that line, in lower case
+	asIs    uint32 // the same in their own case
+	noSmall uint64 // how many of them are no small letters
 }
 
 func newTrigramBuilder(l codec.Layout, put func(page []byte)) blockBuilder {
@@ -151,17 +155,38 @@ var lowered = func() (table [256]byte) {
 func (b *trigramBuilder) hash(text []byte) {
 	seen, hashBits := b.seen, int(b.layout.PageBits)-1
 	last, lineLen := b.last, b.lineLen
+	asIs, noSmall := b.asIs, b.noSmall
 	for _, c := range text {
-		last = (last<<8 | uint32(lowered[c])) & 0xffffff
+		last = last<<8 | uint64(lowered[c])
+		asIs = (asIs<<8 | uint32(c)) & 0xffffff
 		lineLen++
+		noSmall++
+		if c-'a' <= 'z'-'a' {
+			noSmall = 0
+		}
 		if lowered[c] == 0 {
 			lineLen = 0
 		}
 		if lineLen >= 3 {
-			seen[bucketOf(last, hashBits)] = 1
+			trigram := uint32(last & 0xffffff)
+			seen[bucketOf(trigram, hashBits)] = 1
+			// Entering the same one again is quicker than a branch.
+			second := trigram
+			if noSmall >= 3 {
+				second = asIs
+			}
+			seen[bucketOf(second, hashBits)] = 1
+			third, filtered := lineregex.LongGram(last)
+			if !filtered {
+				third = trigram
+			}
+			if lineLen >= lineregex.LongGramLen {
+				seen[bucketOf(third, hashBits)] = 1
+			}
 		}
 	}
 	b.last, b.lineLen = last, lineLen
+	b.asIs, b.noSmall = asIs, noSmall
 }
 
 // moveTo ends the owner's lines, and writes the groups that end before the next owner.

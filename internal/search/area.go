@@ -10,7 +10,7 @@ import (
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
-// Three routes end in a scan of some area of the text. The area's spans are cut into
+// Four routes end in a scan of some area of the text. The area's spans are cut into
 // stretches of live documents, and those are grouped into tasks. The tasks run on all
 // threads, each with a checker of the batch, and their hits are emitted in order.
 

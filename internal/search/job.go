@@ -105,6 +105,8 @@ func (r *resolver) report(ctx context.Context, seeds *seedTable, plan plan, from
 			err = j.scanAlone(ctx, i, j.markedArea(ctx, i))
 		case routeOpening:
 			err = j.reportOpening(plan.openings[i])
+		case routeBlocks:
+			err = j.scanAlone(ctx, i, j.filteredArea(ctx, i))
 		case routeScan:
 			err = j.scanAlone(ctx, i, j.call.allText)
 		}

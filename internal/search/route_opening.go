@@ -32,8 +32,8 @@ func (c *Call) opening(positions uint64) area {
 	return func(use func(match.Span) error) error {
 		left := positions
 		return c.allText(func(s match.Span) error {
-			s.To = min(s.To, left)
-			left -= s.To
+			s.To = min(s.To, s.From+left)
+			left -= s.To - s.From
 			return use(s)
 		})
 	}

@@ -16,8 +16,10 @@ import (
 // allText is the area of all text.
 func (c *Call) allText(use func(match.Span) error) error {
 	for _, seg := range c.Set.Segments {
-		if err := use(match.Span{Segment: seg, To: seg.Rows}); err != nil {
-			return err
+		for _, r := range seg.Selected() {
+			if err := use(match.Span{Segment: seg, From: r.From, To: r.To}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

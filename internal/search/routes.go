@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/cost"
 	"github.com/ixstore/ixstore/internal/match"
 )
@@ -12,6 +13,8 @@ import (
 //
 //	When                                      Route         What it does
 //	----------------------------------------  ------------  ---------------------------
+//	Its seeds cost more than reading the      routeBlocks   Scans those blocks
+//	blocks that have its trigrams
 //	The pattern has no seeds, or they cost    routeScan     Scans all text
 //	more than reading everything
 //	There is a limit, many rows must be       routeOpening  Reports the hits that the
@@ -23,7 +26,7 @@ import (
 //	                                                        and checks the text there
 //
 // Under ViaIndex, only a pattern that the index cannot find takes one of the first
-// two. Under ViaScan no seeds are sought, and a batch's patterns share one scan.
+// three. Under ViaScan no seeds are sought, and a batch's patterns share one scan.
 type route uint8
 
 const (
@@ -31,6 +34,7 @@ const (
 	routeMap
 	routeOpening
 	routeScan
+	routeBlocks
 )
 
 // A plan says how each pattern of a job is answered.
@@ -59,7 +63,7 @@ func (j *job) chooseRoutes(ctx context.Context, seeds *seedTable) (plan, error) 
 		if route == routeScan {
 			j.call.Stats.scanned.Add(int64(j.model.Scanning(j.batch.Profile(i).Cost)))
 		}
-		if route == routeScan || route == routeOpening {
+		if route == routeScan || route == routeOpening || route == routeBlocks {
 			scans++
 		}
 	}
@@ -70,6 +74,10 @@ func (j *job) chooseRoutes(ctx context.Context, seeds *seedTable) (plan, error) 
 
 // chooseRoute is the table. With routeOpening it also returns the hits.
 func (j *job) chooseRoute(ctx context.Context, i int, t *tally, allowance float64) (route, []match.Hit, error) {
+	filtered, err := j.worthFiltering(ctx, i, t, allowance)
+	if err != nil || filtered {
+		return routeBlocks, nil, err
+	}
 	if !j.worthIndex(i, t, allowance) {
 		return routeScan, nil, nil
 	}
@@ -84,6 +92,29 @@ func (j *job) chooseRoute(ctx context.Context, i int, t *tally, allowance float6
 		return routeMap, nil, nil
 	}
 	return routeLocate, nil, nil
+}
+
+// worthFiltering reports whether the blocks that may have pattern i cost less than its rows.
+// It asks the filter only if the rows cost more than that does.
+func (j *job) worthFiltering(ctx context.Context, i int, t *tally, allowance float64) (bool, error) {
+	settings := &j.call.Set.Settings
+	if j.request.Via != ViaAuto || settings.Alphabet != codec.Bytes || settings.NoText {
+		return false, nil
+	}
+	filtering := j.model.Filtering()
+	if j.worthIndex(i, t, min(allowance, 2*filtering)) {
+		return false, nil
+	}
+	needles := j.needlesOf(i)
+	if needles == nil {
+		return false, nil
+	}
+	share, err := j.candidateShare(ctx, needles)
+	if err != nil || share == 1 {
+		return false, err
+	}
+	scanning := filtering + share*j.model.Scanning(j.batch.Profile(i).Cost)
+	return !j.worthIndex(i, t, min(allowance, scanning)), nil
 }
 
 // worthIndex reports whether the rows of pattern i fit what is left of its allowance.

@@ -44,7 +44,7 @@ type Stats struct {
 // A Call is a commit, and what one call of the public API may use to search it.
 type Call struct {
 	Set     *segment.Set
-	Rows    uint64 // in all segments
+	Rows    uint64 // that a scan reads
 	Threads int
 	Memory  int64        // that it may hold
 	Share   budget.Share // of that, for each goroutine
@@ -137,7 +137,7 @@ func (c *Call) runJobs(ctx context.Context, patterns jobRange, emit func(match.H
 func (c *Call) newModel(r Request) *cost.Model {
 	settings := c.Set.Settings
 	facts := cost.Facts{
-		Rows:         float64(c.Rows),
+		ScannedRows:  float64(c.Rows),
 		PageRows:     float64(settings.PageRows()),
 		SampleRate:   float64(settings.SampleRate),
 		AnchorStride: float64(settings.AnchorStride()),
@@ -152,5 +152,8 @@ func (c *Call) newModel(r Request) *cost.Model {
 		ForceIndex:   r.Via == ViaIndex,
 	}
 	facts.IndexMissing, facts.TextMissing = c.Set.Missing()
+	for _, seg := range c.Set.Segments {
+		facts.Rows += float64(seg.Rows)
+	}
 	return cost.NewModel(facts)
 }

@@ -55,7 +55,7 @@ func (j *job) findSeeds(ctx context.Context, table *seedTable) error {
 		table.allowances = append(table.allowances, j.model.Allowance(j.batch.Profile(i).Cost))
 	}
 	seeding := j.newSeeding(table.allowances)
-	seeding.MayTrim = true
+	seeding.MayTrim = !j.call.Set.Partial()
 	for number, seg := range j.call.Set.Segments {
 		ix, err := seg.Index()
 		if err != nil {
@@ -75,7 +75,7 @@ func (j *job) findSeeds(ctx context.Context, table *seedTable) error {
 
 // newSeeding returns a Seeding that lacks only its Add.
 func (j *job) newSeeding(allowances []float64) *match.Seeding {
-	s := &match.Seeding{Allowances: allowances, Model: j.model, Threads: j.threads, Counting: j.counts != nil}
+	s := &match.Seeding{Allowances: allowances, Model: j.model, Threads: j.threads, Counting: j.counts != nil && !j.call.Set.Partial()}
 	if j.call.wide {
 		s.WaitingBytes = j.call.Share.WaitingBytes(j.threads)
 	}
@@ -93,7 +93,7 @@ func (j *job) addSeed(table *seedTable, seed match.Seed) error {
 	t := &table.tallies[seed.Pattern]
 	if seed.Tag.Distance() == match.Unchecked {
 		t.unchecked += seed.Width
-	} else if j.counts != nil && j.batch.Profile(int(seed.Pattern)).Disjoint {
+	} else if j.counts != nil && j.batch.Profile(int(seed.Pattern)).Disjoint && !j.call.Set.Segments[seed.Segment].Partial() {
 		live, err := j.call.Set.Segments[seed.Segment].Live(seed.Lo, seed.Width)
 		j.counts[seed.Pattern] += int64(live)
 		return err

@@ -25,13 +25,15 @@ type Set struct {
 	cache  *pagecache.Cache
 	shared bool // the pages are committed, so other sets may use them too
 	remote bool
-	reads  [codec.MaxParts]atomic.Int64
+	reads  *readCounts // shared with the sets that are narrowed from it
 }
+
+type readCounts [codec.MaxParts]atomic.Int64
 
 // OpenSnapshot returns the segments of a snapshot. It reads no page.
 func OpenSnapshot(sn backend.Snapshot, cache *pagecache.Cache) *Set {
 	catalog := sn.Catalog()
-	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote()}
+	set := &Set{source: sn, cache: cache, shared: true, remote: sn.Remote(), reads: new(readCounts)}
 	set.Update(catalog)
 	cache.Retain(catalog)
 	return set
@@ -40,7 +42,7 @@ func OpenSnapshot(sn backend.Snapshot, cache *pagecache.Cache) *Set {
 // OpenPrivate returns segments that need not be committed. Their pages leave
 // the cache when the set is closed.
 func OpenPrivate(source backend.Reader, cache *pagecache.Cache, catalog codec.Catalog) *Set {
-	set := &Set{source: source, cache: cache}
+	set := &Set{source: source, cache: cache, reads: new(readCounts)}
 	set.Update(catalog)
 	return set
 }
@@ -80,7 +82,8 @@ func (set *Set) Reads(part codec.Part) int64 { return set.reads[part].Load() }
 // A Segment is one immutable index and its documents.
 type Segment struct {
 	codec.Layout
-	set *Set
+	set       *Set
+	selection *selection // nil if the set shows all of the segment
 
 	// These lie in frames of the cache.
 	bwt     [2]pages[rankselect.Page] // by bidi.Side

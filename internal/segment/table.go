@@ -16,8 +16,11 @@ type Piece struct {
 	Index   uint64
 }
 
-// Deleted reports whether the piece's document has been deleted.
+// Deleted reports whether the piece's document has been deleted, or is not selected.
 func (p Piece) Deleted() (bool, error) {
+	if p.Segment.selection != nil {
+		return !p.Segment.selection.pieces.Contains(p.Index), nil
+	}
 	if p.Segment.Deleted == 0 {
 		return false, nil
 	}

@@ -35,7 +35,9 @@ type Schedule struct {
 	fresh int // how many segments, at the end, are new in this commit
 	// The live rows of the store before and after the commit, in order of size.
 	smaller, larger uint64
-	merges          [64]uint64 // so far, by tier
+	// The same with the deleted rows, which shows a commit that only replaces documents.
+	storedBefore, storedAfter uint64
+	merges                    [64]uint64 // so far, by tier
 }
 
 // NewSchedule plans for a commit that will have the given segments, and waitingRows
@@ -45,9 +47,14 @@ func NewSchedule(work *write.Workspace, segments []codec.Segment, waitingRows ui
 	before := liveRows(committed.Segments...)
 	after := liveRows(segments...) + waitingRows
 	s := &Schedule{work: work, smaller: min(before, after), larger: max(before, after)}
+	for _, record := range committed.Segments {
+		s.storedBefore += record.Rows
+	}
+	s.storedAfter = s.storedBefore + waitingRows
 	for _, record := range segments {
 		if record.ID >= committed.NextObject {
 			s.fresh++
+			s.storedAfter += record.Rows
 		}
 	}
 	return s
@@ -63,10 +70,10 @@ func (s *Schedule) Next(segments []codec.Segment) (from, to int) {
 	return from, to
 }
 
-// firstDue looks for a segment that is half deleted, and then for neighbours in one run.
+// firstDue looks for a segment that is a quarter deleted, and then for neighbours in one run.
 func (s *Schedule) firstDue(segments []codec.Segment) (from, to int) {
 	for i, record := range segments {
-		if record.Deleted > record.Rows/2 && s.due(segments[i:i+1]) {
+		if record.Deleted > record.Rows/4 && s.due(segments[i:i+1]) {
 			return i, i + 1
 		}
 	}
@@ -103,7 +110,7 @@ func (s *Schedule) due(group []codec.Segment) bool {
 	rows := liveRows(group...)
 	powerOfTwo := uint64(1) << (bits.Len64(rows) - 1)
 	step := max(powerOfTwo/rowsPerAddedRow, 1)
-	earned := s.larger/step - s.smaller/step
+	earned := max(s.larger/step-s.smaller/step, s.storedAfter/step-s.storedBefore/step)
 	if rows > SmallRows && earned <= s.merges[tier(rows)] {
 		return false
 	}

@@ -31,7 +31,7 @@ func Documents(ctx context.Context, work *write.Workspace, set *segment.Set, doc
 			lastDoc = set.Segments[i+1].BaseDoc
 		}
 		d := deletion{from: s, record: s.Segment}
-		if err := d.findPieces(ctx, docs, lastDoc); err != nil {
+		if err := s.EachPieceOf(ctx, docs, lastDoc, d.add); err != nil {
 			return nil, err
 		}
 		if d.record.Deleted >= d.record.Rows {
@@ -54,39 +54,16 @@ type deletion struct {
 	record codec.Segment // the segment's record without them
 }
 
-// findPieces takes the pieces of those documents whose numbers the segment can have.
-func (d *deletion) findPieces(ctx context.Context, docs *roaring64.Bitmap, lastDoc uint64) error {
-	next := docs.Iterator()
-	next.AdvanceIfNeeded(d.from.BaseDoc)
-	for next.HasNext() && next.PeekNext() <= lastDoc {
-		err := d.addDocument(next.Next())
-		err = cmp.Or(err, ctx.Err())
-		if err != nil {
-			return err
-		}
+func (d *deletion) add(p segment.Piece) {
+	if d.pieces == nil {
+		d.pieces = bitset.New(d.from.Pieces)
 	}
-	return nil
-}
-
-// addDocument takes the pieces that a document has here, from its last to its first.
-func (d *deletion) addDocument(doc uint64) error {
-	p, err := d.from.PieceOf(doc, math.MaxUint64)
-	for err == nil && p.Doc == doc {
-		if d.pieces == nil {
-			d.pieces = bitset.New(d.from.Pieces)
-		}
-		d.pieces.Add(p.Index)
-		d.record.Deleted += p.Len + 1
-		d.record.Symbols -= p.Len - p.Overlap
-		if p.Offset == 0 {
-			d.record.Documents--
-		}
-		if p.Index == 0 {
-			break
-		}
-		p, err = d.from.Piece(p.Index - 1)
+	d.pieces.Add(p.Index)
+	d.record.Deleted += p.Len + 1
+	d.record.Symbols -= p.Len - p.Overlap
+	if p.Offset == 0 {
+		d.record.Documents--
 	}
-	return err
 }
 
 // markDead stages the rows of the pieces together with those that were dead before.

@@ -6,8 +6,8 @@
 // made from that:
 //
 //   - a condition on trigrams, which rules out whole blocks of text (trigrams.go);
-//   - some strings of which each match holds one, which rule out most lines (literals.go);
-//   - a DFA, which says whether a line matches (dfa.go);
+//   - some runs of bytes of which each match holds one, which rule out most lines (runs.go);
+//   - a DFA, which says whether a line matches (package automaton);
 //   - a slower machine, which says where (spans.go).
 package lineregex
 
@@ -15,6 +15,9 @@ import (
 	"regexp/syntax"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/ixstore/ixstore/internal/match/automaton"
+	"github.com/ixstore/ixstore/internal/match/sieve"
 )
 
 // Options say how patterns are read.
@@ -31,8 +34,8 @@ type Regex struct {
 	// Trigrams is a condition that each matching line meets.
 	Trigrams *Condition
 
-	program  *syntax.Prog
-	literals literals
+	program *syntax.Prog
+	sieves  []*sieve.Sieve
 }
 
 // A PatternError says which pattern is invalid.
@@ -49,7 +52,7 @@ func Compile(patterns []string, opts Options) (*Regex, error) {
 	if err != nil {
 		return nil, err
 	}
-	re := &Regex{Trigrams: conditionOf(tree), literals: literalsOf(tree)}
+	re := &Regex{Trigrams: conditionOf(tree), sieves: sievesOf(tree)}
 	re.program, err = syntax.Compile(enclose(tree, opts))
 	return re, err
 }
@@ -57,20 +60,17 @@ func Compile(patterns []string, opts Options) (*Regex, error) {
 // IsLineEnd reports whether a byte ends a line.
 func IsLineEnd(b byte) bool { return b == '\n' || b == 0 }
 
-// What lies beside a place in a line is a character, or one of these.
-const (
-	lineEdge rune = -1
-	notUTF8  rune = -2
-)
+// lines is how the DFA reads a text of whole lines.
+var lines = &automaton.Dialect{Decode: decode, Between: emptyOpsBetween, IsWord: isWord}
 
 // decode returns the first character of some text, and its length.
 func decode(text []byte) (rune, int) {
 	r, size := utf8.DecodeRune(text)
 	switch {
-	case size == 0:
-		return lineEdge, 0
+	case size == 0 || IsLineEnd(text[0]):
+		return automaton.Edge, size
 	case r == utf8.RuneError && size == 1:
-		return notUTF8, 1
+		return automaton.Nothing, 1
 	}
 	return r, size
 }
@@ -84,10 +84,10 @@ const (
 
 // emptyOpsBetween returns the empty operators that hold between two characters.
 func emptyOpsBetween(before, after rune) (ops syntax.EmptyOp) {
-	if before == lineEdge {
+	if before == automaton.Edge {
 		ops |= syntax.EmptyBeginLine
 	}
-	if after == lineEdge {
+	if after == automaton.Edge {
 		ops |= syntax.EmptyEndLine
 	}
 	wordBefore, wordAfter := isWord(before), isWord(after)

@@ -3,38 +3,36 @@ package lineregex
 import (
 	"bytes"
 	"slices"
+
+	"github.com/ixstore/ixstore/internal/match/automaton"
 )
 
 // A Matcher searches one text after another. It serves one goroutine.
 type Matcher struct {
 	re      *Regex
-	dfa     *dfa
+	dfa     *automaton.DFA
 	machine machine
 
-	text    []byte
-	sought  []byte // the text that literals are sought in
-	lowered []byte
-	next    []int // where each literal was last found, or -1
+	text []byte
+	next []int // the last find of each sieve, or -1
 }
+
+// dfaBytes is the memory of a Matcher's states.
+const dfaBytes = 4 << 20
 
 // NewMatcher returns a Matcher without a text.
 func (re *Regex) NewMatcher() *Matcher {
 	return &Matcher{
 		re:      re,
-		dfa:     newDFA(re.program),
-		machine: machine{program: re.program, visited: make([]int, len(re.program.Inst))},
-		next:    make([]int, len(re.literals.all)),
+		dfa:     automaton.New(re.program, lines, dfaBytes),
+		machine: machine{program: re.program, closure: automaton.NewClosure(re.program)},
+		next:    make([]int, len(re.sieves)),
 	}
 }
 
 // Reset starts on a text of whole lines, each with its end.
 func (m *Matcher) Reset(text []byte) {
 	m.text = text
-	m.sought = text
-	if m.re.literals.folded {
-		m.lowered = appendLower(m.lowered[:0], text)
-		m.sought = m.lowered
-	}
 	for i := range m.next {
 		m.next[i] = -1
 	}
@@ -44,8 +42,11 @@ func (m *Matcher) Reset(text []byte) {
 // Its end is the place of the byte that ends it. From one call to the next, from must not
 // go back.
 func (m *Matcher) Next(from int) (start, end int, found bool) {
+	if from >= len(m.text) {
+		return 0, 0, false
+	}
 	if len(m.next) == 0 {
-		at := m.dfa.find(m.text[from:])
+		at := m.dfa.FirstEnd(automaton.Edge, m.text[from:])
 		if at < 0 {
 			return 0, 0, false
 		}
@@ -55,7 +56,7 @@ func (m *Matcher) Next(from int) (start, end int, found bool) {
 	for ; ; from = end + 1 {
 		for i := range m.next {
 			if m.next[i] < from {
-				m.next[i] = m.re.literals.all[i].index(m.sought, from)
+				m.next[i] = m.re.sieves[i].Index(m.text, from)
 			}
 		}
 		at := slices.Min(m.next)
@@ -74,7 +75,7 @@ func (m *Matcher) lineAround(at int) (start, end int) {
 }
 
 // Matches reports whether a line, with its end, matches.
-func (m *Matcher) Matches(line []byte) bool { return m.dfa.find(line) >= 0 }
+func (m *Matcher) Matches(line []byte) bool { return m.dfa.FirstEnd(automaton.Edge, line) >= 0 }
 
 // AppendSpans appends the matches of a line, which comes without its end.
 func (m *Matcher) AppendSpans(dst []Span, line []byte) []Span {

@@ -3,6 +3,8 @@ package lineregex
 import (
 	"regexp/syntax"
 	"unicode/utf8"
+
+	"github.com/ixstore/ixstore/internal/match/automaton"
 )
 
 // Where the matches of a line are is found by Pike's machine. It runs a thread for each
@@ -22,9 +24,8 @@ type machine struct {
 	program *syntax.Prog
 	// waiting are about to follow their empty steps, and ready to take a character.
 	waiting, ready []thread
-	stack          []uint32
-	visited        []int // by instruction: the step in which it was last seen
-	step           int
+	closure        automaton.Closure
+	reached        []uint32
 }
 
 // appendSpans appends the matches of a line, without its end. They do not overlap.
@@ -51,7 +52,7 @@ func (m *machine) appendSpans(dst []Span, line []byte) []Span {
 
 // first returns the first match that starts at or after a place.
 func (m *machine) first(line []byte, from int) (span Span, found bool) {
-	before := lineEdge
+	before := automaton.Edge
 	if from > 0 {
 		before, _ = utf8.DecodeLastRune(line[:from]) // What is not UTF-8 is no word either way.
 	}
@@ -73,7 +74,7 @@ func (m *machine) first(line []byte, from int) (span Span, found bool) {
 				m.waiting = append(m.waiting, thread{inst.Out, t.start})
 			}
 		}
-		if r == lineEdge || found && len(m.waiting) == 0 {
+		if r == automaton.Edge || found && len(m.waiting) == 0 {
 			return span, found
 		}
 		before = r
@@ -83,31 +84,13 @@ func (m *machine) first(line []byte, from int) (span Span, found bool) {
 
 // followEmptySteps turns the waiting threads into ready ones, and keeps their order.
 func (m *machine) followEmptySteps(ops syntax.EmptyOp) {
-	m.step++
+
+	m.closure.NextRound()
 	m.ready = m.ready[:0]
 	for _, t := range m.waiting {
-		m.stack = append(m.stack[:0], t.pc)
-		for len(m.stack) > 0 {
-			pc := m.stack[len(m.stack)-1]
-			m.stack = m.stack[:len(m.stack)-1]
-			if m.visited[pc] == m.step {
-				continue
-			}
-			m.visited[pc] = m.step
-			inst := &m.program.Inst[pc]
-			switch inst.Op {
-			case syntax.InstFail:
-			case syntax.InstAlt, syntax.InstAltMatch:
-				m.stack = append(m.stack, inst.Arg, inst.Out)
-			case syntax.InstCapture, syntax.InstNop:
-				m.stack = append(m.stack, inst.Out)
-			case syntax.InstEmptyWidth:
-				if syntax.EmptyOp(inst.Arg)&^ops == 0 {
-					m.stack = append(m.stack, inst.Out)
-				}
-			default:
-				m.ready = append(m.ready, thread{pc, t.start})
-			}
+		m.reached = m.closure.Append(m.reached[:0], t.pc, ops)
+		for _, pc := range m.reached {
+			m.ready = append(m.ready, thread{pc, t.start})
 		}
 	}
 }

@@ -3,17 +3,21 @@ package lineregex
 import (
 	"regexp/syntax"
 	"slices"
+	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
-// A trigram is three bytes in a row, with ASCII letters in lower case. Which ones a match
+// A trigram is three bytes in a row. In one that has a small ASCII letter all letters are in
+// lower case, and stand for either case. Which ones a match
 // must hold is found by going through the expression from left to right, with the set of
 // its tails: the last two bytes that a match may have so far, or fewer where no more are
 // known. Each character after a tail of two bytes completes a trigram.
 
 // A Condition says which trigrams a line must have. Nil is met by every line.
 type Condition struct {
-	// It is a Trigram, in the low three bytes, if it has no Parts.
+	// It is a Trigram, in the low three bytes, if it has no Parts. The key of a long gram
+	// stands here in the same way.
 	Trigram uint32
 	Parts   []*Condition
 	// Any says that one of the parts is enough. Otherwise all must hold.
@@ -82,6 +86,14 @@ func (a *analysis) walk(re *syntax.Regexp, tails []string) (*Condition, []string
 			part, tails = a.step(tails, casesOf(r, re.Flags))
 			parts = append(parts, part)
 		}
+		// Where another case has other bytes, it is not known which the line has.
+		unsure := func(r rune) bool {
+			cases := casesOf(r, re.Flags)
+			return len(cases) > 1 && slices.Max(cases) >= utf8.RuneSelf
+		}
+		for sure := range strings.FieldsFuncSeq(string(re.Rune), unsure) {
+			parts = append(parts, longGramsOf(sure))
+		}
 		return join(false, parts), tails
 	case syntax.OpCharClass:
 		return a.step(tails, membersOf(re.Rune))
@@ -121,7 +133,11 @@ func (a *analysis) walk(re *syntax.Regexp, tails []string) (*Condition, []string
 func (a *analysis) step(tails []string, characters []rune) (*Condition, []string) {
 	var spellings []string
 	for _, r := range characters {
-		spellings = append(spellings, string(appendLower(nil, []byte(string(r)))))
+		// A small letter stands for its capital too.
+		if 'A' <= r && r <= 'Z' && slices.Contains(characters, unicode.ToLower(r)) {
+			continue
+		}
+		spellings = append(spellings, string(r))
 	}
 	spellings = distinct(spellings)
 	if len(spellings) == 0 || a.work > maxWork {
@@ -145,7 +161,35 @@ func (a *analysis) step(tails []string, characters []rune) (*Condition, []string
 func trigramsOf(s string) *Condition {
 	var all []*Condition
 	for ; len(s) >= 3; s = s[1:] {
-		all = append(all, &Condition{Trigram: uint32(s[0])<<16 | uint32(s[1])<<8 | uint32(s[2]), Size: 1})
+		three := s[:3]
+		if strings.ContainsFunc(three, func(r rune) bool { return 'a' <= r && r <= 'z' }) {
+			three = LowerString(three)
+		}
+		all = append(all, &Condition{Trigram: uint32(three[0])<<16 | uint32(three[1])<<8 | uint32(three[2]), Size: 1})
+	}
+	return join(false, all)
+}
+
+// Within a block of source code, most trigrams of a name occur by chance. So the filter also
+// has a quarter of all runs of LongGramLen bytes, in lower case. Their hash says which.
+const LongGramLen = 5
+
+// LongGram returns the key of the last LongGramLen bytes of a number, and whether the filter
+// has that gram.
+func LongGram(last uint64) (key uint32, filtered bool) {
+	hash := last << (64 - 8*LongGramLen) >> (64 - 8*LongGramLen) * 0x9e3779b97f4a7c15
+	return uint32(hash >> 30), hash>>62 == 0
+}
+
+func longGramsOf(s string) *Condition {
+	var all []*Condition
+	last := uint64(0)
+	for i, b := range []byte(s) {
+		last = last<<8 | uint64(Lower(b))
+		key, filtered := LongGram(last)
+		if filtered && i >= LongGramLen-1 {
+			all = append(all, &Condition{Trigram: key, Size: 1})
+		}
 	}
 	return join(false, all)
 }
@@ -182,4 +226,31 @@ func membersOf(ranges []rune) (members []rune) {
 		}
 	}
 	return members
+}
+
+// Lower returns an ASCII letter in lower case, and any other byte as it is.
+func Lower(b byte) byte {
+	if b-'A' <= 'Z'-'A' {
+		return b + 'a' - 'A'
+	}
+	return b
+}
+
+// LowerString applies [Lower] to each byte.
+func LowerString(s string) string {
+	lowered := []byte(s)
+	for i, b := range lowered {
+		lowered[i] = Lower(b)
+	}
+	return string(lowered)
+}
+
+// HoldsOneOf returns the condition that a line meets if it holds one of some strings, which
+// lie within one line. A small ASCII letter stands for either case.
+func HoldsOneOf(all []string) *Condition {
+	var ways []*Condition
+	for _, s := range all {
+		ways = append(ways, join(false, []*Condition{longGramsOf(s), trigramsOf(s)}))
+	}
+	return join(true, ways)
 }

@@ -122,3 +122,5 @@ func (b *batch) findAnchors(ctx context.Context, ix *segment.Index, s *match.See
 }
 
 func (*batch) Release() {}
+
+func (*batch) Needles(int) []string { return nil }

@@ -51,13 +51,13 @@ const maxFilterChance = 0.3
 // Cost estimates the nanoseconds for each byte of a Find without near.
 func (r *Regex) Cost() float64 {
 	if r.filter == nil {
-		return r.byteCost()
+		return cost.RegexDFA
 	}
 	best, filter := r.factors[0], cost.RegexFilterOne
 	if len(best.strings) > 1 {
 		filter = cost.RegexFilterMany
 	}
-	return filter + min(r.byteCost(), best.chance*r.NearCost())
+	return filter + min(cost.RegexDFA, best.chance*r.NearCost())
 }
 
 // NearCost estimates the nanoseconds for each range given to Find.
@@ -69,7 +69,7 @@ func (r *Regex) NearCost() float64 {
 		}
 	}
 	reach := min(float64(r.longest), float64(r.shortest)+1/stop)
-	return cost.RegexStart + 2*reach*r.byteCost()
+	return cost.RegexStart + reach*(2*cost.RegexDFA+r.byteCost()/2) // if half of them have a match
 }
 
 // byteCost is regexp's time for a byte. Few parts are live at any one place.

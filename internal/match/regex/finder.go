@@ -5,6 +5,8 @@ import (
 	"io"
 	"iter"
 	"unicode/utf8"
+
+	"github.com/ixstore/ixstore/internal/match/automaton"
 )
 
 const (
@@ -30,7 +32,8 @@ type Range struct{ From, To int64 }
 // which no non-empty match can start. Two things bound the reach of a match:
 // its greatest length, and the barrier bytes that it cannot contain.
 type Finder struct {
-	re *Regex
+	re  *Regex
+	dfa *automaton.DFA // made at its first use
 	window
 	block int64 // the most text in one step of a scan
 	slice int64 // the most text in one call of regexp
@@ -56,13 +59,13 @@ func (r *Regex) NewFinder(memory int) *Finder {
 // returns false.
 //
 // If near is not nil it yields ascending, disjoint ranges, and every occurrence
-// of the strings of one set of [Regex.Factors] must start inside one of them.
+// of the strings of the first set of [Regex.Factors] must start inside one of them.
 // Find then reads only as much around them as it needs.
 func (f *Finder) Find(ctx context.Context, text io.ReaderAt, size int64, near iter.Seq[Range], yield func(start, end int64) bool) error {
 	f.window = window{ctx: ctx, file: text, size: size, err: ctx.Err(), buf: f.buf[:0], memory: f.memory, history: 2 * f.block}
 	f.yield, f.stopped, f.pos, f.open = yield, false, 0, 0
 	if near == nil {
-		f.scan()
+		f.scan(Range{0, size})
 	} else {
 		f.visit(near)
 	}
@@ -80,23 +83,29 @@ func (f *Finder) advance(pos int64) {
 
 func (f *Finder) visit(near iter.Seq[Range]) {
 	for r := range near {
-		if f.around(r); !f.live() {
+		if r.To-r.From > maxPiece {
+			f.scan(r)
+		} else {
+			f.around(r)
+		}
+		if !f.live() {
 			return
 		}
 	}
 }
 
-// scan searches the whole document.
-func (f *Finder) scan() {
+// scan is around for a long range, in which it first looks for the factors.
+func (f *Finder) scan(within Range) {
 	if f.re.filter == nil {
-		f.around(Range{0, f.size})
+		f.around(within)
 		return
 	}
-	for at := int64(0); at < f.size && f.live(); at = max(at+f.block, f.pos) {
+	for at := within.From; at < min(within.To, f.size) && f.live(); at = max(at+f.block, f.pos) {
+		starts := min(f.block, within.To-at)
 		// A search moves the window, so the candidates are listed first.
 		f.candidates = f.candidates[:0]
-		for m := range f.re.filter.Locate(f.view(at, at+f.block+MaxFactorLen)) {
-			if n, start := len(f.candidates), at+m.Start; m.Start >= f.block {
+		for m := range f.re.filter.Locate(f.view(at, at+starts+MaxFactorLen)) {
+			if n, start := len(f.candidates), at+m.Start; m.Start >= starts {
 				break
 			} else if n > 0 && start < f.candidates[n-1].To+joinGap {
 				f.candidates[n-1].To = start + 1
@@ -107,7 +116,7 @@ func (f *Finder) scan() {
 		for _, r := range f.candidates {
 			f.around(r)
 		}
-		if next := at + f.block; next < f.size && f.re.anchored {
+		if next := at + starts; next < f.size && f.re.anchored {
 			f.skip(next) // Once past the start, an anchored search is over.
 		}
 	}
@@ -158,7 +167,12 @@ func (f *Finder) step(want int64) {
 	}
 	sliced := h.end <= limit
 	for f.pos < min(h.stop, limit) && f.live() {
-		if f.align(); f.pos >= h.stop {
+		f.align()
+		if sliced && f.pos < h.stop {
+			f.passOver(h)
+			f.align()
+		}
+		if f.pos >= h.stop || !f.live() {
 			return
 		}
 		start, end, ok := f.search(&h, sliced)

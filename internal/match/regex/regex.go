@@ -3,7 +3,8 @@
 // [regexp.Regexp.FindAllIndex] would find in the whole document.
 //
 // Package regexp does the matching. This package works out what every match
-// must contain and how far a match can reach, so that regexp sees little text.
+// must contain and how far a match can reach, and has a DFA pass over the text in
+// which none ends, so that regexp sees little text.
 package regex
 
 import (
@@ -42,7 +43,8 @@ type Options struct {
 // A Regex is a compiled expression. It is safe for concurrent use.
 type Regex struct {
 	shape
-	plain *regexp.Regexp
+	program *syntax.Prog // for the DFA
+	plain   *regexp.Regexp
 	// behind matches any one rune and then the expression, which lets a search
 	// start inside a document. It is nil if the expression never looks back.
 	behind *regexp.Regexp
@@ -93,11 +95,27 @@ func Compile(expr string, opts Options) (*Regex, error) {
 			}
 		}
 	}
-	r.factors = r.model.factors(tree.Simplify())
-	if len(r.factors) > 0 && r.factors[0].chance < maxFilterChance {
-		r.filter, err = scan.Compile(r.factors[0].bytes(), scan.Auto)
+	tree = tree.Simplify()
+	r.program, err = syntax.Compile(tree)
+	if err != nil {
+		return nil, reason(err)
+	}
+	r.factors = r.model.factors(tree)
+	if len(r.factors) > 0 {
+		err = r.Prefer(0)
 	}
 	return r, err
+}
+
+// Prefer makes the set at place i of [Regex.Factors] the first, which is the one that a
+// Finder looks for. It must be called before r is shared.
+func (r *Regex) Prefer(i int) (err error) {
+	r.factors[0], r.factors[i] = r.factors[i], r.factors[0]
+	r.filter = nil
+	if r.factors[0].chance < maxFilterChance {
+		r.filter, err = scan.Compile(r.factors[0].bytes(), scan.Auto)
+	}
+	return err
 }
 
 // reason drops the quotation from an error about a rewritten expression.

@@ -97,7 +97,7 @@ func TestFactors(t *testing.T) {
 
 func TestCostsRankExpressions(t *testing.T) {
 	rare, common := mustCompile(t, `needle\d+`, Options{}), mustCompile(t, `\S+`, Options{})
-	if rare.Cost()*10 > common.Cost() {
+	if rare.Cost()*5 > common.Cost() {
 		t.Errorf("a scan costs %g with a rare factor and %g with none", rare.Cost(), common.Cost())
 	}
 	short, endless := mustCompile(t, `GAATTC.{3}A`, dna), mustCompile(t, `GAATTC.*A`, dna)

@@ -64,20 +64,25 @@ func Compile(patterns [][]byte, opts Options) (match.Patterns, error) {
 // chooseFactors takes the set of factors that occurs least.
 func (e *expression) chooseFactors(opts Options) error {
 	fewest := int64(math.MaxInt64)
-	for _, set := range e.compiled.Factors() {
+	chosen := -1
+	for i, set := range e.compiled.Factors() {
 		total, err := opts.Count(set, opts.Strands)
 		if err != nil {
 			return err
 		}
 		if total < fewest {
 			fewest = total
+			chosen = i
 			e.factors = match.AppendProbes(nil, set, opts.Strands)
 		}
 		if fewest < cost.RareFactors {
 			break
 		}
 	}
-	return nil
+	if chosen <= 0 {
+		return nil
+	}
+	return e.compiled.Prefer(chosen)
 }
 
 func (b *batch) Profile(i int) match.Profile {
@@ -91,6 +96,13 @@ func (b *batch) Profile(i int) match.Profile {
 		},
 		WholeDocuments: true,
 	}
+}
+
+func (b *batch) Needles(i int) (needles []string) {
+	for _, factor := range b.expressions[i].factors {
+		needles = append(needles, string(factor))
+	}
+	return needles
 }
 
 func (b *batch) FindSeeds(ctx context.Context, ix *segment.Index, s *match.Seeding) error {

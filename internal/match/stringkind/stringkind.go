@@ -7,7 +7,9 @@ package stringkind
 
 import (
 	"slices"
+	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/cost"
@@ -144,4 +146,21 @@ func (b *batch) Profile(i int) match.Profile {
 		p.Cost.Scan = cost.ScanExact
 	}
 	return p
+}
+
+func (b *batch) Needles(i int) []string {
+	const enough = 48 // More letters rule out little more.
+	probe := &b.probes[i*len(b.strands)]
+	if probe.Errors > 0 || b.opts.Alphabet != codec.Bytes {
+		return nil
+	}
+	needle := string(probe.Letters[:min(len(probe.Letters), enough)])
+	if !b.opts.foldsCase() {
+		return []string{needle}
+	}
+	end := strings.IndexFunc(needle, func(r rune) bool { return r >= utf8.RuneSelf })
+	if end >= 0 {
+		needle = needle[:end]
+	}
+	return []string{strings.ToLower(needle)}
 }

@@ -32,7 +32,7 @@ var layers = [][]string{
 	{"rankselect"},
 	{"codec"},
 	{"internal/budget", "internal/cost", "query/scan"},
-	{"internal/match/hypal/syntax"},
+	{"internal/match/hypal/syntax", "internal/match/automaton", "internal/match/sieve"},
 	// The algorithms behind the kinds of pattern know nothing of stores.
 	{"internal/match/near", "internal/match/regex", "internal/match/lineregex", "internal/match/hypal"},
 	{"internal/pagecache"},
@@ -41,7 +41,8 @@ var layers = [][]string{
 	{"internal/segment"},
 	{"internal/match", "internal/build"},
 	{"internal/match/stringkind", "internal/match/regexkind", "internal/match/motifkind"},
-	{"internal/search", "internal/grep"},
+	{"internal/grep"},
+	{"internal/search"},
 	{"builder", "query"},
 	{"mirror"},
 	{"cmd", "examples", "bench"},

@@ -41,6 +41,7 @@ var functions = []call{
 	function(codec.NamePage),
 	function(codec.NewHeader),
 	function(codec.ParseAlphabet),
+	function(corpus.Names),
 	function(corpus.Open),
 	function(corpus.ParseFormat),
 	function(corpus.Patterns),

@@ -1,4 +1,4 @@
-package mirror
+package glob
 
 import (
 	"path"
@@ -11,29 +11,31 @@ import (
 // An ignore file has a glob on each line, and the last one that matches a path decides.
 // Package doublestar matches the globs. This file has what gitignore(5) adds to them.
 
-// A verdict is what some rules say of a path.
-type verdict uint8
+// A Verdict is what some rules say of a path.
+type Verdict uint8
 
+// The verdicts.
 const (
-	noVerdict verdict = iota
-	ignored
-	wanted // by a line that starts with !
+	NoVerdict Verdict = iota
+	Ignored
+	Wanted // by a line that starts with !
 )
 
 // A rule is one line of an ignore file.
 type rule struct {
 	glob     string
-	verdict  verdict
+	verdict  Verdict
 	onlyDirs bool
 	anyDepth bool // the glob is for the last element of a path
 	// Every match starts and ends with these, which rules out most paths at a glance.
 	prefix, suffix string
 }
 
-type rules []rule
+// Rules are the lines of one file.
+type Rules []rule
 
-// parseRules returns the rules of a file, and the numbers of the lines that are no globs.
-func parseRules(text string) (all rules, badLines []int) {
+// ParseRules returns the rules of a file, and the numbers of the lines that are no globs.
+func ParseRules(text string) (all Rules, badLines []int) {
 	for i, line := range strings.Split(text, "\n") {
 		r, isRule := parseRule(strings.TrimSuffix(line, "\r"))
 		switch {
@@ -54,9 +56,9 @@ func parseRule(line string) (r rule, isRule bool) {
 	if !strings.HasSuffix(line, `\ `) {
 		line = strings.TrimRight(line, " \t")
 	}
-	r.verdict = ignored
+	r.verdict = Ignored
 	if rest, negated := strings.CutPrefix(line, "!"); negated {
-		r.verdict = wanted
+		r.verdict = Wanted
 		line = rest
 	}
 	line, r.onlyDirs = strings.CutSuffix(line, "/")
@@ -76,10 +78,10 @@ func parseRule(line string) (r rule, isRule bool) {
 	return r, r.glob != ""
 }
 
-// judge returns the verdict on a path below the directory of the rules.
-func (all rules) judge(rel string, isDir bool) verdict {
+// Judge returns the verdict on a path below the directory of the rules.
+func (all Rules) Judge(rel string, isDir bool) Verdict {
 	if len(all) == 0 {
-		return noVerdict
+		return NoVerdict
 	}
 	last := path.Base(rel)
 	for _, r := range slices.Backward(all) {
@@ -94,5 +96,5 @@ func (all rules) judge(rel string, isDir bool) verdict {
 			return r.verdict
 		}
 	}
-	return noVerdict
+	return NoVerdict
 }
