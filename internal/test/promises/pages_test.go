@@ -113,12 +113,13 @@ func compareDigests(t *testing.T, name string, got []string) {
 }
 
 // compareWithFirstFormat holds that the parts of format 1 are still encoded as they were.
-// Only its catalog is not.
+// Only its catalog is not, nor its blocks of text outside DNA, which may be any zstd frames.
 func compareWithFirstFormat(t *testing.T, name string, got []string) {
 	kept, err := os.ReadFile(fmt.Sprintf("../../../testdata/pages/format1/%s.txt", name))
 	check(t, err)
 	for line := range strings.SplitSeq(strings.TrimSpace(string(kept)), "\n") {
-		if !strings.Contains(line, " catalog ") && !slices.Contains(got, line) {
+		isFree := strings.Contains(line, " catalog ") || strings.Contains(line, " text ") && !strings.HasPrefix(name, "dna")
+		if !isFree && !slices.Contains(got, line) {
 			t.Errorf("written by the first release, but not now: %s", line)
 		}
 	}
