@@ -1,5 +1,7 @@
 package codec
 
+import "github.com/ixstore/ixstore/internal/zstdframe"
+
 // The digits are the bulk of a BWT page. A page stores them in one of the encodings
 // below, after a byte with that encoding's number.
 
@@ -7,7 +9,7 @@ package codec
 // next number, and needs a new format version.
 var digitEncodings = [...]digitEncoding{
 	plainDigits: {expand: expandPlainDigits},
-	1:           {try: tryZstdDigits, encode: compress, keep: keepZstdDigits, expand: expand},
+	1:           {try: tryZstdDigits, encode: zstdframe.Compress, keep: keepZstdDigits, expand: zstdframe.Expand},
 }
 
 // plainDigits is the encoding of a page that keeps no other, so it is never tried.

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"sync"
 	"unsafe"
+
+	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
 // Limits on a document. A repeated name may pass MaxNameLen by its suffix.
@@ -60,7 +62,7 @@ func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return compress(nil, b)
+	return zstdframe.Compress(nil, b)
 }
 
 var spareRecords = sync.Pool{New: func() any { return new([]byte) }}
@@ -71,7 +73,7 @@ func (l Layout) DecodePieces(b []byte, page uint64) (*Pieces, error) {
 	// A search of a large tree decodes every page, and mapping fresh memory is slow.
 	buffer := spareRecords.Get().(*[]byte)
 	defer spareRecords.Put(buffer)
-	b, err := expand((*buffer)[:0], b)
+	b, err := zstdframe.Expand((*buffer)[:0], b)
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"sort"
+
+	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
 // A Text is a decoded block of text or metadata. A separator is a zero byte.
@@ -26,7 +28,7 @@ type Run struct {
 }
 
 // EncodeBlock encodes a block of any bytes, as a zstd frame.
-func EncodeBlock(b []byte) ([]byte, error) { return compress(nil, b) }
+func EncodeBlock(b []byte) ([]byte, error) { return zstdframe.Compress(nil, b) }
 
 // DecodeMetadata is the inverse of [EncodeBlock] for a block of metadata.
 func (l Layout) DecodeMetadata(b []byte, page uint64) (*Text, error) {
@@ -37,7 +39,7 @@ func (l *Layout) decodeBlock(b []byte, n int) (*Text, error) {
 	// zstd copies in wide strides if it has some room past the end.
 	const slack = 64
 	memory := bytesOf(l.words((n + slack) / 8))
-	raw, err := expand(memory[:0], b)
+	raw, err := zstdframe.Expand(memory[:0], b)
 	if err != nil {
 		return nil, corrupt("block", err.Error())
 	}
@@ -59,7 +61,7 @@ func (l *Layout) decodeBlock(b []byte, n int) (*Text, error) {
 // planes are little-endian 64-bit words, and all else is uvarints.
 func (s Settings) EncodeText(text []byte) ([]byte, error) {
 	if s.Alphabet != DNA && !s.NoText {
-		return compressText(text)
+		return zstdframe.CompressText(text)
 	}
 	t := split(text, s.Alphabet)
 	b := make([]byte, 0, len(text)/4+64)

@@ -90,7 +90,7 @@ const TrigramsPerBlock = 1
 const MostTrigramChoices = 32
 
 // TrigramLookUp is the cost of filtering one block by the trigrams of a string.
-const TrigramLookUp = 150
+const TrigramLookUp = 300
 
 // Structure motifs.
 const (

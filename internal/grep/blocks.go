@@ -29,11 +29,12 @@ func CandidateBlocks(ctx context.Context, seg *segment.Segment, c *lineregex.Con
 	return func(yield func(uint64, error) bool) {
 		var err error
 		all := selectedBlocks(seg)
+		f := filter{ctx: ctx, segment: seg}
 		groups := part.TrigramGroups(seg.Layout)
 		for block := uint64(0); block < seg.Blocks() && err == nil; block++ {
 			// A group is filtered only now, so that the first lines need not wait for all.
 			if len(groups) > 0 && groups[0].FirstBlock == block {
-				f := filter{ctx: ctx, segment: seg, group: &groups[0]}
+				f.group = &groups[0]
 				err = f.narrow(all[block/8:][:f.group.Width], c)
 				groups = groups[1:]
 			}
@@ -64,6 +65,7 @@ type filter struct {
 	ctx     context.Context
 	segment *segment.Segment
 	group   *part.TrigramGroup
+	page    []byte // scratch memory
 }
 
 // narrow takes out of a set the blocks that cannot meet a condition. It passes over the
@@ -109,7 +111,7 @@ func (f *filter) narrow(set blockSet, c *lineregex.Condition) error {
 func (f *filter) narrowByTrigram(set blockSet, trigram uint32) error {
 	number := f.group.PageOf(trigram)
 	return f.segment.Raw(part.Trigrams.ID, number, func(page []byte) error {
-		bucket, err := f.group.Bucket(page, trigram)
+		bucket, err := f.group.Bucket(page, trigram, &f.page)
 		if err != nil {
 			return fmt.Errorf("%v: %w", f.segment.Key(part.Trigrams.ID, number), err)
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
 // Some parts follow from the text alone, block by block. Such a part needs only a builder.
@@ -21,14 +22,38 @@ type blockBuilder interface {
 // A newBlockBuilder starts a builder, which hands each page to put.
 type newBlockBuilder func(l codec.Layout, put func(page []byte)) blockBuilder
 
+// A packing says how a builder's pages are stored.
+type packing bool
+
+const (
+	plain      packing = false
+	compressed packing = true
+)
+
+// holds reports whether a stored page is the one that a builder has made. Two releases need not
+// compress alike, so it compares what they expand to.
+func (p packing) holds(stored, page []byte) bool {
+	var err error
+	if p == compressed {
+		stored, err = zstdframe.Expand(nil, stored)
+	}
+	return err == nil && bytes.Equal(stored, page)
+}
+
 // derivedSink returns the subscription of such a part.
-func derivedSink(id codec.Part, pages func(codec.Layout) uint64, start newBlockBuilder) NewSink[[]byte] {
+func derivedSink(id codec.Part, pages func(codec.Layout) uint64, start newBlockBuilder, form packing) NewSink[[]byte] {
 	return func(o *Output) Sink[[]byte] {
 		if pages(o.Layout) == 0 {
 			return nil
 		}
 		staged := o.Stage(id)
-		builder := start(o.Layout, func(page []byte) { staged.Put(page, nil) })
+		builder := start(o.Layout, func(page []byte) {
+			if form == compressed {
+				staged.Put(zstdframe.Compress(nil, page))
+			} else {
+				staged.Put(page, nil)
+			}
+		})
 		return &blockSink{builder: builder, pages: staged, blockLen: int(o.Layout.PageRows())}
 	}
 }
@@ -63,14 +88,14 @@ func (s *blockSink) Close() error {
 
 // derivedChecks returns the checks of such a part. If it differs from the text, the fault
 // may be the text's. So it is blamed last, and only if nothing else has been.
-func derivedChecks(id codec.Part, name string, pages func(codec.Layout) uint64, start newBlockBuilder) Checks {
+func derivedChecks(id codec.Part, name string, pages func(codec.Layout) uint64, start newBlockBuilder, form packing) Checks {
 	blame := func(a *Audit) {
 		if a.Sound() {
 			a.Require(!a.differsFromText[id], id, "its "+name+" do not match its text")
 		}
 	}
 	return Checks{
-		Pages: func(ctx context.Context, a *Audit) error { return rebuild(ctx, a, id, pages(a.Layout), start) },
+		Pages: func(ctx context.Context, a *Audit) error { return rebuild(ctx, a, id, pages(a.Layout), start, form) },
 		Compare: func(a *Audit) {
 			if !a.Deep {
 				blame(a)
@@ -84,7 +109,7 @@ func derivedChecks(id codec.Part, name string, pages func(codec.Layout) uint64, 
 }
 
 // rebuild compares each page of a part with what the text gives.
-func rebuild(ctx context.Context, a *Audit, id codec.Part, pages uint64, start newBlockBuilder) (failed error) {
+func rebuild(ctx context.Context, a *Audit, id codec.Part, pages uint64, start newBlockBuilder, form packing) (failed error) {
 	if pages == 0 {
 		return nil
 	}
@@ -92,7 +117,7 @@ func rebuild(ctx context.Context, a *Audit, id codec.Part, pages uint64, start n
 	compare := func(want []byte) {
 		if failed == nil {
 			failed = a.Segment.Raw(id, number, func(stored []byte) error {
-				a.differsFromText[id] = a.differsFromText[id] || want != nil && !bytes.Equal(stored, want)
+				a.differsFromText[id] = a.differsFromText[id] || want != nil && !form.holds(stored, want)
 				return nil
 			})
 		}

@@ -23,8 +23,8 @@ var Lines = &Of[LineEntries]{
 		ID:    linesID,
 		Name:  "lines",
 		Pages: linesPages,
-		Write: Subscription{Text: derivedSink(linesID, linesPages, newLinesBuilder)},
-		Check: derivedChecks(linesID, "lines", linesPages, newLinesBuilder),
+		Write: Subscription{Text: derivedSink(linesID, linesPages, newLinesBuilder, plain)},
+		Check: derivedChecks(linesID, "lines", linesPages, newLinesBuilder, plain),
 	},
 	Decode: decodeLines,
 }

@@ -1,19 +1,21 @@
 package part
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math/bits"
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/match/lineregex"
+	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
 // Trigrams says which blocks of the text may have a line with a given trigram. Trigrams are
 // hashed to buckets, and each bucket has a bit for each block. So it errs only by naming
-// too many blocks, and its size does not depend on the text. Each trigram is entered in
+// too many blocks. The buckets are many, so that few trigrams share one, and the pages are
+// compressed, for most bits are 0. Each trigram is entered in
 // lower case. One that has no small letter is also entered as it is, which tells PAGE from page.
-// So are some longer grams: see [lineregex.LongGram].
 //
 // A line belongs to the block that has the end of the line before it, wherever its own
 // bytes lie. A block with a line as long as a block has all its bits set, because such a
@@ -25,8 +27,8 @@ var Trigrams = &Spec{
 	ID:    trigramsID,
 	Name:  "trigrams",
 	Pages: trigramPages,
-	Write: Subscription{Text: derivedSink(trigramsID, trigramPages, newTrigramBuilder)},
-	Check: derivedChecks(trigramsID, "trigrams", trigramPages, newTrigramBuilder),
+	Write: Subscription{Text: derivedSink(trigramsID, trigramPages, newTrigramBuilder, compressed)},
+	Check: derivedChecks(trigramsID, "trigrams", trigramPages, newTrigramBuilder, compressed),
 }
 
 const (
@@ -51,13 +53,13 @@ func TrigramGroups(l codec.Layout) (groups []TrigramGroup) {
 	if !searchesLines(l) || blocks < leastFiltered {
 		return nil
 	}
-	// With a bucket for every second byte of a block, the filter is a sixteenth of the text.
-	g := TrigramGroup{hashBits: int(l.PageBits) - 1}
+	// That is two buckets for each byte of a block, and 8 MiB for a full group.
+	g := TrigramGroup{hashBits: int(l.PageBits) + 1}
 	for g.FirstBlock < blocks {
-		g.Blocks = min(max(l.PageRows()/64, leastFiltered), blocks-g.FirstBlock)
+		g.Blocks = min(max(l.PageRows()/128, leastFiltered), blocks-g.FirstBlock)
 		g.Width = int(g.Blocks+7) / 8
 		// That makes a page at most 4 KiB.
-		g.pages = min(8<<bits.Len(uint(g.Width-1)), g.buckets())
+		g.pages = min(32<<bits.Len(uint(g.Width-1)), g.buckets())
 		groups = append(groups, g)
 		g.FirstBlock += g.Blocks
 		g.firstPage += g.pages
@@ -86,11 +88,13 @@ func (g *TrigramGroup) PageOf(trigram uint32) uint64 {
 	return g.firstPage + uint64(bucketOf(trigram, g.hashBits))/(g.buckets()/g.pages)
 }
 
-// Bucket returns a trigram's bucket within that page.
-func (g *TrigramGroup) Bucket(page []byte, trigram uint32) ([]byte, error) {
-	if len(page) != g.pageBytes() {
-		return nil, fmt.Errorf("%w: trigrams: the page has the wrong length", codec.ErrCorrupt)
+// Bucket returns a trigram's bucket within that page. It lies in the buffer, which is scratch memory.
+func (g *TrigramGroup) Bucket(stored []byte, trigram uint32, buffer *[]byte) ([]byte, error) {
+	page, err := zstdframe.Expand((*buffer)[:0], stored)
+	if err != nil || len(page) != g.pageBytes() {
+		return nil, fmt.Errorf("%w: trigrams: the page is no zstd frame of the right length", codec.ErrCorrupt)
 	}
+	*buffer = page
 	place := int(uint64(bucketOf(trigram, g.hashBits)) % (g.buckets() / g.pages))
 	return page[place*g.Width:][:g.Width], nil
 }
@@ -106,7 +110,7 @@ type trigramBuilder struct {
 	seen  []byte // 1 for each bucket that its lines have so far
 
 	lineLen uint64
-	last    uint64 // the last bytes of that line, in lower case
+	last    uint32 // the last bytes of that line, in lower case
 	asIs    uint32 // the same in their own case
 	noSmall uint64 // how many of them are no small letters
 }
@@ -153,11 +157,11 @@ var lowered = func() (table [256]byte) {
 }()
 
 func (b *trigramBuilder) hash(text []byte) {
-	seen, hashBits := b.seen, int(b.layout.PageBits)-1
+	seen, hashBits := b.seen, int(b.layout.PageBits)+1
 	last, lineLen := b.last, b.lineLen
 	asIs, noSmall := b.asIs, b.noSmall
 	for _, c := range text {
-		last = last<<8 | uint64(lowered[c])
+		last = (last<<8 | uint32(lowered[c])) & 0xffffff
 		asIs = (asIs<<8 | uint32(c)) & 0xffffff
 		lineLen++
 		noSmall++
@@ -168,21 +172,13 @@ func (b *trigramBuilder) hash(text []byte) {
 			lineLen = 0
 		}
 		if lineLen >= 3 {
-			trigram := uint32(last & 0xffffff)
-			seen[bucketOf(trigram, hashBits)] = 1
+			seen[bucketOf(last, hashBits)] = 1
 			// Entering the same one again is quicker than a branch.
-			second := trigram
+			second := last
 			if noSmall >= 3 {
 				second = asIs
 			}
 			seen[bucketOf(second, hashBits)] = 1
-			third, filtered := lineregex.LongGram(last)
-			if !filtered {
-				third = trigram
-			}
-			if lineLen >= lineregex.LongGramLen {
-				seen[bucketOf(third, hashBits)] = 1
-			}
 		}
 	}
 	b.last, b.lineLen = last, lineLen
@@ -197,8 +193,10 @@ func (b *trigramBuilder) moveTo(owner uint64) {
 	g := &b.groups[0]
 	place := b.owner - g.FirstBlock
 	column := b.bits[place/8:]
-	for bucket, isSeen := range b.seen {
-		if isSeen != 0 {
+	for first := 0; first < len(b.seen); first += 8 {
+		// Few buckets are seen, so eight are tested at once.
+		for eight := binary.LittleEndian.Uint64(b.seen[first:]); eight != 0; eight &= eight - 1 {
+			bucket := first + bits.TrailingZeros64(eight)/8
 			column[bucket*g.Width] |= 1 << (place % 8)
 		}
 	}

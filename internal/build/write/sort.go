@@ -12,7 +12,7 @@ import (
 )
 
 // Sort stages the first n entries of a chunk as a segment. Each direction of the index
-// is a task, and so are the table, the metadata and the text.
+// is a task, and so are the table, the metadata and each part that is made from the text.
 func (w *Workspace) Sort(ctx context.Context, c *Chunk, n int) (codec.Segment, error) {
 	entries := c.Entries[:n]
 	last := &entries[n-1].Piece
@@ -38,7 +38,10 @@ func (w *Workspace) Sort(ctx context.Context, c *Chunk, n int) (codec.Segment, e
 	}
 	g.Go(func() error { return writeEntries(out, entries) })
 	g.Go(func() error { return writeBytes(ctx, out, out.Metadata(), metadata) })
-	g.Go(func() error { return writeBytes(ctx, out, out.Text(), text) })
+	// These come last, when the sorts are over. Apart, they leave no thread idle.
+	for sink := range slices.Chunk(out.Text(), 1) {
+		g.Go(func() error { return writeBytes(ctx, out, sink, text) })
+	}
 	if err := g.Wait(); err != nil {
 		return codec.Segment{}, err
 	}

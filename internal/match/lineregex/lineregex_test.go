@@ -18,17 +18,9 @@ func meets(line []byte, c *Condition) bool {
 		return true
 	case len(c.Parts) == 0:
 		lower := []byte(LowerString(string(line)))
-		last := uint64(0)
-		for i, b := range lower {
-			last = last<<8 | uint64(b)
-			key, filtered := LongGram(last)
-			if filtered && i >= LongGramLen-1 && key == c.Trigram {
-				return true
-			}
-		}
 		three := []byte{byte(c.Trigram >> 16), byte(c.Trigram >> 8), byte(c.Trigram)}
 		hasSmall := bytes.ContainsAny(three, "abcdefghijklmnopqrstuvwxyz")
-		return c.Trigram < 1<<24 && (bytes.Contains(lower, three) || !hasSmall && bytes.Contains(line, three))
+		return bytes.Contains(lower, three) || !hasSmall && bytes.Contains(line, three)
 	case c.Any:
 		return slices.ContainsFunc(c.Parts, func(part *Condition) bool { return meets(line, part) })
 	}

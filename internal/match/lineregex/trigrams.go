@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 )
 
 // A trigram is three bytes in a row. In one that has a small ASCII letter all letters are in
@@ -16,8 +15,7 @@ import (
 
 // A Condition says which trigrams a line must have. Nil is met by every line.
 type Condition struct {
-	// It is a Trigram, in the low three bytes, if it has no Parts. The key of a long gram
-	// stands here in the same way.
+	// It is a Trigram, in the low three bytes, if it has no Parts.
 	Trigram uint32
 	Parts   []*Condition
 	// Any says that one of the parts is enough. Otherwise all must hold.
@@ -85,14 +83,6 @@ func (a *analysis) walk(re *syntax.Regexp, tails []string) (*Condition, []string
 		for _, r := range re.Rune {
 			part, tails = a.step(tails, casesOf(r, re.Flags))
 			parts = append(parts, part)
-		}
-		// Where another case has other bytes, it is not known which the line has.
-		unsure := func(r rune) bool {
-			cases := casesOf(r, re.Flags)
-			return len(cases) > 1 && slices.Max(cases) >= utf8.RuneSelf
-		}
-		for sure := range strings.FieldsFuncSeq(string(re.Rune), unsure) {
-			parts = append(parts, longGramsOf(sure))
 		}
 		return join(false, parts), tails
 	case syntax.OpCharClass:
@@ -170,30 +160,6 @@ func trigramsOf(s string) *Condition {
 	return join(false, all)
 }
 
-// Within a block of source code, most trigrams of a name occur by chance. So the filter also
-// has a quarter of all runs of LongGramLen bytes, in lower case. Their hash says which.
-const LongGramLen = 5
-
-// LongGram returns the key of the last LongGramLen bytes of a number, and whether the filter
-// has that gram.
-func LongGram(last uint64) (key uint32, filtered bool) {
-	hash := last << (64 - 8*LongGramLen) >> (64 - 8*LongGramLen) * 0x9e3779b97f4a7c15
-	return uint32(hash >> 30), hash>>62 == 0
-}
-
-func longGramsOf(s string) *Condition {
-	var all []*Condition
-	last := uint64(0)
-	for i, b := range []byte(s) {
-		last = last<<8 | uint64(Lower(b))
-		key, filtered := LongGram(last)
-		if filtered && i >= LongGramLen-1 {
-			all = append(all, &Condition{Trigram: key, Size: 1})
-		}
-	}
-	return join(false, all)
-}
-
 func lastBytes(all []string, n int) []string {
 	ends := make([]string, len(all))
 	for i, s := range all {
@@ -250,7 +216,7 @@ func LowerString(s string) string {
 func HoldsOneOf(all []string) *Condition {
 	var ways []*Condition
 	for _, s := range all {
-		ways = append(ways, join(false, []*Condition{longGramsOf(s), trigramsOf(s)}))
+		ways = append(ways, trigramsOf(s))
 	}
 	return join(true, ways)
 }

@@ -190,6 +190,7 @@ var soundArguments = map[string][]maker{
 	"builder/corpus.Open":        {made(func(f *fixture) []string { return []string{f.fasta()} })},
 	"builder/corpus.ParseFormat": {fixed("fasta")},
 	"builder/corpus.Patterns":    {made((*fixture).fasta)},
+	"builder/corpus.Names":       {made((*fixture).fasta)},
 	"builder/corpus.Regions":     {made(func(f *fixture) string { return f.file("in.bed", soundName+"\t0\t4\n") })},
 
 	"mirror.Sync": {made((*fixture).emptyStore), made((*fixture).emptyDirectory)},

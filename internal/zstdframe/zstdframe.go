@@ -1,4 +1,5 @@
-package codec
+// Package zstdframe compresses pages, each as one zstd frame.
+package zstdframe
 
 import (
 	"sync"
@@ -14,18 +15,24 @@ const maxExpanded = 32 << 20
 // has no stream starts no goroutine, so it needs no Close.
 var encoders, quickReadEncoders, decoders sync.Pool
 
-func compress(dst, src []byte) ([]byte, error) { return compressWith(&encoders, dst, src) }
+// Compress appends a frame to dst.
+func Compress(dst, src []byte) ([]byte, error) { return compressWith(&encoders, dst, src) }
 
-// compressText is compress for a block of text, which a search for lines decodes by the
+// CompressText is Compress for a block of text, which a search for lines decodes by the
 // thousand. A very repetitive one, such as source code, has few literals. Leaving them
 // uncoded and seeking longer matches makes it a tenth larger, and a quarter quicker to decode.
-func compressText(src []byte) ([]byte, error) {
-	frame, err := compress(nil, src)
-	if err != nil || len(frame) > len(src)*9/32 {
-		return frame, err
+func CompressText(src []byte) ([]byte, error) {
+	// A sample tells which kind it is, for a tenth of the time that the whole would take.
+	sample := src[len(src)*7/16 : len(src)*9/16]
+	frame, err := Compress(nil, sample)
+	if err == nil && len(frame) <= len(sample)*3/8 {
+		frame, err = compressWith(&quickReadEncoders, frame[:0], src,
+			zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithNoEntropyCompression(true))
+		if err != nil || len(frame) <= len(src)*3/8 {
+			return frame, err
+		}
 	}
-	return compressWith(&quickReadEncoders, frame[:0], src,
-		zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithNoEntropyCompression(true))
+	return Compress(frame[:0], src)
 }
 
 // compressWith takes an encoder from a pool, or makes one with some further options.
@@ -43,9 +50,9 @@ func compressWith(pool *sync.Pool, dst, src []byte, options ...zstd.EOption) ([]
 	return e.EncodeAll(src, dst), nil
 }
 
-// expand decompresses src, and takes no frame or several as readily as one, so
+// Expand decompresses src, and takes no frame or several as readily as one, so
 // callers check what they get. The result is appended to dst.
-func expand(dst, src []byte) ([]byte, error) {
+func Expand(dst, src []byte) ([]byte, error) {
 	d, ok := decoders.Get().(*zstd.Decoder)
 	if !ok {
 		var err error
