@@ -14,7 +14,7 @@ func (b *bench) suiteAgainst(commit string) []group {
 		timed := map[string]bool{}
 		for k, r := range g {
 			switch {
-			case r.run != nil: // it needs no peer
+			case r.run != nil || r.ownPeer: // it needs no other peer
 				kept = append(kept, r)
 			case r.point != nil: // a chart needs its own peer
 			case timed[r.ours.out]: // it differs from an earlier row only in its peer

@@ -87,6 +87,27 @@ func (s *sampler) read(length int) ([]byte, error) {
 	return read, nil
 }
 
+// readWithErrorRate is read with an error at each base by some chance. A fifth of them are gaps.
+func (s *sampler) readWithErrorRate(length int, rate float64) ([]byte, error) {
+	_, source, err := s.substring(2 * length)
+	var read []byte
+	for _, base := range source {
+		switch chance := s.Float64() / rate; {
+		case chance >= 1:
+			read = append(read, base)
+		case chance >= 0.2:
+			read = append(read, s.otherBase(base))
+		case chance >= 0.1:
+			read = append(read, base, bases[s.IntN(4)])
+		}
+	}
+	read = read[:min(length, len(read))]
+	if s.IntN(2) == 1 {
+		read = query.ReverseComplement(read)
+	}
+	return read, err
+}
+
 func (s *sampler) otherBase(c byte) byte {
 	return bases[(strings.IndexByte(bases, c)+1+s.IntN(3))%4]
 }

@@ -23,6 +23,7 @@ type row struct {
 	// run, if set, measures a row that is no race of two steps.
 	run      func(ctx context.Context, r row) ([]result, error)
 	point    *point // the row's place in the plot
+	ownPeer  bool   // it keeps its peer under -against
 	optional bool
 	skipped  string // why the row cannot run here
 }
@@ -51,7 +52,7 @@ func (b *bench) rows() []group {
 // suite lists the builds first, so that the queries find their indexes made, and
 // Linux last, because its store takes longest to build.
 func (b *bench) suite() []group {
-	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.motifRows(), b.plannerRows(),
+	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.editRows(), b.motifRows(), b.plannerRows(),
 		b.yeastRows(), b.sizeRows(), b.budgetRows(), b.linuxRows(), b.coldRows(), b.grepRows(), b.concurrentRows(), b.plotRows())
 }
 

@@ -42,12 +42,9 @@ func (v *view) beginCall() *call {
 
 func (c *call) end() { backend.Of(c.view.searcher.store).Searches().End(c.memory) }
 
-// compile checks the patterns, and hands them to their kind.
-func (c *call) compile(ctx context.Context, patterns [][]byte, m Match) (search.Request, error) {
-	in := kindInput{alphabet: c.view.alphabet(), match: m, patterns: patterns}
-	if err := m.checkAll(in.alphabet, patterns); err != nil {
-		return search.Request{}, err
-	}
+// request hands checked input to its kind.
+func (c *call) request(ctx context.Context, in kindInput) (search.Request, error) {
+	m := &in.match
 	if m.Via != ViaScan {
 		in.count = func(strings [][]byte, strands match.Strands) (int64, error) {
 			counts, err := c.engine.CountByRank(ctx, strings, strands)
@@ -59,12 +56,12 @@ func (c *call) compile(ctx context.Context, patterns [][]byte, m Match) (search.
 		}
 	}
 	compiled, err := in.compile()
-	return m.request(compiled), err
-}
-
-// request returns the search for some compiled patterns.
-func (m *Match) request(patterns match.Patterns) search.Request {
-	return search.Request{Patterns: patterns, Strands: m.Strand.set(), Limit: m.Limit, Via: search.Via(m.Via)}
+	request := search.Request{Patterns: compiled, Strands: m.Strand.set(), Limit: m.Limit, Via: search.Via(m.Via)}
+	if in.ends == match.RingCrossing {
+		request.Via = search.ViaScan
+		request.LastStarts = uint64(in.longestHit())
+	}
+	return request, err
 }
 
 // withCall runs a search on a source's commit.

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 
+	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/search"
 )
 
@@ -42,7 +43,7 @@ func countAll(ctx context.Context, s source, patterns [][]byte, m Match) ([]int6
 
 // countsByRank reports whether backward search alone counts the patterns.
 func (v *view) countsByRank(m *Match, patterns ...[]byte) bool {
-	return m.Via != ViaScan && !v.partial && m.exact(v.alphabet()) && search.ShortEnoughForRank(v.set, patterns...)
+	return m.Via != ViaScan && !v.partial && !m.Circular && m.exact(v.alphabet()) && search.ShortEnoughForRank(v.set, patterns...)
 }
 
 func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int64, error) {
@@ -56,7 +57,19 @@ func (v *view) countAll(ctx context.Context, patterns [][]byte, m Match) ([]int6
 		v.searcher.answered.ByIndex.Add(int64(len(patterns)))
 		return c.engine.CountByRank(ctx, patterns, m.Strand.set())
 	}
-	request, err := c.compile(ctx, patterns, m)
+
+	if m.Best || m.Circular {
+		// These take several searches, which only their hits can join.
+		counts := make([]int64, len(patterns))
+		return counts, c.locate(ctx, patterns, m, func(h match.Hit) error {
+			counts[h.Pattern]++
+			return nil
+		})
+	}
+	if err := m.checkAll(v.alphabet(), patterns); err != nil {
+		return nil, err
+	}
+	request, err := c.request(ctx, kindInput{alphabet: v.alphabet(), match: m, patterns: patterns})
 	if err != nil {
 		return nil, err
 	}

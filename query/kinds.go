@@ -20,6 +20,10 @@ type kindInput struct {
 	motifs   []*hypal.Program
 	// count asks the index about strings. It is nil if no index will be used.
 	count match.Counter
+	// ends says which hits of circular documents are sought.
+	ends match.Ends
+	// errors replaces the mismatches or edits of the match, if that asks for the best hits.
+	errors int
 }
 
 // kinds registers the kinds of pattern, each a package under internal/match. The first
@@ -31,7 +35,7 @@ var kinds = []struct {
 	{
 		applies: func(in kindInput) bool { return in.motifs != nil },
 		compile: func(in kindInput) (match.Patterns, error) {
-			opts := motifkind.Options{Strands: in.match.Strand.set(), Limit: in.match.Limit}
+			opts := motifkind.Options{Strands: in.match.Strand.set(), Limit: in.match.Limit, Ends: in.ends}
 			return motifkind.Compile(in.motifs, opts), nil
 		},
 	},
@@ -39,18 +43,20 @@ var kinds = []struct {
 		applies: func(in kindInput) bool { return in.match.Regex },
 		compile: func(in kindInput) (match.Patterns, error) {
 			return regexkind.Compile(in.patterns, regexkind.Options{
-				Alphabet:   in.alphabet,
-				Strands:    in.match.Strand.set(),
-				IgnoreCase: in.match.IgnoreCase,
-				IUPAC:      in.match.IUPAC,
-				Count:      in.count,
+				Alphabet:    in.alphabet,
+				Strands:     in.match.Strand.set(),
+				IgnoreCase:  in.match.IgnoreCase,
+				IUPAC:       in.match.IUPAC,
+				Count:       in.count,
+				Overlapping: in.match.Overlapping,
+				Circular:    in.match.Circular,
 			})
 		},
 	},
 	{
 		applies: func(kindInput) bool { return true },
 		compile: func(in kindInput) (match.Patterns, error) {
-			return stringkind.Compile(in.patterns, in.match.stringOptions(in.alphabet)), nil
+			return stringkind.Compile(in.patterns, in.stringOptions()), nil
 		},
 	},
 }
@@ -74,9 +80,10 @@ func (in kindInput) compile() (match.Patterns, error) {
 	return patterns, err
 }
 
-func (m *Match) stringOptions(a codec.Alphabet) stringkind.Options {
-	return stringkind.Options{
-		Alphabet:   a,
+func (in *kindInput) stringOptions() stringkind.Options {
+	m := &in.match
+	opts := stringkind.Options{
+		Alphabet:   in.alphabet,
 		Strands:    m.Strand.set(),
 		Mismatches: m.Mismatches,
 		Edits:      m.Edits,
@@ -85,7 +92,18 @@ func (m *Match) stringOptions(a codec.Alphabet) stringkind.Options {
 		IgnoreCase: m.IgnoreCase,
 		Limit:      m.Limit,
 		Algorithm:  m.Algorithm,
+		Ends:       in.ends,
+		OnlyASCII:  m.Mismatches+m.Edits > 0,
 	}
+	if m.Fixed != (Ranges{}) {
+		opts.Fixed = m.Fixed.mask
+	}
+	if m.Best {
+		opts.Mismatches = min(m.Mismatches, in.errors)
+		opts.Edits = min(m.Edits, in.errors)
+		opts.OnePerPlace = m.Edits
+	}
+	return opts
 }
 
 // exact reports whether patterns are strings that match only their own letters.
@@ -94,7 +112,18 @@ func (m *Match) exact(a codec.Alphabet) bool {
 	if *m == (Match{}) {
 		return true
 	}
-	in := kindInput{alphabet: a, match: *m}
-	opts := m.stringOptions(a)
+	in := kindInput{alphabet: a, match: *m, errors: MaxErrors}
+	opts := in.stringOptions()
 	return in.kind() == len(kinds)-1 && opts.Exact()
+}
+
+// longestHit bounds the length of a hit of strings or motifs.
+func (in *kindInput) longestHit() (longest int) {
+	for _, pattern := range in.patterns {
+		longest = max(longest, len(pattern)+in.match.Edits)
+	}
+	for _, program := range in.motifs {
+		longest = max(longest, program.MaxLen())
+	}
+	return longest
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/match/hypal"
 	"github.com/ixstore/ixstore/internal/match/stringkind"
+	"github.com/ixstore/ixstore/internal/search"
 	"github.com/ixstore/ixstore/query/motif"
 )
 
@@ -24,41 +25,71 @@ func locateAll(ctx context.Context, s source, patterns [][]byte, m Match) iter.S
 }
 
 func (c *call) locate(ctx context.Context, patterns [][]byte, m Match, emit func(match.Hit) error) error {
-	request, err := c.compile(ctx, patterns, m)
-	if err != nil {
+	if err := m.checkAll(c.view.alphabet(), patterns); err != nil {
 		return err
 	}
-	if c.view.countsByRank(&m, patterns...) {
-		if err := c.engine.Preload(ctx, patterns, request.Strands); err != nil {
+	in := kindInput{alphabet: c.view.alphabet(), match: m, patterns: patterns}
+	if !m.Best {
+		return c.locateChecked(ctx, in, emit)
+	}
+	stratum := func(patterns [][]byte, errors int, emit func(match.Hit) error) error {
+		in.patterns = patterns
+		in.errors = errors
+		return c.locateChecked(ctx, in, emit)
+	}
+	return c.engine.Best(patterns, m.Mismatches+m.Edits, stratum, emit)
+}
+
+// locateChecked runs one search, or for circular documents the two of package match.
+func (c *call) locateChecked(ctx context.Context, in kindInput, emit func(match.Hit) error) error {
+	if !in.match.Circular || in.match.Regex {
+		return c.stream(ctx, in)(emit)
+	}
+	inside, crossing := in, in
+	inside.ends = match.RingInside
+	crossing.ends = match.RingCrossing
+	emit = search.Limited(len(in.patterns)+len(in.motifs), in.match.Limit, emit)
+	return search.Merge(c.stream(ctx, inside), c.stream(ctx, crossing), search.ByPattern, emit)
+}
+
+func (c *call) stream(ctx context.Context, in kindInput) search.Stream {
+	return func(emit func(match.Hit) error) error {
+		request, err := c.request(ctx, in)
+		if err != nil {
 			return err
 		}
+		if in.motifs == nil && c.view.countsByRank(&in.match, in.patterns...) {
+			if err := c.engine.Preload(ctx, in.patterns, request.Strands); err != nil {
+				return err
+			}
+		}
+		return c.engine.Locate(ctx, request, emit)
 	}
-	return c.engine.Locate(ctx, request, emit)
 }
 
 func locateMotifs(ctx context.Context, s source, motifs []*motif.Motif, m Match) iter.Seq2[Hit, error] {
 	return streamHits(ctx, s, func(c *call, emit func(match.Hit) error) error {
-		compiled, err := compileMotifs(c.view.alphabet(), motifs, m)
+		in, err := checkMotifs(c.view.alphabet(), motifs, m)
 		if err != nil {
 			return err
 		}
-		return c.engine.Locate(ctx, m.request(compiled), emit)
+		return c.locateChecked(ctx, in, emit)
 	})
 }
 
-// compileMotifs checks the motifs, and hands them to their kind.
-func compileMotifs(a codec.Alphabet, motifs []*motif.Motif, m Match) (match.Patterns, error) {
+// checkMotifs returns the input for their kind.
+func checkMotifs(a codec.Alphabet, motifs []*motif.Motif, m Match) (kindInput, error) {
 	if err := m.checkForMotifs(a); err != nil {
-		return match.Patterns{}, err
+		return kindInput{}, err
 	}
 	programs := make([]*hypal.Program, len(motifs))
 	for i, one := range motifs {
 		if one == nil || one.String() == "" {
-			return match.Patterns{}, &PatternError{i, errors.New("it does not come from motif.Parse")}
+			return kindInput{}, &PatternError{i, errors.New("it does not come from motif.Parse")}
 		}
 		programs[i] = (*hypal.Program)(one)
 	}
-	return kindInput{alphabet: a, match: m, motifs: programs}.compile()
+	return kindInput{alphabet: a, match: m, motifs: programs}, nil
 }
 
 func cigar(ctx context.Context, s source, pattern []byte, hit Hit, m Match) (string, error) {
@@ -73,7 +104,7 @@ func cigar(ctx context.Context, s source, pattern []byte, hit Hit, m Match) (str
 	if err := m.checkAll(v.alphabet(), [][]byte{pattern}); err != nil {
 		return "", err
 	}
-	text, err := v.extract(ctx, hit.Document, hit.Start, hit.End)
+	text, err := v.textOfHit(ctx, hit, len(pattern), &m)
 	if err != nil {
 		return "", err
 	}
@@ -81,9 +112,36 @@ func cigar(ctx context.Context, s source, pattern []byte, hit Hit, m Match) (str
 	if hit.Reverse {
 		m.Strand = Reverse
 	}
-	alignment, ok := stringkind.Cigar(pattern, text, m.stringOptions(v.alphabet()))
+	in := kindInput{alphabet: v.alphabet(), match: m, errors: max(hit.Distance, 0)}
+	alignment, ok := stringkind.Cigar(pattern, text, hit.Distance, in.stringOptions())
 	if !ok {
 		return "", fmt.Errorf("%w: it has no hit at [%d,%d) of %q", ErrPattern, hit.Start, hit.End, hit.Document)
 	}
 	return alignment, nil
+}
+
+// textOfHit returns the letters that an alignment of a pattern of some length needs.
+func (v *view) textOfHit(ctx context.Context, hit Hit, patternLen int, m *Match) ([]byte, error) {
+	if !m.Best && !m.Circular {
+		return v.extract(ctx, hit.Document, hit.Start, hit.End)
+	}
+	p, err := v.named(hit.Document)
+	if err != nil {
+		return nil, err
+	}
+	size, err := p.DocumentLen()
+	if err != nil {
+		return nil, err
+	}
+	length := int64(size)
+	end := hit.End
+	if m.Best {
+		end = hit.Start + int64(patternLen+m.Edits)
+	}
+	text, err := v.extract(ctx, hit.Document, hit.Start, min(end, length))
+	if err != nil || end <= length || !m.Circular {
+		return text, err
+	}
+	again, err := v.extract(ctx, hit.Document, 0, min(end-length, length))
+	return append(text, again...), err
 }

@@ -35,7 +35,14 @@ type Match struct {
 	// starts within Edits positions on its strand, unless All is set.
 	Edits int
 	All   bool
-	// IUPAC lets a letter match each DNA letter whose bases it all includes.
+	// Best keeps only a pattern's hits of least distance in the store. With Edits, each has the
+	// fewest gaps that its start allows, and is dropped when one with fewer gaps, or with as few
+	// and further left, starts within Edits positions on its strand.
+	Best bool
+	// Fixed has the letters of each pattern that allow no mismatch or edit.
+	Fixed Ranges
+	// IUPAC lets a letter match each DNA letter whose bases it all includes. In
+	// protein, X, B, Z and J match the amino acids that they stand for.
 	IUPAC bool
 	// IgnoreCase folds Unicode letters that keep their length in UTF-8. With
 	// mismatches or edits, which count bytes, it folds only ASCII.
@@ -43,6 +50,11 @@ type Match struct {
 	// Regex reads patterns as regular expressions. Their hits are the non-empty
 	// matches of regexp.FindAllIndex in each document.
 	Regex bool
+	// Overlapping, with Regex, gives the match at every start.
+	Overlapping bool
+	// Circular lets a hit cross the end of a document once. Its End is then past the length.
+	// It costs each pattern a look at the end of each document.
+	Circular bool
 
 	// Limit, if positive, is the most hits for each pattern. They need not be the
 	// first ones. Counts ignore it.
@@ -140,8 +152,12 @@ func (m *Match) check(a codec.Alphabet) error {
 		cause = "mismatches, edits and regular expressions exclude each other"
 	case notDNA && m.Strand != Forward:
 		cause = fmt.Sprintf("only dna has a reverse strand, and the alphabet is %v", a)
-	case notDNA && m.IUPAC:
-		cause = fmt.Sprintf("IUPAC letters are for dna, and the alphabet is %v", a)
+	case a == codec.Bytes && m.IUPAC:
+		cause = fmt.Sprintf("IUPAC letters are for dna and protein, and the alphabet is %v", a)
+	case m.Regex && (m.Best || m.Fixed != Ranges{}):
+		cause = "a regular expression has neither best hits nor fixed letters"
+	case m.Best && m.All:
+		cause = "the best hits and all hits exclude each other"
 	default:
 		return nil
 	}
@@ -156,9 +172,9 @@ func (m *Match) checkForMotifs(a codec.Alphabet) error {
 	if a != codec.DNA && a != 0 {
 		return fmt.Errorf("%w: motifs are for dna, and the alphabet is %v", ErrOptions, a)
 	}
-	allowed := Match{Strand: m.Strand, Limit: m.Limit, Via: m.Via}
+	allowed := Match{Strand: m.Strand, Limit: m.Limit, Via: m.Via, Circular: m.Circular}
 	if *m != allowed {
-		return fmt.Errorf("%w: a motif takes only a strand, a limit and a way", ErrOptions)
+		return fmt.Errorf("%w: a motif takes only a strand, a limit, a way and circular documents", ErrOptions)
 	}
 	return nil
 }

@@ -155,7 +155,7 @@ func TestMismatches(t *testing.T) {
 
 func TestEdits(t *testing.T) {
 	eachStore(t, 16, 0, func(t *testing.T, r *rand.Rand, f *fixture) {
-		for _, k := range []int{1, 2, 3 + r.IntN(3)} {
+		for _, k := range []int{1, 2, 3 + r.IntN(3), 6 + r.IntN(query.MaxErrors-5)} {
 			m, letters := f.loose(r)
 			m.Edits, m.All = k, r.IntN(2) == 0
 			patterns := f.patterns(r, 2, k, letters)

@@ -30,20 +30,27 @@ func NewScanner(a codec.Alphabet, patterns [][]byte, m Match) (*Scanner, error) 
 	if err := m.checkAll(a, patterns); err != nil {
 		return nil, err
 	}
-	compiled, err := kindInput{alphabet: a, match: m, patterns: patterns}.compile()
+	return newScanner(kindInput{alphabet: a, match: m, patterns: patterns})
+}
+
+func newScanner(in kindInput) (*Scanner, error) {
+	if in.match.Best || in.match.Circular {
+		return nil, fmt.Errorf("%w: a scanner reads each text once, so it has neither best hits nor circular documents", ErrOptions)
+	}
+	compiled, err := in.compile()
 	if err != nil {
 		return nil, err
 	}
-	return &Scanner{scan: search.NewPlainScan(compiled, m.Limit)}, nil
+	return &Scanner{scan: search.NewPlainScan(compiled, in.match.Limit)}, nil
 }
 
 // NewMotifScanner is [NewScanner] for motifs in DNA; see [Searcher.Motifs].
 func NewMotifScanner(list []*motif.Motif, m Match) (*Scanner, error) {
-	compiled, err := compileMotifs(codec.DNA, list, m)
+	in, err := checkMotifs(codec.DNA, list, m)
 	if err != nil {
 		return nil, err
 	}
-	return &Scanner{scan: search.NewPlainScan(compiled, m.Limit)}, nil
+	return newScanner(in)
 }
 
 // Locate yields the hits in one document, by start. Their DocumentID is 0. For regular

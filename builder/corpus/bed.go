@@ -15,14 +15,66 @@ import (
 // yielded.
 func Regions(ctx context.Context, path string, opts Options) iter.Seq2[Region, error] {
 	return func(yield func(Region, error) bool) {
-		err := parseOne(ctx, path, opts, func(s *session, b *buffer) error { return s.readBED(b, yield) })
+		err := parseOne(ctx, path, opts, func(s *session, b *buffer) error {
+			return s.readBED(b, func(r Region, _ [][]byte) error { return stopUnless(yield(r, nil)) })
+		})
 		if err != nil {
 			yield(Region{}, err)
 		}
 	}
 }
 
-func (s *session) readBED(b *buffer, yield func(Region, error) bool) error {
+// Features is [Regions] with each row's label and blocks.
+func Features(ctx context.Context, path string, opts Options) iter.Seq2[Feature, error] {
+	return func(yield func(Feature, error) bool) {
+		err := parseOne(ctx, path, opts, func(s *session, b *buffer) error {
+			return s.readBED(b, func(r Region, columns [][]byte) error {
+				f, err := parseFeature(r, columns)
+				if err != nil {
+					return s.tolerate(s.errorf(r.Line, "", "%w", err))
+				}
+				return stopUnless(yield(f, nil))
+			})
+		})
+		if err != nil {
+			yield(Feature{}, err)
+		}
+	}
+}
+
+// bedColumns is the number of columns in BED12.
+const bedColumns = 12
+
+func parseFeature(r Region, columns [][]byte) (Feature, error) {
+	f := Feature{Region: r}
+	if len(columns) > 3 {
+		f.Label = unescape(trimSpace(columns[3]))
+	}
+	if len(columns) < bedColumns {
+		f.Blocks = append(f.Blocks, struct{ Start, End int64 }{r.Start, r.End})
+		return f, nil
+	}
+	list := func(column []byte) [][]byte {
+		return bytes.FieldsFunc(column, func(r rune) bool { return r == ',' || r == ' ' || r == '"' })
+	}
+	sizes, starts := list(columns[10]), list(columns[11])
+	count, err := strconv.Atoi(string(trimSpace(columns[9])))
+	if err != nil || count < 1 || count != len(sizes) || count != len(starts) {
+		return f, fmt.Errorf("column 10 is %.40q, and columns 11 and 12 list %d and %d blocks", columns[9], len(sizes), len(starts))
+	}
+	for i := range count {
+		size, sizeErr := strconv.ParseInt(string(sizes[i]), 10, 64)
+		start, startErr := strconv.ParseInt(string(starts[i]), 10, 64)
+		if sizeErr != nil || startErr != nil || size < 0 || start < 0 || size > r.End-r.Start-start {
+			return f, fmt.Errorf("block %d, of size %.40q at %.40q, does not lie within the row", i+1, sizes[i], starts[i])
+		}
+		f.Blocks = append(f.Blocks, struct{ Start, End int64 }{r.Start + start, r.Start + start + size})
+	}
+	return f, nil
+}
+
+// readBED calls use with each row and its columns.
+func (s *session) readBED(b *buffer, use func(Region, [][]byte) error) error {
 	for first := true; ; {
 		line, n, err := s.nextLine(b)
 		if atEnd(err) {
@@ -50,19 +102,20 @@ func (s *session) readBED(b *buffer, yield func(Region, error) bool) error {
 			if err := s.ctx.Err(); err != nil {
 				return err
 			}
-			if region.Line = n; !yield(region, nil) {
-				return errStopped
+			region.Line = n
+			if err := use(region, columns); err != nil {
+				return err
 			}
 		}
 		first = false
 	}
 }
 
-// parseRow also returns the first six columns and the rest. In BED any run of
+// parseRow also returns the columns of BED12 and the rest. In BED any run of
 // spaces and tabs separates them, but a file of single tabs may have spaces in a
 // column, so that reading comes first.
 func parseRow(line []byte) (Region, [][]byte, error) {
-	columns := bytes.SplitN(line, []byte("\t"), 7)
+	columns := bytes.SplitN(line, []byte("\t"), bedColumns+1)
 	region, err := parseRegion(columns)
 	if err == nil {
 		return region, columns, nil
@@ -76,7 +129,7 @@ func parseRow(line []byte) (Region, [][]byte, error) {
 
 func bedWords(line []byte) (columns [][]byte) {
 	for column := range bytes.FieldsFuncSeq(line, func(r rune) bool { return r == ' ' || r == '\t' }) {
-		if columns = append(columns, column); len(columns) == 7 {
+		if columns = append(columns, column); len(columns) > bedColumns {
 			break
 		}
 	}

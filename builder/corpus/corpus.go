@@ -1,5 +1,5 @@
 // Package corpus reads documents from the files that people have: FASTA,
-// FASTQ, UCSC 2bit, JSON Lines, Parquet, plain text, directories and archives,
+// FASTQ, GenBank, EMBL, UCSC 2bit, JSON Lines, Parquet, plain text, directories and archives,
 // compressed or not. It tells formats and alphabets by content, and streams,
 // so a document may be far larger than memory.
 //
@@ -47,6 +47,9 @@ type Options struct {
 	// Include and Exclude are glob patterns for the files in directories and
 	// archives. One without a slash matches a name at any depth.
 	Include, Exclude []string
+	// NameByFile puts the name of its file, without the extensions, and a slash before the name
+	// of each record. For a file in a directory or archive, that is its path below the input.
+	NameByFile bool
 	// SkipBad counts broken records, passes them to Warn and reads on.
 	SkipBad bool
 	// Stdin is read for the input "-". It is os.Stdin if nil.
@@ -79,9 +82,16 @@ const (
 	Lines                 // one document a line
 	Text                  // one document a file, unpacked and decoded
 	Raw                   // one document a file, byte for byte
+	GenBank               // one document a record: its sequence
+	EMBL                  // the same; UniProt's text format too
 )
 
-var formatNames = [...]string{"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw"}
+var formatNames = [...]string{"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw", "genbank", "embl"}
+
+func (f Format) valid() bool { return int(f) < len(formatNames) }
+
+// holdsSequences reports whether a format is a text that is made for sequences.
+func (f Format) holdsSequences() bool { return f == FASTA || f == FASTQ || f == GenBank || f == EMBL }
 
 // ParseFormat is the inverse of [Format.String].
 func ParseFormat(name string) (Format, error) {
@@ -94,7 +104,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 func (f Format) String() string {
-	if f > Raw {
+	if !f.valid() {
 		return fmt.Sprintf("format_%d", uint8(f))
 	}
 	return formatNames[f]
@@ -130,4 +140,12 @@ type Region struct {
 	Start, End int64
 	Reverse    bool // the sixth column is "-"
 	Line       int64
+}
+
+// A Feature is a row of a BED file with its fourth column and its blocks.
+type Feature struct {
+	Region
+	Label string
+	// Blocks are the ranges of the document that BED12 lists, or else the whole region.
+	Blocks []struct{ Start, End int64 }
 }

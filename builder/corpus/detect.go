@@ -44,6 +44,10 @@ func formatByName(name string) Format {
 		return FASTA
 	case ".fq", ".fastq":
 		return FASTQ
+	case ".gb", ".gbk", ".gbff", ".genbank", ".gpff":
+		return GenBank
+	case ".embl":
+		return EMBL
 	case ".jsonl", ".ndjson":
 		return JSONL
 	}
@@ -54,7 +58,7 @@ func formatByName(name string) Format {
 // evidence, because reading a text as records would lose some of it.
 func (s *session) detect(b *buffer) Format {
 	data, whole := b.sample(sampleSize, func(data []byte) bool {
-		if first := tidy(data); s.patterns && len(first) > 0 && first[0] != '>' && first[0] != '@' && !isComment(first) {
+		if first := tidy(data); s.patterns && len(first) > 0 && first[0] != '>' && first[0] != '@' && !isComment(first) && flatFormatOf(first) == Auto {
 			return hasLine(data)
 		}
 		// Waiting costs a text nothing, as it is not complete before the end.
@@ -129,14 +133,17 @@ func (s *session) formatOf(data []byte, whole bool) Format {
 			break
 		}
 		e := evidence{whole: whole, titles: titles, wary: found || titles > 0, trusted: titles == 0 || !found}
+		flat := flatFormatOf(line)
 		switch {
+		case flat != Auto && (e.trusted || claimed == flat):
+			return flat
 		case line[0] == '>':
-			if claimed != Auto && claimed != JSONL && e.trusted || sequences && e.trusted ||
+			if (claimed == FASTA || claimed == FASTQ) && e.trusted || sequences && e.trusted ||
 				s.patterns && titles == 0 && namesPattern(line, lines) || isFASTA(line, lines, e) {
 				return FASTA
 			}
 		case line[0] == '@':
-			if claimed != Auto && claimed != JSONL && e.trusted || isFASTQ(lines, e) {
+			if (claimed == FASTA || claimed == FASTQ) && e.trusted || isFASTQ(lines, e) {
 				return FASTQ
 			}
 		case line[0] == '{' && !s.patterns:

@@ -91,6 +91,8 @@ func (s *session) readContent(f file, b *buffer, format Format) error {
 		err = s.readFASTA(b)
 	case FASTQ:
 		err = s.readFASTQ(b)
+	case GenBank, EMBL:
+		err = s.readFlatFile(b, format)
 	case TwoBit:
 		err = s.seekable(f, b, s.readTwoBit)
 	case JSONL:

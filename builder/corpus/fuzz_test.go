@@ -268,7 +268,7 @@ func FuzzBED(f *testing.F) {
 	regions := func(data string) (all []Region, err error) {
 		res := h.run(Options{}, data, bufferSize, func(s *session) {
 			s.parse = func(b *buffer) error {
-				return s.readBED(b, func(r Region, _ error) bool { all = append(all, r); return true })
+				return s.readBED(b, func(r Region, _ [][]byte) error { all = append(all, r); return nil })
 			}
 		})
 		return all, res.err

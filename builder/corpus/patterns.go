@@ -68,7 +68,7 @@ func (p *patternReader) deliver(doc Document) error {
 	switch {
 	case s.format == FASTQ:
 		pattern.Quality = bytes.Clone(s.quality)
-	case s.format == FASTA:
+	case s.format.holdsSequences():
 		text = p.sequence(text)
 	case s.format != Lines:
 	case sequences:

@@ -91,7 +91,7 @@ func (p *probe) readFile(s *session, f file, src io.Reader) error {
 	if !errors.Is(err, errSeenEnough) {
 		return err
 	}
-	if p.file.total == 0 && p.files == before && p.format != FASTA && p.format != FASTQ {
+	if p.file.total == 0 && p.files == before && !p.format.holdsSequences() {
 		p.bytes = true // nothing could be seen, and bytes take anything
 	}
 	return p.finish()
@@ -135,7 +135,7 @@ func (p *probe) look(doc Document) error {
 	for p.file.total < limit {
 		n, err := doc.Text.Read(p.buf)
 		p.file.add(p.buf[:n])
-		if p.format != FASTA && p.format != FASTQ && bases.span(p.buf[:n]) < n {
+		if !p.format.holdsSequences() && bases.span(p.buf[:n]) < n {
 			break
 		}
 		if err != nil {
@@ -151,7 +151,7 @@ func (p *probe) finish() error {
 	n := t.residues()
 	switch {
 	case t.total == 0:
-	case p.format != FASTA && p.format != FASTQ:
+	case !p.format.holdsSequences():
 		p.bytes = p.bytes || t.in(bases) < t.total
 		for c, k := range &t.count {
 			p.plain.count[c] += k

@@ -54,7 +54,7 @@ func (in *input) piped() bool {
 // Open checks the options and that every input exists. An input is a file, a
 // directory, or "-" for standard input.
 func Open(inputs []string, opts Options) (*Reader, error) {
-	if opts.Format > Raw {
+	if !opts.Format.valid() {
 		return nil, fmt.Errorf("unknown format %d", opts.Format)
 	}
 	if opts.Alphabet > codec.Protein {

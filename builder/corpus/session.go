@@ -2,14 +2,17 @@ package corpus
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/encoding"
 
@@ -82,6 +85,22 @@ type file struct {
 // found reports whether the user named only a directory or archive above f.
 // Detection is then slower to see records and archives in it.
 func (f file) found() bool { return f.rel != "" }
+
+// stem returns a file's name without its extensions, for [Options.NameByFile].
+func (f file) stem() string {
+	name := cmp.Or(f.rel, path.Base(f.name))
+	for {
+		last := path.Ext(name)
+		stem := strings.TrimSuffix(name, last)
+		switch {
+		case stem == "" || strings.HasSuffix(stem, "/"):
+			return name
+		case strings.EqualFold(last, extension(name)):
+			return stem
+		}
+		name = stem // That was the extension of a compression.
+	}
+}
 
 func (r *Reader) newSession(ctx context.Context) *session {
 	s := &session{
@@ -178,6 +197,9 @@ func (s *session) name(id []byte, line int64) (string, error) {
 	if len(id) > maxName {
 		return "", s.errorf(line, "", "a name of %d bytes is %w of %d", len(id), ErrLimit, maxName)
 	}
+	if len(id) > 0 && s.opts.NameByFile {
+		return s.file.stem() + "/" + string(id), nil
+	}
 	if len(id) > 0 {
 		return string(id), nil
 	}
@@ -189,7 +211,7 @@ func (s *session) name(id []byte, line int64) (string, error) {
 func (s *session) misfit(line int64, name string, c byte, offset int64) error {
 	fix := "such text needs --alphabet bytes"
 	// Every Latin letter is an amino acid, so only the format tells a protein from prose.
-	if _, protein := codec.Protein.Fold(c); protein && (s.format == FASTA || s.format == FASTQ) {
+	if _, protein := codec.Protein.Fold(c); protein && s.format.holdsSequences() {
 		fix = "amino acids need --alphabet protein, and other text --alphabet bytes"
 	} else if c == '\n' || c == '\r' {
 		fix = "use --format lines for one sequence a line, or put a >NAME line above a wrapped one; other text needs --alphabet bytes"
@@ -222,7 +244,7 @@ func (s *session) send(doc Document) error {
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
-	if s.detected && s.alphabet == codec.Bytes && !s.warnedOfBytes && (s.format == FASTA || s.format == FASTQ || s.format == TwoBit) {
+	if s.detected && s.alphabet == codec.Bytes && !s.warnedOfBytes && (s.format.holdsSequences() || s.format == TwoBit) {
 		s.warnedOfBytes = true
 		s.warn(0, "the alphabet is bytes, as not all of the input was seen to be sequences, so case matters and there are "+
 			"no strands; to change that, use --alphabet, and --include for a directory or archive")

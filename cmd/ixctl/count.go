@@ -27,8 +27,7 @@ count. The name of a FASTA or FASTQ record stands for its pattern.`,
 		},
 	}
 	patterns.flags(cmd, "patterns")
-	matchFlags(cmd, &m)
-	viaFlag(cmd, &m.Via)
+	storeMatchFlags(cmd, &m)
 	a.outputFlag(cmd)
 	a.filterFlags(cmd)
 	a.statsFlag(cmd)

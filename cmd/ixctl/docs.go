@@ -2,7 +2,10 @@ package main
 
 import (
 	"errors"
+	"iter"
 	"slices"
+
+	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
 	"github.com/spf13/cobra"
@@ -14,7 +17,7 @@ import (
 func newDocs(a *app) *cobra.Command {
 	var m query.Match
 	var l limit
-	var count bool
+	var count, counts bool
 	var patterns []string
 	cmd := &cobra.Command{
 		Use:   "docs STORE EXPRESSION... | -e PATTERN",
@@ -47,11 +50,16 @@ several, a document must match one of them.`,
 			}
 			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
 				hints := a.newHinter(cmd, s.Info().Alphabet, m)
+				tally := hitTally{patterns: map[string]bool{}, hits: map[uint64]int64{}}
 				ids, err := expr.Eval(boolean.Sets{
 					All: func() (*roaring64.Bitmap, error) { return s.DocumentIDs(ctx) },
 					Matching: func(pattern string) (*roaring64.Bitmap, error) {
 						b := argumentBatch(pattern)
 						hints.inspect(b)
+						if counts {
+							ids, err := tally.add(pattern, s.Locate(ctx, b.texts[0], m))
+							return ids, b.explain(err)
+						}
 						ids, err := s.Containing(ctx, b.texts[0], m)
 						return ids, b.explain(err)
 					},
@@ -63,19 +71,20 @@ several, a document must match one of them.`,
 					a.out.Int("documents", int64(ids.GetCardinality()))
 					return a.out.End()
 				}
-				return a.listDocuments(s.DocumentsIn(ctx, ids), nameOnly, &l)
+				return a.listDocuments(s.DocumentsIn(ctx, ids), nameOnly, &l, tally.column(a.out, counts))
 			})
 		},
 	}
 	cmd.Flags().StringArrayVarP(&patterns, "pattern", "e", nil, "search for `PATTERN` as it stands (repeatable)")
-	matchFlags(cmd, &m)
-	viaFlag(cmd, &m.Via)
+	storeMatchFlags(cmd, &m)
 	cmd.Flags().BoolVar(&count, "count", false, "print only how many documents match")
+	cmd.Flags().BoolVar(&counts, "counts", false, "add a column with the hits of all patterns in each document")
 	l.flag(cmd, "documents")
 	a.outputFlag(cmd)
 	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	exclusive(cmd, "count", "limit")
+	exclusive(cmd, "count", "counts")
 	return cmd
 }
 
@@ -97,4 +106,35 @@ func (a *app) expression(args, patterns []string, m query.Match) (*boolean.Expr,
 		a.note("hint: the white space around %.60q is not searched for; -e PATTERN takes a pattern as it stands", args[trimmed])
 	}
 	return expr, nil
+}
+
+// A hitTally counts the hits of all patterns in each document.
+type hitTally struct {
+	patterns map[string]bool // that have been counted
+	hits     map[uint64]int64
+}
+
+// add counts a pattern's hits, unless it has come before, and returns their documents.
+func (t hitTally) add(pattern string, hits iter.Seq2[query.Hit, error]) (*roaring64.Bitmap, error) {
+	isNew := !t.patterns[pattern]
+	t.patterns[pattern] = true
+	ids := roaring64.New()
+	for hit, err := range hits {
+		if err != nil {
+			return nil, err
+		}
+		ids.Add(hit.DocumentID)
+		if isNew {
+			t.hits[hit.DocumentID]++
+		}
+	}
+	return ids, nil
+}
+
+// column returns what adds a document's count to its row, or nil if that is not wanted.
+func (t hitTally) column(out *rows.Writer, wanted bool) func(query.Document) {
+	if !wanted {
+		return nil
+	}
+	return func(doc query.Document) { out.Int("count", t.hits[doc.ID]) }
 }

@@ -2,16 +2,17 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/query"
@@ -22,10 +23,14 @@ const extractBytes = 1 << 20
 
 type extractCommand struct {
 	*app
-	fasta  bool
-	beds   []string
-	strand query.Strand
-	width  int64
+	fasta   bool
+	beds    []string
+	strand  query.Strand
+	width   int64
+	regions []string
+
+	bedNames, split, skipBad, circular bool
+	skipped                            int64
 
 	snapshot *query.Snapshot
 	alphabet codec.Alphabet
@@ -38,6 +43,10 @@ type region struct {
 	start, end int64
 	whole      bool
 	reverse    bool
+	// blocks, if set, are the parts of it that are joined.
+	blocks []struct{ Start, End int64 }
+	// label comes before its place in a FASTA header, and title in place of that.
+	label, title string
 }
 
 func newExtract(a *app) *cobra.Command {
@@ -53,18 +62,20 @@ With --fasta they come as a FASTA record, and with no NAME all documents do, or 
 that --in and --where choose. With --bed each region of a BED file does, on the
 strand of its sixth column.`,
 		Example: `  ixctl extract genomes.ix chrI 1000 1060
+  ixctl extract genomes.ix --region chrI:1,001-1,060
   ixctl extract genomes.ix --fasta > all.fa
   ixctl locate genomes.ix TATAWAW --iupac --strand both | ixctl extract genomes.ix --bed -`,
 		Args: cobra.MatchAll(atLeast("STORE"), func(_ *cobra.Command, args []string) error { return c.check(args[1:], &r) }),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			c.fasta = c.fasta || len(c.beds) > 0
+			c.fasta = c.fasta || len(c.beds)+len(c.regions) > 0
 			r.reverse = c.strand == query.Reverse
 			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
 				c.snapshot, c.alphabet = s, s.Info().Alphabet
-				if len(c.beds) > 0 {
-					return c.regions(ctx)
-				} else if len(args) > 1 {
+				if len(c.beds)+len(c.regions) > 0 {
+					return c.listed(ctx)
+				}
+				if len(args) > 1 {
 					return c.named(ctx, args[1], r)
 				}
 				for doc, err := range s.Documents(ctx) {
@@ -82,18 +93,26 @@ strand of its sixth column.`,
 	f := cmd.Flags()
 	f.BoolVar(&c.fasta, "fasta", false, "print FASTA records")
 	f.Var(inputFiles(&c.beds), "bed", "print the regions of this BED `FILE` as FASTA; - is standard input (repeatable)")
+	f.BoolVar(&c.bedNames, "bed-names", false, "start each header with the fourth column of its BED row")
+	f.BoolVar(&c.split, "split", false, "join the blocks of each BED12 row")
+	f.StringArrayVar(&c.regions, "region", nil, "print `NAME:FROM-TO` as samtools faidx does: from 1, and with TO (repeatable)")
+	f.BoolVar(&c.skipBad, "skip-bad", false, "report and leave out the regions that overhang or name no document")
+	circularFlag(cmd, &c.circular)
 	choice(cmd, &c.strand, "strand", "strand of DNA to print", query.ParseStrand, "forward", "reverse")
 	f.Var(number(&c.width, 0, 1<<40), "width", "letters on a FASTA line, or 0 for all on one")
 	a.filterFlags(cmd)
 	a.statsFlag(cmd)
 	exclusive(cmd, "bed", "strand")
+	exclusive(cmd, "bed", "region")
 	return cmd
 }
 
 // check reads the arguments after the store.
 func (c *extractCommand) check(args []string, r *region) error {
 	switch {
-	case len(c.beds) > 0:
+	case (c.bedNames || c.split) && len(c.beds) == 0:
+		return errors.New("--bed-names and --split need --bed")
+	case len(c.beds)+len(c.regions) > 0:
 		return exactly()(nil, args)
 	case len(args) == 1 || len(args) == 0 && (c.fasta || c.filters()):
 		return nil
@@ -115,28 +134,6 @@ func (c *extractCommand) check(args []string, r *region) error {
 	return nil
 }
 
-// regions prints those of all BED files, in order.
-func (c *extractCommand) regions(ctx context.Context) error {
-	for _, path := range c.beds {
-		if err := c.regionsOf(ctx, path); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *extractCommand) regionsOf(ctx context.Context, path string) error {
-	for r, err := range corpus.Regions(ctx, path, corpus.Options{Memory: c.memory, Warn: c.warn}) {
-		if err != nil {
-			return err
-		}
-		if err := c.named(ctx, r.Name, region{start: r.Start, end: r.End, reverse: r.Reverse}); err != nil {
-			return &corpus.RecordError{Source: path, Line: r.Line, Err: err}
-		}
-	}
-	return nil
-}
-
 func (c *extractCommand) named(ctx context.Context, name string, r region) error {
 	doc, err := c.snapshot.Document(name)
 	if err != nil {
@@ -151,18 +148,60 @@ func (c *extractCommand) write(ctx context.Context, doc query.Document, r region
 		return fmt.Errorf("only DNA has a reverse strand, and the store's alphabet is %s", c.alphabet)
 	case r.whole:
 		r.end = doc.Len
-	case r.end > doc.Len:
-		return fmt.Errorf("the range %d to %d is past the end of %.200q, whose length is %d", r.start, r.end, doc.Name, doc.Len)
+	case r.end > doc.Len && !c.crossesOnce(doc, r):
+		return overhangError{fmt.Errorf("the range %d to %d is past the end of %.200q, whose length is %d", r.start, r.end, doc.Name, doc.Len)}
 	}
 	if c.fasta {
 		_, _ = c.out.Write(fastaHeader(doc, r))
 	}
+	if r.blocks == nil {
+		r.blocks = append(r.blocks, struct{ Start, End int64 }{r.start, r.end})
+	}
+	if r.reverse {
+		slices.Reverse(r.blocks)
+	}
+	for _, block := range r.blocks {
+		if err := c.writeLetters(ctx, doc, region{start: block.Start, end: block.End, reverse: r.reverse}); err != nil {
+			return err
+		}
+	}
+	var end []byte
+	if c.column > 0 {
+		end, c.column = []byte{'\n'}, 0
+	}
+	_, err := c.out.Write(end)
+	return err
+}
+
+// An overhangError is about a region that ends past its document.
+type overhangError struct{ error }
+
+// crossesOnce reports whether a region goes round the end of a circular document, and not twice.
+func (c *extractCommand) crossesOnce(doc query.Document, r region) bool {
+	return r.start < doc.Len && r.end <= 2*doc.Len && (c.circular || sequenceMetadataOf(doc).Topology == "circular")
+}
+
+// sequenceMetadata is what the formats of sequences say of a record.
+type sequenceMetadata struct {
+	Description string `json:"description"`
+	Definition  string `json:"definition"`
+	Topology    string `json:"topology"`
+}
+
+func sequenceMetadataOf(doc query.Document) (m sequenceMetadata) {
+	if json.Unmarshal(doc.Metadata, &m) != nil {
+		return sequenceMetadata{}
+	}
+	return m
+}
+
+func (c *extractCommand) writeLetters(ctx context.Context, doc query.Document, r region) error {
 	for done := int64(0); done < r.end-r.start; done += extractBytes {
 		n, from := min(extractBytes, r.end-r.start-done), r.start+done
 		if r.reverse {
 			from = r.end - done - n
 		}
-		text, err := c.snapshot.Extract(ctx, doc.Name, from, from+n)
+		text, err := extractRound(ctx, c.snapshot, doc, from, from+n)
 		if err != nil {
 			return err
 		}
@@ -183,12 +222,7 @@ func (c *extractCommand) write(ctx context.Context, doc query.Document, r region
 			return err
 		}
 	}
-	var end []byte
-	if c.column > 0 {
-		end, c.column = []byte{'\n'}, 0
-	}
-	_, err := c.out.Write(end)
-	return err
+	return nil
 }
 
 // unfit returns the place of a byte that would change the records of FASTA, or -1.
@@ -215,21 +249,34 @@ func (c *extractCommand) wrap(text []byte) {
 // bedtools getfasta -s does.
 func fastaHeader(doc query.Document, r region) []byte {
 	// In FASTA a space would end the name.
-	line := bytes.ReplaceAll(rows.AppendEscaped([]byte{'>'}, doc.Name), []byte(" "), []byte(`\x20`))
-	var metadata struct {
-		Description string `json:"description"`
+	escaped := func(name string) []byte {
+		return bytes.ReplaceAll(rows.AppendEscaped(nil, name), []byte(" "), []byte(`\x20`))
+	}
+	line := []byte{'>'}
+	if r.label != "" {
+		line = append(append(line, escaped(r.label)...), "::"...)
+	}
+	line = append(line, escaped(cmp.Or(r.title, doc.Name))...)
+	description := ""
+	if r.whole {
+		metadata := sequenceMetadataOf(doc)
+		description = metadata.Description
+		if metadata.Topology != "" {
+			description = cmp.Or(description, metadata.Definition)
+		}
 	}
 	switch {
+	case r.title != "":
 	case r.reverse || !r.whole:
 		line = fmt.Appendf(line, ":%d-%d(%s)", r.start, r.end, strandSign(r.reverse))
-	case json.Unmarshal(doc.Metadata, &metadata) == nil && metadata.Description != "":
+	case description != "":
 		line = append(line, ' ')
 		line = append(line, strings.Map(func(r rune) rune {
 			if r < ' ' && r != '\t' {
 				return ' '
 			}
 			return r
-		}, metadata.Description)...)
+		}, description)...)
 	}
 	return append(line, '\n')
 }

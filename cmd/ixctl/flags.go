@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -155,22 +157,50 @@ func matchFlags(cmd *cobra.Command, m *query.Match) {
 	f.Var(number(&m.Mismatches, 0, 1<<16), "mismatches", "allow up to N substituted letters")
 	f.Var(number(&m.Edits, 0, 1<<16), "edits", "allow up to N substituted, inserted or deleted letters")
 	f.BoolVar(&m.All, "all", false, "with --edits, keep the hits that lie beside a better one")
+	f.Var(parsed(&m.Fixed, "FROM:TO", func(text string) (query.Ranges, error) { return addRange(m.Fixed, text) }),
+		"fixed", "allow no error in these letters of a pattern, from 0 and without TO; negative ones count from its end (repeatable)")
 	f.BoolVar(&m.Regex, "regex", false, "patterns are regular expressions, in Go's syntax")
-	f.BoolVar(&m.IUPAC, "iupac", false, "letters such as N and R in a pattern stand for several bases")
+	f.BoolVar(&m.Overlapping, "overlapping", false, "with --regex, take the match at every start")
+	f.BoolVar(&m.IUPAC, "iupac", false, "letters such as N and R in a pattern stand for several bases, and X, B, Z and J for amino acids")
 	f.BoolVarP(&m.IgnoreCase, "ignore-case", "i", false, "ignore letter case")
 	strandFlag(cmd, &m.Strand)
 	exclusive(cmd, "mismatches", "edits", "regex")
 }
 
+// storeMatchFlags is matchFlags with those that need a store.
+func storeMatchFlags(cmd *cobra.Command, m *query.Match) {
+	matchFlags(cmd, m)
+	cmd.Flags().BoolVar(&m.Best, "best", false, "keep only each pattern's hits of least distance, one for each place")
+	circularFlag(cmd, &m.Circular)
+	viaFlag(cmd, &m.Via)
+}
+
+func circularFlag(cmd *cobra.Command, to *bool) {
+	cmd.Flags().BoolVar(to, "circular", false, "documents are circular, so a range may cross the end once")
+}
+
+// addRange reads FROM:TO. Without FROM it starts with the pattern, and without TO it ends with it.
+func addRange(ranges query.Ranges, text string) (query.Ranges, error) {
+	first, second, hasColon := strings.Cut(text, ":")
+	from, fromErr := strconv.Atoi(cmp.Or(first, "0"))
+	to, toErr := strconv.Atoi(cmp.Or(second, strconv.Itoa(math.MaxInt32)))
+	sameSign := from < 0 == (to < 0)
+	if !hasColon || fromErr != nil || toErr != nil || sameSign && to <= from || to == 0 {
+		return ranges, errors.New("want FROM:TO with FROM before TO, such as 20:23, or -3: for the last three letters")
+	}
+	return ranges.With(from, to), nil
+}
+
 // readerFlags adds the flags that say how input files are read.
 func readerFlags(cmd *cobra.Command, o *corpus.Options) {
 	choice(cmd, &o.Format, "format", "format of the inputs", corpus.ParseFormat,
-		"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw")
+		"auto", "fasta", "fastq", "genbank", "embl", "2bit", "jsonl", "parquet", "lines", "text", "raw")
 	choice(cmd, &o.Alphabet, "alphabet", "letters of the inputs", codec.ParseAlphabet, "auto", "dna", "protein", "bytes")
 	f := cmd.Flags()
 	f.StringVar(&o.Encoding, "encoding", "", "convert the inputs to UTF-8 from this `CHARSET`, such as latin1")
 	f.Var(oneInput(&o.TextField, "FIELD", "text"), "text-field", "`FIELD` of JSON Lines or Parquet that holds the text")
 	f.StringVar(&o.IDField, "id-field", "id", "`FIELD` of JSON Lines or Parquet that holds the name")
+	f.BoolVar(&o.NameByFile, "name-by-file", false, "name each record FILE/NAME, where FILE lacks its extensions")
 	f.StringArrayVar(&o.Include, "include", nil, "in directories and archives, read only files that match `GLOB` (repeatable)")
 	f.StringArrayVar(&o.Exclude, "exclude", nil, "in directories and archives, leave out what matches `GLOB` (repeatable)")
 	f.BoolVar(&o.SkipBad, "skip-bad", false, "report and leave out broken records, and go on")

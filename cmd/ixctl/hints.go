@@ -49,6 +49,12 @@ func (a *app) newHinter(cmd *cobra.Command, alphabet codec.Alphabet, m query.Mat
 	if m.All && m.Edits == 0 {
 		a.note("hint: --all has no effect without --edits")
 	}
+	if m.Overlapping && !m.Regex {
+		a.note("hint: --overlapping has no effect without --regex, for all other hits may overlap anyway")
+	}
+	if m.Fixed != (query.Ranges{}) && m.Mismatches+m.Edits == 0 {
+		a.note("hint: --fixed has no effect without --mismatches or --edits")
+	}
 	h := &hinter{app: a, cmd: cmd, alphabet: alphabet, match: m}
 	for c := range h.plain {
 		letter, inAlphabet := alphabet.Fold(byte(c))

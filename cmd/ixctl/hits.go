@@ -60,6 +60,7 @@ func (a *app) bed(b *batch, hit *query.Hit) {
 // A hitReader fetches what a row shows about a hit in a store, beyond its place.
 type hitReader struct {
 	*query.Snapshot
+	circular bool
 	// known spares a look-up for each hit, as the same documents keep coming.
 	known map[uint64]query.Document
 	bytes int
@@ -98,7 +99,11 @@ func (r *hitReader) letters(ctx context.Context, hit *query.Hit, n int64) (befor
 	}
 	left := min(reach, hit.Start)
 	right := min(reach, doc.Len-hit.End)
-	text, err := r.Extract(ctx, hit.Document, hit.Start-left, hit.End+right)
+	if r.circular {
+		left = min(reach, doc.Len)
+		right = left
+	}
+	text, err := extractRound(ctx, r.Snapshot, doc, hit.Start-left, hit.End+right)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -126,4 +131,22 @@ func (a *app) endHit(r *hitReader, hit *query.Hit) error {
 		a.out.Value("metadata", doc.Metadata)
 	}
 	return a.out.End()
+}
+
+// extractRound returns offsets [from, to) of a document, which starts again beyond each end.
+func extractRound(ctx context.Context, s *query.Snapshot, doc query.Document, from, to int64) ([]byte, error) {
+	if from >= 0 && to <= doc.Len || doc.Len == 0 {
+		return s.Extract(ctx, doc.Name, from, to)
+	}
+	var text []byte
+	for from < to {
+		start := (from + doc.Len) % doc.Len
+		part, err := s.Extract(ctx, doc.Name, start, min(start+to-from, doc.Len))
+		if err != nil {
+			return nil, err
+		}
+		text = append(text, part...)
+		from += int64(len(part))
+	}
+	return text, nil
 }

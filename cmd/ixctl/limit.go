@@ -46,6 +46,9 @@ func (l *limit) admit(i int) bool {
 	return l.seen[i] <= l.most
 }
 
+// wasCut reports whether pattern i has had more rows than are shown.
+func (l *limit) wasCut(i int) bool { return l.most > 0 && l.seen[i] > l.most }
+
 // eachHit calls use with the hits that the limit admits.
 func (l *limit) eachHit(hits iter.Seq2[query.Hit, error], use func(*query.Hit) error) error {
 	var current query.Hit // one for all hits, since its address escapes

@@ -39,8 +39,7 @@ strand. They come in document order, then by start.`,
 		},
 	}
 	c.patterns.flags(cmd, "patterns")
-	matchFlags(cmd, &c.match)
-	viaFlag(cmd, &c.match.Via)
+	storeMatchFlags(cmd, &c.match)
 	c.limit.flag(cmd, "hits for each pattern")
 	cmd.Flags().Var(number(&c.context, 0, 1<<20), "context", "add three columns: up to N bytes before the hit, its text, and up to N after")
 	a.outputFlag(cmd, "sam")
@@ -50,7 +49,7 @@ strand. They come in document order, then by start.`,
 }
 
 func (c *locateCommand) list(ctx context.Context, s *query.Snapshot) error {
-	r := &hitReader{Snapshot: s}
+	r := &hitReader{Snapshot: s, circular: c.match.Circular}
 	return c.eachBatch(ctx, &c.patterns, s.Info().Alphabet, func(b *batch) error {
 		c.limit.begin(len(b.texts))
 		return c.limit.eachHit(s.LocateAll(ctx, b.texts, c.match), func(hit *query.Hit) error {

@@ -17,8 +17,11 @@ const (
 	samReverse   = 0x10
 	samSecondary = 0x100
 	samNoQuality = 255
-	samMaxName   = 254
-	samMaxLength = 1<<31 - 1
+	// Under --best, a read has one of these qualities.
+	samOnePlace      = 60
+	samSeveralPlaces = 0
+	samMaxName       = 254
+	samMaxLength     = 1<<31 - 1
 )
 
 // samHeld is how many of a read's hits wait while the best of them, which becomes
@@ -44,8 +47,9 @@ type samWriter struct {
 	// best has each read's best alignment of all, if a limit may hide it.
 	best []alignment
 
-	read int // the one whose hits are coming
-	held []alignment
+	read   int // the one whose hits are coming
+	held   []alignment
+	places int // its hits so far
 
 	name, letters, quality, field []byte // of that read; reused
 	reversed                      bool
@@ -58,10 +62,10 @@ func (c *locateCommand) listSAM(ctx context.Context, s *query.Snapshot) error {
 	}
 	w := &samWriter{
 		out:     c.out,
-		aligner: &aligner{reader: &hitReader{Snapshot: s}, match: c.match},
+		aligner: &aligner{reader: &hitReader{Snapshot: s, circular: c.match.Circular}, match: c.match},
 		limit:   &c.limit,
 	}
-	if err := samHeader(c.out, s.Documents(ctx), c.warn); err != nil {
+	if err := samHeader(c.out, s.Documents(ctx), c.match.Circular, c.warn); err != nil {
 		return err
 	}
 	return c.eachBatch(ctx, &c.patterns, codec.DNA, func(b *batch) error {
@@ -85,7 +89,7 @@ func (w *samWriter) begin(ctx context.Context, b *batch) (err error) {
 	w.read = 0
 	w.best = nil
 	match := w.aligner.match
-	if match.Limit > 0 && match.Mismatches+match.Edits > 0 {
+	if match.Limit > 0 && !match.Best && match.Mismatches+match.Edits > 0 {
 		w.best, err = w.aligner.bestOfEach(ctx, b.texts)
 		if err != nil {
 			return err
@@ -104,6 +108,7 @@ func (w *samWriter) add(ctx context.Context, hit *query.Hit) error {
 		return err
 	}
 	w.held = append(w.held, found)
+	w.places++
 	if len(w.held) < samHeld {
 		return nil
 	}
@@ -130,6 +135,7 @@ func (w *samWriter) advance(ctx context.Context, read int) error {
 			return err
 		}
 		w.read++
+		w.places = 0
 		if err := w.writeUnusable(); err != nil {
 			return err
 		}
@@ -241,7 +247,7 @@ func (w *samWriter) line(ctx context.Context, hit *alignment, primary bool) erro
 	w.field = appendReference(w.field[:0], hit.Document)
 	w.out.Verbatim(w.field)
 	w.out.Int("", hit.Start+1)
-	w.out.Int("", samNoQuality)
+	w.out.Int("", w.mappingQuality())
 	if hit.gaps > 0 {
 		w.field = append(w.field[:0], hit.cigar...)
 	} else {
@@ -251,7 +257,11 @@ func (w *samWriter) line(ctx context.Context, hit *alignment, primary bool) erro
 	w.sequence(hit.Reverse)
 	distance := hit.Distance
 	if slices.ContainsFunc(w.letters, ambiguous) {
-		reference, err := w.aligner.reader.Extract(ctx, hit.Document, hit.Start, hit.End)
+		doc, err := w.aligner.reader.document(&hit.Hit)
+		if err != nil {
+			return err
+		}
+		reference, err := extractRound(ctx, w.aligner.reader.Snapshot, doc, hit.Start, hit.End)
 		if err != nil {
 			return err
 		}
@@ -260,6 +270,17 @@ func (w *samWriter) line(ctx context.Context, hit *alignment, primary bool) erro
 	w.field = strconv.AppendInt(append(w.field[:0], "NM:i:"...), int64(distance), 10)
 	w.out.Verbatim(w.field)
 	return w.out.End()
+}
+
+// mappingQuality returns the MAPQ of the current read. Only --best knows its number of places.
+func (w *samWriter) mappingQuality() int64 {
+	switch {
+	case !w.aligner.match.Best:
+		return samNoQuality
+	case w.places > 1 || w.limit.wasCut(w.read):
+		return samSeveralPlaces
+	}
+	return samOnePlace
 }
 
 var ambiguity = func() (t [256]bool) {

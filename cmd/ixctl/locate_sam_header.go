@@ -9,7 +9,11 @@ import (
 	"github.com/ixstore/ixstore/query"
 )
 
-func samHeader(out io.Writer, docs iter.Seq2[query.Document, error], warn func(error)) error {
+func samHeader(out io.Writer, docs iter.Seq2[query.Document, error], circular bool, warn func(error)) error {
+	topology := ""
+	if circular {
+		topology = "\tTP:circular"
+	}
 	fmt.Fprint(out, "@HD\tVN:1.6\tSO:unsorted\tGO:query\n")
 	var renamed, long bool
 	for doc, err := range docs {
@@ -28,7 +32,7 @@ func samHeader(out io.Writer, docs iter.Seq2[query.Document, error], warn func(e
 			long = true
 			warn(fmt.Errorf("%.200q is longer than the %d letters that SAM allows, so other programs may refuse the output", doc.Name, samMaxLength))
 		}
-		if _, err := fmt.Fprintf(out, "@SQ\tSN:%s\tLN:%d\n", name, doc.Len); err != nil {
+		if _, err := fmt.Fprintf(out, "@SQ\tSN:%s\tLN:%d%s\n", name, doc.Len, topology); err != nil {
 			return err
 		}
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 
-	"github.com/ixstore/ixstore/cmd/ixctl/internal/realign"
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -40,35 +39,46 @@ func (al *aligner) align(ctx context.Context, read []byte, hit *query.Hit) (alig
 		return alignment{Hit: *hit}, nil
 	}
 	cigar, err := al.reader.Cigar(ctx, read, *hit, al.match)
-	return alignment{Hit: *hit, cigar: cigar, gaps: realign.Gaps(cigar)}, err
+	return newAlignment(*hit, cigar), err
+}
+
+// newAlignment takes the end and the gaps from a CIGAR.
+func newAlignment(hit query.Hit, cigar string) alignment {
+	a := alignment{Hit: hit, cigar: cigar}
+	a.End = a.Start
+	run := 0
+	for _, c := range cigar {
+		if c >= '0' && c <= '9' {
+			run = run*10 + int(c-'0')
+			continue
+		}
+		if c != 'M' {
+			a.gaps += run
+		}
+		if c != 'I' {
+			a.End += int64(run)
+		}
+		run = 0
+	}
+	return a
 }
 
 // withFewestGaps returns the alignment with the fewest gaps that has the start and
 // distance of a. A hit is the shortest one, and so it makes an insertion of a
 // mismatch in the read's last letter.
 func (al *aligner) withFewestGaps(ctx context.Context, read []byte, a alignment) (alignment, error) {
-	if a.gaps == 0 {
+	if a.gaps == 0 || al.match.Best {
 		return a, nil
 	}
-	doc, err := al.reader.document(&a.Hit)
-	if err != nil {
+	best := al.match
+	best.Best = true
+	best.All = false
+	cigar, err := al.reader.Cigar(ctx, read, a.Hit, best)
+	fewest := newAlignment(a.Hit, cigar)
+	if err != nil || fewest.gaps >= a.gaps {
 		return a, err
 	}
-	end := min(a.Start+int64(len(read)+a.Distance), doc.Len)
-	reference, err := al.reader.Extract(ctx, a.Document, a.Start, end)
-	if err != nil {
-		return a, err
-	}
-	if a.Reverse {
-		read = query.ReverseComplement(read)
-	}
-	fewest, ok := realign.FewestGaps(read, reference, a.Distance, al.match.IUPAC)
-	if ok && fewest.Gaps < a.gaps {
-		a.End = a.Start + int64(fewest.Length)
-		a.gaps = fewest.Gaps
-		a.cigar = fewest.Cigar
-	}
-	return a, nil
+	return fewest, nil
 }
 
 // bestAmong returns the index of the first best of a read's hits, and its

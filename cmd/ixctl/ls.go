@@ -26,7 +26,7 @@ FASTA or FASTQ record, or the other fields of a JSON Lines or Parquet record.`,
 				columns = allColumns
 			}
 			return a.search(cmd.Context(), args[0], func(s *query.Snapshot) error {
-				return a.listDocuments(s.Documents(cmd.Context()), columns, &l)
+				return a.listDocuments(s.Documents(cmd.Context()), columns, &l, nil)
 			})
 		},
 	}
@@ -45,7 +45,8 @@ const (
 	allColumns
 )
 
-func (a *app) listDocuments(docs iter.Seq2[query.Document, error], columns int, l *limit) error {
+// listDocuments prints a row for each document. If more is set, it adds the last columns.
+func (a *app) listDocuments(docs iter.Seq2[query.Document, error], columns int, l *limit, more func(query.Document)) error {
 	if a.out.JSON {
 		columns = allColumns
 	}
@@ -63,6 +64,9 @@ func (a *app) listDocuments(docs iter.Seq2[query.Document, error], columns int, 
 		}
 		if columns >= allColumns {
 			a.out.Value("metadata", doc.Metadata)
+		}
+		if more != nil {
+			more(doc)
 		}
 		if err := a.out.End(); err != nil {
 			return err

@@ -79,7 +79,7 @@ and searches it. Positions count from 0, and ranges leave out their end.`,
 		root.AddCommand(commands...)
 	}
 	group("Documents", newAdd(a), newSync(a), newLs(a), newExtract(a), newRm(a))
-	group("Searching", newGrep(a), newCount(a), newLocate(a), newMotif(a), newDocs(a), newMems(a), newNext(a))
+	group("Searching", newGrep(a), newCount(a), newLocate(a), newMotif(a), newAmplicon(a), newDocs(a), newMems(a), newNext(a))
 	group("Without a store", newScan(a), newCompare(a))
 	group("Upkeep", newStats(a), newVerify(a), newCompact(a), newBackup(a), newImport(a))
 	root.AddCommand(newVersion(a), newCompletion(a))

@@ -62,6 +62,7 @@ A file may also hold records of three lines: a name, a sequence and its structur
 	c.motifs.flags(cmd, "motifs")
 	foldingFlags(cmd, &c.options)
 	strandFlag(cmd, &c.match.Strand)
+	circularFlag(cmd, &c.match.Circular)
 	viaFlag(cmd, &c.match.Via)
 	c.limit.flag(cmd, "hits for each motif")
 	svgFlag(cmd, &c.svg, "also draw the hits into this file")
@@ -129,7 +130,7 @@ func (a *app) eachMotifs(ctx context.Context, p *patternSource, opts motif.Optio
 }
 
 func (c *motifCommand) list(ctx context.Context, s *query.Snapshot) error {
-	r := &hitReader{Snapshot: s}
+	r := &hitReader{Snapshot: s, circular: c.match.Circular}
 	return c.eachMotifs(ctx, &c.motifs, c.options, func(b *batch, motifs []*motif.Motif) error {
 		c.limit.begin(len(motifs))
 		return c.limit.eachHit(s.Motifs(ctx, motifs, c.match), func(hit *query.Hit) error {

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/query/classic"
 )
 
@@ -53,4 +55,25 @@ func TestDisagreement(t *testing.T) {
 			t.Errorf("%v: got %v", other, err)
 		}
 	}
+}
+
+func FuzzSamtoolsRegion(f *testing.F) {
+	f.Add("{a:b}:1,000-2,000")
+	f.Fuzz(func(t *testing.T, text string) {
+		name, from, to, err := parseSamtoolsRegion(text)
+		if err == nil && (from < 1 || to != 0 && to < from || !strings.Contains(text, name)) {
+			t.Fatalf("%q is %q from %d to %d", text, name, from, to)
+		}
+	})
+}
+
+func FuzzPrimerPair(f *testing.F) {
+	f.Add("V4,GTGYCAGC,\"GGACTACN\"")
+	f.Fuzz(func(t *testing.T, line string) {
+		isPrimerHeading([]byte(line))
+		_, pair, err := parsePrimerPair([]byte(line))
+		if err == nil && codec.DNA.Check(append(slices.Clone(pair.Forward), pair.Reverse...)) >= 0 {
+			t.Fatalf("%q gives %q", line, pair)
+		}
+	})
 }

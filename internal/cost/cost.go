@@ -64,7 +64,7 @@ const (
 	ScanEdits      = 2.2
 
 	CheckLetter = 0.125 // to check a row, for each letter of the pattern
-	CheckEdit   = 100   // and for each edit that it allows
+	CheckEdit   = 30    // and for each edit that it allows
 )
 
 // Regular expressions.

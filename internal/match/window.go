@@ -61,8 +61,8 @@ type WindowMatcher interface {
 }
 
 // NewWindowChecker returns a Checker that gives m one window after another.
-func NewWindowChecker(m WindowMatcher, clips Clips) Checker {
-	return &windowChecker{matcher: m, text: TextReader{Clips: clips}}
+func NewWindowChecker(m WindowMatcher, clips Clips, ends Ends) Checker {
+	return &windowChecker{matcher: m, ends: ends, text: TextReader{Clips: clips}}
 }
 
 type windowChecker struct {
@@ -73,6 +73,9 @@ type windowChecker struct {
 	text   TextReader
 	planes planes.Text
 	window Window
+
+	ends Ends
+	ring []byte // the letters of a window that goes round an end
 }
 
 func (c *windowChecker) Begin(from, to int, access Access, emit func(Hit) error) {
@@ -86,10 +89,17 @@ func (c *windowChecker) End(context.Context) error { return nil }
 func (c *windowChecker) Check(ctx context.Context, s Stretch) error {
 	step := uint64(c.needs.windowLen())
 	for from := s.From; from < s.To; from += step {
-		if err := c.load(&s, from, min(from+step, s.To)); err != nil {
+		to := min(from+step, s.To)
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := ctx.Err(); err != nil {
+		if c.ends != Linear {
+			if err := c.checkInRing(ctx, &s, from, to); err != nil {
+				return err
+			}
+			continue
+		}
+		if err := c.load(&s, from, to); err != nil {
 			return err
 		}
 		if err := c.matcher.Match(ctx, &c.window, c.emit); err != nil {

@@ -25,6 +25,29 @@ func (c *Call) allText(use func(match.Span) error) error {
 	return nil
 }
 
+// scannedArea is the area of a search under ViaScan.
+func (j *job) scannedArea(use func(match.Span) error) error {
+	if j.request.LastStarts == 0 {
+		return j.call.allText(use)
+	}
+	for _, seg := range j.call.Set.Segments {
+		for p, err := range seg.LivePieces() {
+			if err != nil {
+				return err
+			}
+			length, err := p.DocumentLen()
+			if err != nil {
+				return err
+			}
+			first := max(length-min(length, j.request.LastStarts), p.Offset)
+			if err := use(match.Span{Segment: seg, From: p.Start + first - p.Offset, To: p.End()}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // scanAlone streams the hits of pattern i in an area.
 func (j *job) scanAlone(ctx context.Context, i int, where area) error {
 	if j.counts != nil {
@@ -39,11 +62,11 @@ var errTooManyHits = errors.New("too many hits to hold")
 // scanTogether scans all text for patterns [from, to), in as few passes as it can.
 func (j *job) scanTogether(ctx context.Context, from, to int) error {
 	if to-from == 1 {
-		return j.scanAlone(ctx, from, j.call.allText)
+		return j.scanAlone(ctx, from, j.scannedArea)
 	}
 	if j.counts != nil {
 		out := j.newOutput()
-		return j.scanArea(ctx, from, to, j.call.allText, out.put)
+		return j.scanArea(ctx, from, to, j.scannedArea, out.put)
 	}
 	hits, err := j.scanAndHold(ctx, from, to)
 	if errors.Is(err, errTooManyHits) {
@@ -78,7 +101,7 @@ func (j *job) scanAndHold(ctx context.Context, from, to int) ([]match.Hit, error
 		return nil
 	}
 	q := newQuota(from, to, j.request.Limit)
-	err := ignoreLimit(j.scanArea(ctx, from, to, j.call.allText, q.filter(hold)))
+	err := ignoreLimit(j.scanArea(ctx, from, to, j.scannedArea, q.filter(hold)))
 	if err != nil {
 		return nil, err
 	}

@@ -69,6 +69,8 @@ type Request struct {
 	Strands  match.Strands
 	Limit    int64 // the most hits for each pattern, or 0
 	Via      Via
+	// LastStarts, if positive, keeps a search under ViaScan to so many starts at the end of each document.
+	LastStarts uint64
 }
 
 // Locate emits the hits of each pattern in turn, in document order. It calls emit on

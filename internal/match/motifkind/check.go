@@ -13,7 +13,7 @@ import (
 )
 
 func (b *batch) NewChecker(share budget.Share, clips match.Clips) match.Checker {
-	return match.NewWindowChecker(b.newMatcher(share), clips)
+	return match.NewWindowChecker(b.newMatcher(share), clips, b.opts.Ends)
 }
 
 func (b *batch) NewPlainChecker(share budget.Share) match.PlainChecker {

@@ -22,6 +22,7 @@ import (
 type Options struct {
 	Strands match.Strands
 	Limit   int64
+	Ends    match.Ends
 }
 
 // Compile returns the patterns of a call. It keeps the slice.

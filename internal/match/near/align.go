@@ -48,11 +48,23 @@ func (w *wavefront) align(p *Pattern, text []byte) (distance, length int, ok boo
 }
 
 // Cigar returns the alignment of p with the text of one of its hits, in the
-// notation of SAM. It reports false if text is no such thing.
-func (p *Pattern) Cigar(text []byte) (string, bool) {
+// notation of SAM. It reports false if text is no such thing. Under FewestGaps the text
+// may go on past the hit, whose distance is needed.
+func (p *Pattern) Cigar(text []byte, distance int) (string, bool) {
 	m := len(p.Letters)
 	if !p.Edits {
 		return strconv.Itoa(m) + "M", len(text) == m
+	}
+	if p.Fixed != nil || p.FewestGaps {
+		var t table
+		a := t.align(p, text, distance)
+		switch {
+		case a.distance > p.Errors || a.length != len(text) && !p.FewestGaps:
+			return "", false
+		case a.gaps == 0:
+			return strconv.Itoa(m) + "M", true
+		}
+		return runLengths(t.traceBack(a.length)), true
 	}
 	var w wavefront
 	e, length, ok := w.align(p, text)

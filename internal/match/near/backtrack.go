@@ -8,7 +8,7 @@ import (
 	"github.com/ixstore/ixstore/internal/cost"
 )
 
-// In the index, a pattern is matched by backtracking. A search of scheme.go says in
+// In the index, a pattern without edits is matched by backtracking. A search of scheme.go says in
 // which order its letters are matched, and how many errors are allowed by each. A word
 // that occurs grows by the pattern's next letter or, while an error is allowed, by every
 // letter. It becomes a seed when the pattern is used up, or when its rows are so few
@@ -31,18 +31,7 @@ type node struct {
 	pattern int32
 	step    int32 // the next to take
 	errors  int8
-	last    edit
 }
-
-// An edit is how a node was reached. An insertion next to a deletion is never
-// tried, because one substitution does the same.
-type edit uint8
-
-const (
-	aligned edit = iota
-	inserted
-	deleted
-)
 
 // A stack holds the words that wait for the same call of the index.
 type stack struct {
@@ -187,8 +176,6 @@ func (b *Backtracker) chooseStack() (s *stack, side bidi.Side, branches bool) {
 func (b *Backtracker) settled(p *Pattern, st *step, rows uint64, errors int8) bool {
 	// The pattern is used up,
 	return st.left == 0 ||
-		// or the edits that are left could delete the rest of it,
-		p.Edits && int(st.left) <= p.Errors-int(errors) ||
 		// or the index cannot go that way,
 		b.ix.OneWay && st.side == bidi.Right ||
 		// or the word is unlikely to be chance, and its rows cost less to check.
@@ -204,15 +191,15 @@ func (b *Backtracker) push(word bidi.Interval, n node) {
 		return
 	}
 	if b.settled(p, st, word.Width, n.errors) {
-		// Only the text shows the best alignment, or that Unicode letters fold.
+		// Only the text shows that Unicode letters fold.
 		distance := -1
-		if int(st.done) == len(p.Letters) && !p.Edits && !p.Classes.unicode {
+		if int(st.done) == len(p.Letters) && !p.Classes.unicode {
 			distance = int(n.errors)
 		}
 		b.yield(Seed{Lo: word.Lo, Width: word.Width, Pattern: int(n.pattern), Offset: int(st.offset), Distance: distance})
 		return
 	}
-	mayErr := n.errors < st.most
+	mayErr := n.errors < st.most && !p.isFixed(int(st.position))
 	if b.bands.Len() < b.ix.Room {
 		b.wait(st.side, word, n)
 	} else {
@@ -222,10 +209,6 @@ func (b *Backtracker) push(word bidi.Interval, n node) {
 		}
 		s.words = append(s.words, word)
 		s.nodes = append(s.nodes, n)
-	}
-	if p.Edits && mayErr && n.last != inserted {
-		// The same word, with the pattern's letter left out.
-		b.push(word, node{pattern: n.pattern, step: n.step + 1, errors: n.errors + 1, last: deleted})
 	}
 }
 
@@ -242,7 +225,7 @@ func (b *Backtracker) extend(side bidi.Side) error {
 	for i, word := range b.taken.words {
 		if word.Width > 0 {
 			n := b.taken.nodes[i]
-			b.push(word, node{pattern: n.pattern, step: n.step + 1, errors: n.errors, last: aligned})
+			b.push(word, node{pattern: n.pattern, step: n.step + 1, errors: n.errors})
 		}
 	}
 	return nil
@@ -261,14 +244,13 @@ func (b *Backtracker) expand(side bidi.Side) (err error) {
 		st := &b.steps[n.step]
 		errors := n.errors
 		if !p.Classes.sets[p.Letters[st.position]].has(branch.Letter) {
+			if p.isFixed(int(st.position)) {
+				continue
+			}
 			errors++
 		}
 		if st.least <= errors && errors <= st.most {
-			b.push(branch.Interval, node{pattern: n.pattern, step: n.step + 1, errors: errors, last: aligned})
-		}
-		if p.Edits && n.errors < st.most && n.last != deleted {
-			// The letter is an extra one in the text, so the step is still to take.
-			b.push(branch.Interval, node{pattern: n.pattern, step: n.step, errors: n.errors + 1, last: inserted})
+			b.push(branch.Interval, node{pattern: n.pattern, step: n.step + 1, errors: errors})
 		}
 	}
 	return nil

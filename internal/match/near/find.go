@@ -4,14 +4,25 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
-	"slices"
 )
 
 // In the text, each start is tried by comparing or aligning. Where the starts are
 // many, a bit-parallel filter on the pattern's first letters picks those worth a try.
 
 // A Match is a hit, as offsets in the text that was searched.
-type Match struct{ Start, End, Distance int }
+type Match struct {
+	Start, End, Distance int
+
+	gaps int // known only under FewestGaps
+}
+
+// A Finder finds hits in texts. It keeps tables for the last two patterns, which are as a rule
+// the strands of one query. It serves one goroutine, and the zero value is ready.
+type Finder struct {
+	rows  [2]matchRows
+	older int
+	table table
+}
 
 // filterFrom is the number of starts from which a bit-parallel filter repays
 // the making of its table.
@@ -19,9 +30,9 @@ const filterFrom = 48
 
 // Find appends the hits that start in text[from:to], in order. The ends of text
 // count as the ends of a document; see [Pattern.Margins].
-func (p *Pattern) Find(dst []Match, text []byte, from, to int) []Match {
+func (f *Finder) Find(dst []Match, p *Pattern, text []byte, from, to int) []Match {
 	if p.Edits {
-		return p.findEdits(dst, text, from, to)
+		return f.findEdits(dst, p, text, from, to)
 	}
 	to = min(to, len(text)-len(p.Letters)+1)
 	if to-from < filterFrom {
@@ -64,7 +75,7 @@ func (p *Pattern) appendMismatches(dst []Match, text []byte, start int) []Match 
 	i := p.agree(p.Letters, text)
 	for i < m {
 		distance++
-		if distance > p.Errors {
+		if distance > p.Errors || p.isFixed(i) {
 			return dst
 		}
 		i++
@@ -73,7 +84,7 @@ func (p *Pattern) appendMismatches(dst []Match, text []byte, start int) []Match 
 	if p.Classes.unicode && !bytes.EqualFold(p.Letters, text) {
 		return dst
 	}
-	return append(dst, Match{start, start + m, distance})
+	return append(dst, Match{Start: start, End: start + m, Distance: distance})
 }
 
 // agree returns for how many letters a part of the pattern matches a text.
@@ -91,77 +102,4 @@ func (p *Pattern) agree(letters, text []byte) int {
 		i++
 	}
 	return i
-}
-
-// findEdits is Find for edits. A hit is dropped for a better one within reach, so the
-// starts that far outside [from, to) are tried too.
-func (p *Pattern) findEdits(dst []Match, text []byte, from, to int) []Match {
-	first := len(dst)
-	reach := p.Errors
-	if p.All {
-		reach = 0
-	}
-	lo := max(from-reach, 0)
-	hi := min(to+reach, len(text))
-	var w wavefront
-	try := func(start int) {
-		distance, length, ok := w.align(p, text[start:])
-		if ok {
-			dst = append(dst, Match{start, start + length, distance})
-		}
-	}
-	if hi-lo < filterFrom {
-		for start := lo; start < hi; start++ {
-			try(start)
-		}
-	} else {
-		p.filterEdits(text, lo, hi, try)
-		slices.Reverse(dst[first:])
-	}
-	// Whether a hit stays is noted in the sign of its end, because those that go
-	// still count as neighbours.
-	found := dst[first:]
-	for i := range found {
-		m := &found[i]
-		for _, other := range found[max(i-reach, 0):min(i+reach+1, len(found))] {
-			if other.Distance < m.Distance && max(other.Start-m.Start, m.Start-other.Start) <= reach {
-				m.End = -1
-			}
-		}
-	}
-	found = slices.DeleteFunc(found, func(m Match) bool { return m.End < 0 || m.Start < from || m.Start >= to })
-	return dst[:first+len(found)]
-}
-
-// filterEdits calls try, from right to left, for each start in [from, to) at
-// which the first 64 letters match. It is Myers's bit-vector algorithm (1999)
-// on the reversed pattern and text, which turns its ends into starts.
-func (p *Pattern) filterEdits(text []byte, from, to int, try func(start int)) {
-	n := min(len(p.Letters), 64)
-	var table [256]uint64
-	for i, letter := range p.Letters[:n] {
-		for b := range p.Classes.sets[letter].all() {
-			table[b] |= 1 << (63 - i)
-		}
-	}
-	// The column sits in the top n bits. Those below match everything, so they
-	// stand for the row of the empty pattern.
-	below := uint64(1)<<(64-n) - 1
-	// The cells that are one more, and one less, than the cell above.
-	plus := ^below
-	minus := uint64(0)
-	over := n - p.Errors // the last cell, less the errors allowed
-	for at := min(to+n+p.Errors, len(text)) - 1; at >= from; at-- {
-		equal := table[text[at]] | below
-		same := (((equal & plus) + plus) ^ plus) | equal | minus
-		// The cells that are one more, and one less, than in the column before.
-		up := minus | ^(same | plus)
-		down := plus & same
-		over += int(up>>63) - int(down>>63)
-		plus = down<<1 | ^(same | up<<1)
-		minus = up << 1 & same
-		if over <= 0 && at < to {
-			try(at)
-		}
-	}
 }

@@ -12,7 +12,7 @@ import (
 // has no more errors in its first letters than in all.
 const maxIndexed = 512
 
-// An Index is where a Backtracker looks.
+// An Index is where a Backtracker or a SuffixFilter looks.
 type Index struct {
 	Index bidi.Index
 	// Reach is the length of the longest word whose every occurrence it holds.
@@ -53,20 +53,20 @@ func (ix Index) Work(p *Pattern) (steps, rows float64) {
 	if n <= p.Errors {
 		return 0, textLen
 	}
+	if p.Edits {
+		_, steps, rows = ix.chooseSpare(p, n)
+		return steps, rows
+	}
 	// If the part that a search starts with occurs about once, it hardly branches.
 	partLen := n / (p.Errors + 1)
 	if p.Classes != IUPAC && (p.Errors == 0 || partLen >= ix.rareLen()-rareMargin) {
 		return float64(n * (p.Errors + 1)), 1
 	}
-	choices := ix.Variety // the ways to go on from a word
-	if p.Edits {
-		choices = 3*ix.Variety + 1
-	}
 	searches, ends := p.plan(n)
 	for _, s := range searches {
 		words := [MaxErrors + 1]float64{1} // that the search allows, by errors
 		rowsEach := textLen
-		for _, st := range s.appendSteps(nil, ends, p.Edits) {
+		for _, st := range s.appendSteps(nil, ends) {
 			all := 0.0
 			for _, count := range words {
 				all += count
@@ -77,13 +77,9 @@ func (ix Index) Work(p *Pattern) (steps, rows float64) {
 				rows += all * rowsEach
 				break
 			}
-			matching := 1.0
-			if p.Classes == IUPAC {
-				bases := syntax.BasesOf(p.Letters[st.position])
-				matching = float64(bits.OnesCount8(uint8(bases)))
-			}
+			matching := p.matching(int(st.position))
 			for e := st.most; e > 0; e-- {
-				words[e] = words[e]*matching + words[e-1]*(choices-matching)
+				words[e] = words[e]*matching + words[e-1]*(ix.Variety-matching)
 			}
 			words[0] *= matching
 			clear(words[:st.least])
@@ -91,4 +87,12 @@ func (ix Index) Work(p *Pattern) (steps, rows float64) {
 		}
 	}
 	return steps, rows
+}
+
+// matching returns about how many letters of a text match letter i of the pattern.
+func (p *Pattern) matching(i int) float64 {
+	if p.Classes != IUPAC {
+		return 1
+	}
+	return float64(bits.OnesCount8(uint8(syntax.BasesOf(p.Letters[i]))))
 }

@@ -1,6 +1,6 @@
 // Package near matches a pattern whose letters may stand for several, within a
-// number of mismatches or edits. A [Backtracker] finds the places to look at in an
-// index, and [Pattern.Find] the hits in a stretch of text.
+// number of mismatches or edits. A [Backtracker], or for edits a [SuffixFilter], finds the
+// places to look at in an index, and a [Finder] the hits in a stretch of text.
 package near
 
 import (
@@ -9,11 +9,12 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/ixstore/ixstore/internal/match/amino"
 	"github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
 // MaxErrors is the most mismatches or edits.
-const MaxErrors = 10
+const MaxErrors = 13
 
 // A Pattern is one strand of a query. Its letters and the text are canonical.
 type Pattern struct {
@@ -21,8 +22,20 @@ type Pattern struct {
 	Classes *Classes
 	Errors  int
 	Edits   bool // errors are edits, and then fewer than the letters
-	All     bool // keep edit hits that have a better neighbour
+	// Reach is how many starts away a better hit may lie for an edit hit to be dropped.
+	Reach int
+	// FewestGaps takes for each start the alignment with the fewest gaps, and not the
+	// shortest. A hit is then also better by fewer gaps, and next by lying to the left.
+	FewestGaps bool
+	// Fixed marks the letters that allow no error. It may be nil. Nothing may be inserted
+	// between two of them either.
+	Fixed []bool
 }
+
+func (p *Pattern) isFixed(i int) bool { return p.Fixed != nil && p.Fixed[i] }
+
+// matches reports whether letter i of the pattern matches a letter of the text.
+func (p *Pattern) matches(i int, letter byte) bool { return p.Classes.sets[p.Letters[i]].has(letter) }
 
 // Margins returns how many letters Find needs before the first start, and from
 // the last start on.
@@ -30,7 +43,7 @@ func (p *Pattern) Margins() (before, after int) {
 	if !p.Edits {
 		return 0, len(p.Letters)
 	}
-	return p.Errors, len(p.Letters) + 2*p.Errors
+	return p.Reach, len(p.Letters) + p.Errors + p.Reach
 }
 
 // A class is a set of bytes, a bit for each.
@@ -88,7 +101,8 @@ var (
 		bases := syntax.BasesOf(t)
 		return p <= 'Z' && t <= 'Z' && t != 'U' && bases != 0 && bases&^syntax.BasesOf(p) == 0
 	})
-	ASCIICase = newClasses(func(p, t byte) bool { return unicode.ToLower(rune(p)) == unicode.ToLower(rune(t)) })
+	AminoAcids = newClasses(amino.StandsFor)
+	ASCIICase  = newClasses(func(p, t byte) bool { return unicode.ToLower(rune(p)) == unicode.ToLower(rune(t)) })
 )
 
 // UnicodeCase returns the classes under which a pattern with no errors matches

@@ -68,7 +68,7 @@ type step struct {
 
 // appendSteps spells out a search for parts that end at the given positions. It
 // ends with a step that has none left.
-func (s search) appendSteps(steps []step, ends []int, edits bool) []step {
+func (s search) appendSteps(steps []step, ends []int) []step {
 	length := ends[len(ends)-1]
 	// The steps so far match letters [lo, hi).
 	lo := ends[s.order[0]]
@@ -85,11 +85,7 @@ func (s search) appendSteps(steps []step, ends []int, edits bool) []step {
 				done:      int16(hi - lo),
 				left:      int16(length - hi + lo),
 				most:      int8(s.upper[i]),
-			}
-			// A letter inserted between two parts is charged to the later one, so
-			// an alignment may have fewer errors than the lower bounds expect.
-			if !edits {
-				st.least = int8(max(s.lower[i]-rest, 0))
+				least:     int8(max(s.lower[i]-rest, 0)),
 			}
 			if part <= s.order[0] {
 				lo--

@@ -1,9 +1,12 @@
 package near
 
 import (
+	"flag"
 	"slices"
 	"testing"
 )
+
+var exhaustive = flag.Bool("exhaustive", false, "try each of the ten million placements of 12 and 13 mismatches too")
 
 // placements calls use with every way to put up to k errors into the parts.
 func placements(parts []int, from, k int, use func()) {
@@ -28,7 +31,7 @@ func (s search) allows(parts []int) bool {
 
 func TestSchemesCoverEveryPlacement(t *testing.T) {
 	for k := 1; k <= MaxErrors; k++ {
-		if testing.Short() && k > 6 {
+		if testing.Short() && k > 6 || k > 11 && !*exhaustive {
 			break
 		}
 		searches, parts := scheme(k), make([]int, k+1)

@@ -131,7 +131,7 @@ func (b *Backtracker) searchesOf(p *Pattern, length int) []int32 {
 	searches, ends := p.plan(length)
 	for _, s := range searches {
 		firstSteps = append(firstSteps, int32(len(b.steps)))
-		b.steps = s.appendSteps(b.steps, ends, p.Edits)
+		b.steps = s.appendSteps(b.steps, ends)
 	}
 	b.firstSteps[key] = firstSteps
 	return firstSteps

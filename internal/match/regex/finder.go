@@ -187,6 +187,9 @@ func (f *Finder) step(want int64) {
 			f.advance(end + 1)
 		default:
 			f.stopped = !f.yield(start, end)
+			if f.re.overlapping {
+				end = start + 1
+			}
 			f.advance(end)
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/match/amino"
 	hypal "github.com/ixstore/ixstore/internal/match/hypal/syntax"
 )
 
@@ -60,7 +62,7 @@ func foldClass(c class, negated bool, opts Options) string {
 		letter, _ := opts.Alphabet.Fold(b)
 		listed[letter] = true
 		for other := byte('A'); opts.IUPAC && other <= 'Z'; other++ {
-			if bases := hypal.BasesOf(other); bases != 0 && bases&^hypal.BasesOf(letter) == 0 {
+			if standsFor(opts.Alphabet, letter, other) {
 				listed[other] = true
 			}
 		}
@@ -78,4 +80,13 @@ func foldClass(c class, negated bool, opts Options) string {
 		return `[^\s\S]`
 	}
 	return `(?-i:[` + members.String() + `])`
+}
+
+// standsFor reports whether an IUPAC code includes all that a letter may be.
+func standsFor(a codec.Alphabet, code, letter byte) bool {
+	if a == codec.Protein {
+		return amino.StandsFor(code, letter)
+	}
+	bases := hypal.BasesOf(letter)
+	return bases != 0 && bases&^hypal.BasesOf(code) == 0
 }

@@ -38,13 +38,16 @@ type Options struct {
 	Alphabet   codec.Alphabet
 	IgnoreCase bool // DNA and protein always do
 	IUPAC      bool // a letter matches each text letter whose bases it all includes
+	// Overlapping finds the match at every start, and not only those after the last one's end.
+	Overlapping bool
 }
 
 // A Regex is a compiled expression. It is safe for concurrent use.
 type Regex struct {
 	shape
-	program *syntax.Prog // for the DFA
-	plain   *regexp.Regexp
+	overlapping bool
+	program     *syntax.Prog // for the DFA
+	plain       *regexp.Regexp
 	// behind matches any one rune and then the expression, which lets a search
 	// start inside a document. It is nil if the expression never looks back.
 	behind *regexp.Regexp
@@ -61,8 +64,8 @@ func Compile(expr string, opts Options) (*Regex, error) {
 		return nil, errors.New("the expression is empty")
 	case len(expr) > MaxLen:
 		return nil, fmt.Errorf("the expression has %d bytes, and the limit is %d", len(expr), MaxLen)
-	case opts.IUPAC && opts.Alphabet != codec.DNA:
-		return nil, errors.New("IUPAC letters need the dna alphabet")
+	case opts.IUPAC && opts.Alphabet == codec.Bytes:
+		return nil, errors.New("IUPAC letters need the alphabet dna or protein")
 	}
 	tree, err := syntax.Parse(expr, syntax.Perl)
 	if err != nil {
@@ -80,7 +83,7 @@ func Compile(expr string, opts Options) (*Regex, error) {
 	if tree, err = syntax.Parse(expr, syntax.Perl); err != nil {
 		return nil, reason(err)
 	}
-	r := &Regex{shape: measure(tree), model: modelOf(opts.Alphabet)}
+	r := &Regex{shape: measure(tree), model: modelOf(opts.Alphabet), overlapping: opts.Overlapping}
 	if r.size > MaxSize {
 		return nil, fmt.Errorf("with its repeats written out the expression has %d parts, and the limit is %d", r.size, MaxSize)
 	}

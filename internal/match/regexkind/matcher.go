@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/budget"
@@ -40,6 +41,7 @@ type pass struct {
 	pattern  int
 	strand   match.Strand
 	capacity int // the matches that it may hold
+	opts     *Options
 }
 
 func (m *matcher) choose(from, to int) {
@@ -53,6 +55,7 @@ func (m *matcher) choose(from, to int) {
 			m.passes = append(m.passes, pass{
 				finder:   m.batch.expressions[i].compiled.NewFinder(m.share.RegexTextBytes(to - from)),
 				pattern:  i,
+				opts:     &m.batch.opts,
 				strand:   strand,
 				capacity: m.share.RegexMatches(to - from),
 			})
@@ -143,15 +146,23 @@ func (p pass) run(ctx context.Context, doc *document, emit func(match.Hit) error
 		return p.runReverse(ctx, doc, emit)
 	}
 	var failed error
-	err := p.finder.Find(ctx, doc.text, doc.size, valuesOrNil(doc.factorsIn), func(start, end int64) bool {
+	err := p.find(ctx, doc.text, doc.size, doc.factorsIn, func(start, end int64) bool {
 		failed = emit(p.hit(doc, start, end))
 		return failed == nil
 	})
 	return cmp.Or(failed, err)
 }
 
-// runReverse searches the reverse complement. Its matches come last first, so a
-// round keeps the last that fit in memory, and the next round stops before those.
+// find yields the matches in the text of one strand.
+func (p pass) find(ctx context.Context, text io.ReaderAt, size int64, factorsIn []regex.Range, yield func(start, end int64) bool) error {
+	if !p.opts.Circular {
+		return p.finder.Find(ctx, text, size, valuesOrNil(factorsIn), yield)
+	}
+	return p.finder.Find(ctx, twice{text, size}, 2*size, nil, func(start, end int64) bool { return start < size && yield(start, end) })
+}
+
+// runReverse searches the reverse complement. Its matches do not come in the order of the forward
+// strand, so a round keeps the first ones that fit in memory, and the next goes on after those.
 func (p pass) runReverse(ctx context.Context, doc *document, emit func(match.Hit) error) error {
 	// On the other strand a factor starts where it ends on this one.
 	var factorsIn []regex.Range
@@ -160,34 +171,67 @@ func (p pass) runReverse(ctx context.Context, doc *document, emit func(match.Hit
 		factorsIn = appendRange(factorsIn, mirrored)
 	}
 	var kept []regex.Range
-	stop := doc.size
+	order := func(a, b regex.Range) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) }
+	last := regex.Range{From: -1} // that has been emitted
 	for {
 		kept = kept[:0]
-		dropped := false
-		err := p.finder.Find(ctx, otherStrand{doc}, doc.size, valuesOrNil(factorsIn), func(start, end int64) bool {
-			if start >= stop {
-				return false
+		bound := regex.Range{From: math.MaxInt64} // the first that has been dropped
+		err := p.find(ctx, otherStrand{doc}, doc.size, factorsIn, func(start, end int64) bool {
+			r := regex.Range{From: doc.size - end, To: doc.size - start}
+			if r.From < 0 {
+				r = regex.Range{From: r.From + doc.size, To: r.To + doc.size}
+			}
+			if order(r, last) <= 0 {
+				// Plain matches come last first, so none that is wanted can follow.
+				return p.opts.Overlapping || p.opts.Circular
 			}
 			if len(kept) == 2*p.capacity {
-				kept = slices.Delete(kept, 0, p.capacity)
-				dropped = true
+				slices.SortFunc(kept, order)
+				bound = kept[p.capacity]
+				kept = kept[:p.capacity]
 			}
-			kept = append(kept, regex.Range{From: start, To: end})
+			if order(r, bound) < 0 {
+				kept = append(kept, r)
+			}
 			return true
 		})
 		if err != nil {
 			return err
 		}
-		for _, r := range slices.Backward(kept) {
-			if err := emit(p.hit(doc, doc.size-r.To, doc.size-r.From)); err != nil {
+		slices.SortFunc(kept, order)
+		for _, last = range kept {
+			if err := emit(p.hit(doc, last.From, last.To)); err != nil {
 				return err
 			}
 		}
-		if !dropped {
+		if bound.From == math.MaxInt64 {
 			return nil
 		}
-		stop = kept[0].From
 	}
+}
+
+// twice reads a text followed by itself.
+type twice struct {
+	text io.ReaderAt
+	size int64
+}
+
+func (t twice) ReadAt(b []byte, at int64) (done int, err error) {
+	for done < len(b) && err == nil {
+		if at >= 2*t.size {
+			return done, io.EOF
+		}
+		offset := at % t.size
+		part := b[done:][:min(int64(len(b)-done), t.size-offset)]
+		var n int
+		n, err = t.text.ReadAt(part, offset)
+		if n == len(part) {
+			err = nil
+		}
+		done += n
+		at += int64(n)
+	}
+	return done, err
 }
 
 // valuesOrNil keeps nil apart from an empty list, as a regex.Finder does.

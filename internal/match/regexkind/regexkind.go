@@ -18,10 +18,14 @@ import (
 
 // Options say how expressions match.
 type Options struct {
-	Alphabet   codec.Alphabet
-	Strands    match.Strands
-	IgnoreCase bool
-	IUPAC      bool
+	Alphabet    codec.Alphabet
+	Strands     match.Strands
+	IgnoreCase  bool
+	IUPAC       bool
+	Overlapping bool
+	// Circular searches each document followed by itself, for the matches that start in the
+	// first copy. No index can help with that.
+	Circular bool
 	// Count returns the occurrences of some exact strings, in all. It is nil if no
 	// index will be used.
 	Count match.Counter
@@ -40,7 +44,7 @@ type expression struct {
 // Compile returns the patterns of a call, or a [match.PatternError].
 func Compile(patterns [][]byte, opts Options) (match.Patterns, error) {
 	all := make([]expression, len(patterns))
-	letters := regex.Options{Alphabet: opts.Alphabet, IgnoreCase: opts.IgnoreCase, IUPAC: opts.IUPAC}
+	letters := regex.Options{Alphabet: opts.Alphabet, IgnoreCase: opts.IgnoreCase, IUPAC: opts.IUPAC, Overlapping: opts.Overlapping}
 	for i, pattern := range patterns {
 		compiled, err := regex.Compile(string(pattern), letters)
 		if err != nil {
@@ -48,7 +52,7 @@ func Compile(patterns [][]byte, opts Options) (match.Patterns, error) {
 		}
 		all[i].compiled = compiled
 	}
-	if opts.Count != nil {
+	if opts.Count != nil && !opts.Circular {
 		for i := range all {
 			if err := all[i].chooseFactors(opts); err != nil {
 				return match.Patterns{}, err

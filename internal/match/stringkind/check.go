@@ -12,7 +12,7 @@ import (
 )
 
 func (b *batch) NewChecker(share budget.Share, clips match.Clips) match.Checker {
-	return match.NewWindowChecker(b.newMatcher(share), clips)
+	return match.NewWindowChecker(b.newMatcher(share), clips, b.opts.Ends)
 }
 
 func (b *batch) NewPlainChecker(share budget.Share) match.PlainChecker {
@@ -28,6 +28,7 @@ type matcher struct {
 	access   match.Access
 	compiled *scan.Matcher // of those, once a scan for exact ones has begun
 	sorter   match.Sorter
+	finder   near.Finder
 	found    []near.Match
 }
 
@@ -72,7 +73,7 @@ func (m *matcher) matchEach(ctx context.Context, w *match.Window, from, to int) 
 		if to-from > manyStarts && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		m.found = m.batch.probes[i].Find(m.found[:0], w.Letters, from, to)
+		m.found = m.finder.Find(m.found[:0], &m.batch.probes[i], w.Letters, from, to)
 		for _, f := range m.found {
 			if err := m.sorter.Add(w.Hit(pattern, f.Start, f.End, f.Distance, strand)); err != nil {
 				return err

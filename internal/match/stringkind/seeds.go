@@ -15,7 +15,7 @@ import (
 )
 
 // An exact probe has one seed in a segment, which backward search finds. Any other
-// has a seed for each string near it that occurs, and backtracking finds those.
+// has a seed for each string near it that occurs, and package near finds those.
 
 func (b *batch) FindSeeds(ctx context.Context, ix *segment.Index, s *match.Seeding) error {
 	if b.exact {
@@ -93,7 +93,15 @@ func (b *batch) trim(ix *segment.Index, seed *match.Seed) error {
 	}
 }
 
-var spareBacktrackers = sync.Pool{New: func() any { return new(near.Backtracker) }}
+// A nearSearcher is a near.Backtracker or a near.SuffixFilter.
+type nearSearcher interface {
+	Search(ctx context.Context, ix near.Index, patterns []near.Pattern, stepsLeft []float64, yield func(near.Seed)) error
+}
+
+var (
+	spareBacktrackers = sync.Pool{New: func() any { return new(near.Backtracker) }}
+	spareFilters      = sync.Pool{New: func() any { return new(near.SuffixFilter) }}
+)
 
 // findNearSeeds backtracks for all probes. The backtracker counts steps for each
 // probe, so a pattern's allowance is turned into steps and back.
@@ -139,9 +147,13 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 		if own.Room == 0 || !ix.Remote() && ix.Fits(codec.PartBWT) {
 			own.Find = func(words [][]byte, found []bidi.Interval) error { return session.FindWords(ctx, words, found) }
 		}
-		backtracker := spareBacktrackers.Get().(*near.Backtracker)
-		defer spareBacktrackers.Put(backtracker)
-		return backtracker.Search(ctx, own, b.probes[from:to], steps[from:to], func(found near.Seed) { add(from+found.Pattern, found) })
+		pool := &spareBacktrackers
+		if b.probes[0].Edits {
+			pool = &spareFilters
+		}
+		searcher := pool.Get().(nearSearcher)
+		defer pool.Put(searcher)
+		return searcher.Search(ctx, own, b.probes[from:to], steps[from:to], func(found near.Seed) { add(from+found.Pattern, found) })
 	})
 
 	for i := range s.Allowances {
@@ -161,7 +173,8 @@ func (b *batch) nearIndex(ix *segment.Index, s *match.Seeding) near.Index {
 		Variety: 4,
 		Start:   ix.Shortcut(searches).Start,
 	}
-	if ix.Remote() || !ix.Fits(codec.PartBWT, codec.PartReverse) {
+	fits := ix.Fits(codec.PartBWT, codec.PartReverse) || b.probes[0].Edits && ix.Fits(codec.PartBWT)
+	if ix.Remote() || !fits {
 		index.Room = int(s.WaitingBytes / near.WaitingWordBytes)
 		index.BandShift = ix.BandShift()
 	}
@@ -184,7 +197,7 @@ func (b *batch) dropHopeless(index near.Index, segmentRows uint64, s *match.Seed
 		limited := s.Allowances[pattern] >= 0 && s.Allowances[pattern] != cost.Unlimited
 		if limited && (!known || b.opts.IUPAC) {
 			steps, rows := index.Work(probe)
-			if s.Counting && probe.Errors == 0 {
+			if s.Counting && b.Profile(pattern).Disjoint {
 				rows = 0 // They are counted without being located.
 			}
 			expected := scale * (steps*s.Model.BacktrackStep() + s.Model.Locating(rows))

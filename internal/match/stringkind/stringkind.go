@@ -30,6 +30,14 @@ type Options struct {
 	IgnoreCase bool
 	Limit      int64
 	Algorithm  scan.Algorithm
+	Ends       match.Ends
+	// OnlyASCII folds case as errors do, though there are none.
+	OnlyASCII bool
+	// Fixed, if set, returns which letters of a pattern of some length allow no error.
+	Fixed func(length int) []bool
+	// OnePerPlace, if positive, keeps one hit among those whose starts are so near each
+	// other: that with the fewest gaps, and then the leftmost. Edits may then be 0.
+	OnePerPlace int
 }
 
 // foldsCase reports whether the matching must ignore case. Outside the bytes
@@ -38,7 +46,7 @@ func (o *Options) foldsCase() bool { return o.IgnoreCase && o.Alphabet == codec.
 
 // Exact reports whether a pattern matches only its own letters.
 func (o *Options) Exact() bool {
-	return o.Mismatches == 0 && o.Edits == 0 && !o.IUPAC && !o.foldsCase()
+	return o.Mismatches == 0 && o.Edits == 0 && o.OnePerPlace == 0 && !o.IUPAC && !o.foldsCase()
 }
 
 // Compile returns the patterns of a call. Each must be longer than its edits.
@@ -52,10 +60,10 @@ func Compile(patterns [][]byte, opts Options) match.Patterns {
 
 // Cigar returns the alignment of a pattern, on the first strand of opts, with the
 // text of a hit. It reports false if the text is no hit.
-func Cigar(pattern, text []byte, opts Options) (string, bool) {
+func Cigar(pattern, text []byte, distance int, opts Options) (string, bool) {
 	b := newBatch([][]byte{pattern}, opts)
 	defer b.Release()
-	return b.probes[0].Cigar(match.AppendCanonical(nil, opts.Alphabet, text, match.Forward))
+	return b.probes[0].Cigar(match.AppendCanonical(nil, opts.Alphabet, text, match.Forward), distance)
 }
 
 type batch struct {
@@ -86,14 +94,9 @@ func newBatch(patterns [][]byte, opts Options) *batch {
 	b.probes = slices.Grow(b.probes[:0], len(patterns)*len(b.strands))
 	b.letters = slices.Grow(b.letters[:0], match.TotalLen(patterns)*len(b.strands))
 
-	probe := near.Pattern{Classes: near.Exact, Errors: opts.Mismatches + opts.Edits, Edits: opts.Edits > 0, All: opts.All}
-	if opts.IUPAC {
-		probe.Classes = near.IUPAC
-	} else if opts.foldsCase() {
-		probe.Classes = near.ASCIICase
-	}
+	probe := opts.blankProbe()
 	// Errors count bytes, so with them only ASCII is folded.
-	foldsUnicode := opts.foldsCase() && probe.Errors == 0
+	foldsUnicode := opts.foldsCase() && probe.Errors == 0 && !probe.Edits && !opts.OnlyASCII
 	for _, pattern := range patterns {
 		for _, strand := range b.strands {
 			start := len(b.letters)
@@ -102,10 +105,37 @@ func newBatch(patterns [][]byte, opts Options) *batch {
 			if foldsUnicode {
 				probe.Classes = near.UnicodeCase(probe.Letters)
 			}
+			if opts.Fixed != nil && probe.Errors > 0 {
+				probe.Fixed = opts.Fixed(len(pattern))
+				if strand == match.Reverse {
+					slices.Reverse(probe.Fixed)
+				}
+			}
 			b.probes = append(b.probes, probe)
 		}
 	}
 	return b
+}
+
+// blankProbe returns what all probes have in common.
+func (o *Options) blankProbe() near.Pattern {
+	probe := near.Pattern{Classes: near.Exact, Errors: o.Mismatches + o.Edits, Edits: o.Edits+o.OnePerPlace > 0}
+	switch {
+	case o.OnePerPlace > 0:
+		probe.Reach = o.OnePerPlace
+		probe.FewestGaps = true
+	case !o.All:
+		probe.Reach = o.Edits
+	}
+	switch {
+	case o.IUPAC && o.Alphabet == codec.Protein:
+		probe.Classes = near.AminoAcids
+	case o.IUPAC:
+		probe.Classes = near.IUPAC
+	case o.foldsCase():
+		probe.Classes = near.ASCIICase
+	}
+	return probe
 }
 
 func (b *batch) Release() {
@@ -126,13 +156,13 @@ func (b *batch) Profile(i int) match.Profile {
 	p := match.Profile{
 		Cost:     cost.Pattern{Indexable: true, Check: cost.CheckLetter * float64(len(probe.Letters))},
 		Length:   len(probe.Letters),
-		Disjoint: probe.Errors == 0,
+		Disjoint: probe.Errors == 0 && !probe.Edits,
 	}
 	p.Before, p.After = probe.Margins()
 	switch {
 	case probe.Edits:
-		// Each edit before a seed may move the start by one, and alignments that
-		// differ only in their edits have the same rows.
+		// Each edit before a seed may move the start by one, and several
+		// searches may end in the same rows.
 		p.Lead = probe.Errors
 		p.Trail = probe.Errors
 		p.RepeatsRows = true

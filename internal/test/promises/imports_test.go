@@ -32,7 +32,7 @@ var layers = [][]string{
 	{"rankselect"},
 	{"codec"},
 	{"internal/budget", "internal/cost", "query/scan"},
-	{"internal/match/hypal/syntax", "internal/match/automaton", "internal/match/sieve"},
+	{"internal/match/hypal/syntax", "internal/match/automaton", "internal/match/sieve", "internal/match/amino"},
 	// The algorithms behind the kinds of pattern know nothing of stores.
 	{"internal/match/near", "internal/match/regex", "internal/match/lineregex", "internal/match/hypal"},
 	{"internal/pagecache"},

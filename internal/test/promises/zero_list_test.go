@@ -41,6 +41,7 @@ var functions = []call{
 	function(codec.NamePage),
 	function(codec.NewHeader),
 	function(codec.ParseAlphabet),
+	function(corpus.Features),
 	function(corpus.Names),
 	function(corpus.Open),
 	function(corpus.ParseFormat),
@@ -191,6 +192,7 @@ var soundArguments = map[string][]maker{
 	"builder/corpus.ParseFormat": {fixed("fasta")},
 	"builder/corpus.Patterns":    {made((*fixture).fasta)},
 	"builder/corpus.Names":       {made((*fixture).fasta)},
+	"builder/corpus.Features":    {made(func(f *fixture) string { return f.file("in.bed", soundName+"\t0\t4\n") })},
 	"builder/corpus.Regions":     {made(func(f *fixture) string { return f.file("in.bed", soundName+"\t0\t4\n") })},
 
 	"mirror.Sync": {made((*fixture).emptyStore), made((*fixture).emptyDirectory)},

@@ -1,0 +1,79 @@
+package corpus
+
+import (
+	"strings"
+	"testing"
+)
+
+const (
+	someGenBank = `LOCUS       PLASMID1                  24 bp    DNA     circular SYN 01-JAN-2020
+DEFINITION  A made-up
+            plasmid.
+ACCESSION   XX000001
+VERSION     XX000001.2
+FEATURES             Location/Qualifiers
+     source          1..24
+ORIGIN
+        1 ttcaaaaccc gggtttacgt agaa
+//
+`
+	someEMBL = `ID   XX000002; SV 1; linear; genomic DNA; STD; SYN; 12 BP.
+XX
+DE   A made-up
+DE   gene
+SQ   Sequence 12 BP;
+     acgaattcgg tt                                                            12
+//
+`
+)
+
+func TestBrokenFlatRecordsLoseNoOthers(t *testing.T) {
+	for _, c := range []struct {
+		format        Format
+		record, start string
+	}{{GenBank, someGenBank, "ttc"}, {EMBL, someEMBL, "acg"}} {
+		lines := strings.SplitAfter(c.record, "\n")
+		for kept := 1; kept < len(lines)-1; kept++ {
+			var h harness
+			data := strings.Join(lines[:kept], "") + c.record
+			if h.run(Options{Format: c.format}, data, 5, func(*session) {}).err == nil {
+				t.Errorf("a record of %d lines passes", kept)
+			}
+			got := h.run(Options{Format: c.format, SkipBad: true}, data, 5, func(*session) {})
+			if got.err != nil || len(got.records) != 1 || !strings.HasPrefix(got.records[0].text, c.start) {
+				t.Errorf("after a record of %d lines come %q and %v", kept, got.records, got.err)
+			}
+		}
+	}
+}
+
+func FuzzFlatFile(f *testing.F) {
+	f.Add(someGenBank + someGenBank)
+	f.Add(someEMBL)
+	var h harness
+	f.Fuzz(func(t *testing.T, data string) {
+		for _, format := range []Format{GenBank, EMBL} {
+			for _, r := range h.check(t, Options{Format: format}, data).records {
+				if strings.ContainsAny(r.text, " \n0123456789") {
+					t.Fatalf("letters %q", r.text)
+				}
+			}
+		}
+	})
+}
+
+func FuzzBlocks(f *testing.F) {
+	f.Add("c\t10\t90\tn\t0\t-\t0\t0\t0\t2\t5,7,\t0,73,")
+	f.Fuzz(func(t *testing.T, line string) {
+		region, columns, err := parseRow([]byte(line))
+		if err != nil {
+			return
+		}
+		feature, err := parseFeature(region, columns)
+		for _, block := range feature.Blocks {
+			if err == nil && (block.Start < region.Start || block.End < block.Start || block.End > region.End) {
+				t.Fatalf("the block %v is outside %v", block, region)
+			}
+		}
+	})
+}
