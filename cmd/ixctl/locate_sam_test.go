@@ -35,7 +35,7 @@ func TestSAMHeaderWarnsOnce(t *testing.T) {
 	}
 	var out strings.Builder
 	var warnings []string
-	err := samHeader(&out, docs, func(err error) { warnings = append(warnings, err.Error()) })
+	err := samHeader(&out, docs, false, func(err error) { warnings = append(warnings, err.Error()) })
 	if err != nil || !strings.Contains(out.String(), "@SQ\tSN:b%20c\tLN:2147483648\n") ||
 		len(warnings) != 2 || !strings.Contains(warnings[0], `"b%20c"`) || !strings.Contains(warnings[1], `"b c" is longer`) {
 		t.Errorf("got %q, %q, %v", &out, warnings, err)

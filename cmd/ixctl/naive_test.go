@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/cmd/ixctl/internal/realign"
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -31,6 +30,15 @@ func bestScore(read, text string) int {
 		row = next
 	}
 	return slices.Min(row)
+}
+
+// gapsIn counts the inserted and deleted letters of a CIGAR.
+func gapsIn(cigar string) (gaps int) {
+	for _, run := range regexp.MustCompile(`(\d+)[ID]`).FindAllStringSubmatch(cigar, -1) {
+		n, _ := strconv.Atoi(run[1])
+		gaps += n
+	}
+	return gaps
 }
 
 func TestPrimaryIsTheBestAlignment(t *testing.T) {
@@ -78,7 +86,7 @@ func TestPrimaryIsTheBestAlignment(t *testing.T) {
 			position, err := strconv.Atoi(line[3])
 			w.check(err)
 			distance := samDistance([]byte(line[5]), []byte(line[9]), []byte(genome[position-1:]))
-			if distance*editScore+realign.Gaps(line[5]) != want || line[11] != fmt.Sprint("NM:i:", distance) {
+			if distance*editScore+gapsIn(line[5]) != want || line[11] != fmt.Sprint("NM:i:", distance) {
 				t.Errorf("--limit %s: got %v, want the score %d", limit, line, want)
 			}
 		}
