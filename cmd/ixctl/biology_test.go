@@ -81,6 +81,12 @@ func TestCircularHitsEqualSeqkit(t *testing.T) {
 				got = append(got, fmt.Sprint(row[:3], row[5]))
 			}
 			for _, row := range table(w.run("seqkit", "locate", "-i", "--circular", "--bed", "-m", mismatches, "-p", pattern, "g.fa")) {
+				// On the reverse strand, seqkit may count a hit across the end from before the start.
+				start, _ := strconv.Atoi(row[1])
+				if start < 0 {
+					start += len(w.ixctl("extract", "s", row[0]))
+					row[1], row[2] = strconv.Itoa(start), strconv.Itoa(start+len(pattern))
+				}
 				want = append(want, fmt.Sprint(row[:3], row[5]))
 			}
 			w.sameRows(pattern, got, want)
@@ -146,10 +152,16 @@ func TestBestPlacesYeastReadsOnce(t *testing.T) {
 		for _, j := range []int{0, 99, rng.IntN(100)}[rng.IntN(3):] {
 			read[j] = "ACGT"[rng.IntN(4)]
 		}
+		substitutions := 0
+		for j := range read {
+			if read[j] != chromosome[at+j] {
+				substitutions++
+			}
+		}
 		if i%2 == 0 {
 			read = query.ReverseComplement(read)
 		}
-		fmt.Fprintf(&reads, ">%d_%d\n%s\n", i, at+1, read)
+		fmt.Fprintf(&reads, ">%d_%d_%d\n%s\n", i, at+1, substitutions, read)
 	}
 	w.write("reads.fa", reads.String())
 	places := map[string]string{}
@@ -160,8 +172,12 @@ func TestBestPlacesYeastReadsOnce(t *testing.T) {
 	for _, row := range table(w.ixctl("locate", "s", "-f", "reads.fa", "--edits", "3", "--best", "--strand", "both", "--output", "sam")) {
 		if places[row[0]] == "1" {
 			unique++
-			_, position, _ := strings.Cut(row[0], "_")
-			w.equal(row[0], fmt.Sprint(row[2:6]), fmt.Sprint([]string{"chrIV", position, "60", "100M"}))
+			made := strings.Split(row[0], "_")
+			w.equal(row[0], row[2]+" "+row[4], "chrIV 60")
+			// Two substitutions near an end may cost more than one gap. Both numbers have one digit.
+			if row[11] >= "NM:i:"+made[2] {
+				w.equal(row[0], fmt.Sprint(row[3], row[5], row[11]), fmt.Sprint(made[1], "100M", "NM:i:"+made[2]))
+			}
 		} else if row[0][0] != '@' && row[4] == "0" {
 			repeated++
 		}

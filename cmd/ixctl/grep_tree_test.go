@@ -14,7 +14,7 @@ import (
 var (
 	largeTree      = flag.String("tree", "", "a directory in which to compare grep with ripgrep, in place of part of Go's source")
 	largeTreeStore = flag.String("tree-store", "", "a sync of that directory, with it and a slash as the prefix")
-	expressions    = flag.Int("expressions", 25, "how many random expressions to compare")
+	expressions    = flag.Int("expressions", 16, "how many random expressions that select a line to compare")
 )
 
 // randomExpression returns one that ripgrep reads as we do.
@@ -41,9 +41,13 @@ func TestGrepEqualsRipgrepOnATree(t *testing.T) {
 	flags := []string{"", "", "", "-i", "-w", "-S", "-c", "-l", "-o", "-m2", "-vc", "-A1", "-B2", "-C1", "-g*.go", "-x"}
 	r := rand.New(rand.NewPCG(16, 1))
 	found := 0
-	for i := range *expressions {
-		pattern := []string{"", "", `^\s*`}[r.IntN(3)] + randomExpression(r, 1+r.IntN(3)) + []string{"", "", "", ".*$"}[r.IntN(4)]
-		args := append(strings.Fields(flags[i%len(flags)]), "-e", pattern)
+	// Those that select no line are compared too, but do not count.
+	for tried := 0; found < *expressions; tried++ {
+		if tried > 20**expressions {
+			t.Fatalf("only %d of %d expressions select a line", found, tried)
+		}
+		pattern := []string{"", "", `^\s*`}[r.IntN(3)] + randomExpression(r, 1+r.IntN(5)/2) + []string{"", "", "", ".*$"}[r.IntN(4)]
+		args := append(strings.Fields(flags[found%len(flags)]), "-e", pattern)
 		ours, _, err := w.try("ixctl", slices.Concat([]string{"grep", store}, args)...)
 		theirs, _, theirErr := w.try("rg", slices.Concat([]string{"--no-config", "-n", "--no-heading"}, args, []string{tree})...)
 		// ripgrep's threads take the files in any order.
@@ -52,9 +56,6 @@ func TestGrepEqualsRipgrepOnATree(t *testing.T) {
 			t.Errorf("%q: we print %d lines and end with %v; ripgrep prints %d and ends with %v", args, len(mine), err, len(wanted), theirErr)
 		}
 		found += min(len(wanted), 1)
-	}
-	if found < *expressions/4 {
-		t.Errorf("only %d expressions select a line", found)
 	}
 }
 

@@ -114,6 +114,8 @@ var soundValues = []maker{
 	made(func(f *fixture) *query.Scanner {
 		return orPanic(query.NewScanner(codec.DNA, f.patterns(), query.Match{}))
 	}),
+	fixed([]query.PrimerPair{{Forward: []byte(soundPattern), Reverse: []byte(soundPattern)}}),
+	fixed(query.Ranges{}.With(0, 1)),
 	fixed(query.Both),
 	fixed(query.Right),
 	fixed(query.ViaIndex),
