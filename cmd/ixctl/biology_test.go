@@ -164,13 +164,19 @@ func TestBestPlacesYeastReadsOnce(t *testing.T) {
 		fmt.Fprintf(&reads, ">%d_%d_%d\n%s\n", i, at+1, substitutions, read)
 	}
 	w.write("reads.fa", reads.String())
-	places := map[string]string{}
-	for _, row := range table(w.ixctl("count", "s", "-f", "reads.fa", "--mismatches", "8", "--strand", "both")) {
-		places[row[0]] = row[1]
+	// A read has a unique place if all its hits, best or not, lie around one start.
+	places := map[string]map[string]bool{}
+	for _, row := range table(w.ixctl("locate", "s", "-f", "reads.fa", "--edits", "3", "--strand", "both")) {
+		if places[row[3]] == nil {
+			places[row[3]] = map[string]bool{}
+		}
+		start, _ := strconv.Atoi(row[1])
+		origin, _ := strconv.Atoi(strings.Split(row[3], "_")[1])
+		places[row[3]][fmt.Sprint(row[0], row[5], (start-origin)/5)] = true
 	}
 	unique, repeated := 0, 0
 	for _, row := range table(w.ixctl("locate", "s", "-f", "reads.fa", "--edits", "3", "--best", "--strand", "both", "--output", "sam")) {
-		if places[row[0]] == "1" {
+		if len(places[row[0]]) == 1 {
 			unique++
 			made := strings.Split(row[0], "_")
 			w.equal(row[0], row[2]+" "+row[4], "chrIV 60")
@@ -183,8 +189,8 @@ func TestBestPlacesYeastReadsOnce(t *testing.T) {
 		}
 	}
 	wanted := 0
-	for _, count := range places {
-		if count == "1" {
+	for _, found := range places {
+		if len(found) == 1 {
 			wanted++
 		}
 	}
