@@ -15,13 +15,17 @@ import (
 	"github.com/ixstore/ixstore/internal/sais"
 )
 
-// internalJobs need more than the public API, so they may not compile in another
+// internalJobs need more than the first release's public API, so they may not compile in another
 // commit. That commit's own bench runs them for it.
 var internalJobs = map[string]plainJob{
 	"sort":   sortJob,
 	"lines":  linesJob,
 	"ranks":  ranksJob,
 	"preads": preadsJob,
+
+	"serve-empty": emptyHandlerJob,
+	"serve-count": serveCountJob,
+	"serve-batch": serveBatchJob,
 }
 
 func sortJob(ctx context.Context, j job) (workload, error) {

@@ -1,9 +1,9 @@
 // Package corpus reads documents from the files that people have: FASTA,
-// FASTQ, GenBank, EMBL, UCSC 2bit, JSON Lines, Parquet, plain text, directories and archives,
+// FASTQ, GenBank, EMBL, UCSC 2bit, JSON Lines, CSV, Parquet, Arrow, WET, plain text, directories and archives,
 // compressed or not. It tells formats and alphabets by content, and streams,
 // so a document may be far larger than memory.
 //
-// Parquet needs a blank import of the package corpus/parquet.
+// Parquet needs a blank import of the package corpus/parquet, and Arrow one of corpus/arrow.
 package corpus
 
 import (
@@ -38,9 +38,14 @@ type Options struct {
 	// Alphabet is the store's, if it is fixed. A record with a letter outside
 	// it is broken.
 	Alphabet codec.Alphabet
-	// TextField and IDField name the fields of JSON Lines and Parquet that hold
-	// the text and the name: "text" and "id" if empty.
+	// TextField and IDField name the fields of records that hold the text and the
+	// name: "text" and "id" if empty. A field may be a path, such as doc.body or
+	// messages[].content, whose parts are joined by line feeds.
 	TextField, IDField string
+	// MoreTextFields are joined to TextField in the same way.
+	MoreTextFields []string
+	// PatternFields makes [Patterns] read records, and take these fields as it would the text.
+	PatternFields []string
 	// Encoding is the character set of the inputs, such as "latin1" or
 	// "utf-16le". If it is empty, bytes are kept unless they are UTF-16 or UTF-32.
 	Encoding string
@@ -84,11 +89,19 @@ const (
 	Raw                   // one document a file, byte for byte
 	GenBank               // one document a record: its sequence
 	EMBL                  // the same; UniProt's text format too
+	// The next four are told by content only if a field is named in the options.
+	CSV   // one document a row
+	TSV   // the same, with tabs
+	Arrow // one document a row of a file or stream
+	WET   // Common Crawl's text: one document a page
 )
 
-var formatNames = [...]string{"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw", "genbank", "embl"}
+var formatNames = [...]string{"auto", "fasta", "fastq", "2bit", "jsonl", "parquet", "lines", "text", "raw", "genbank", "embl", "csv", "tsv", "arrow", "wet"}
 
 func (f Format) valid() bool { return int(f) < len(formatNames) }
+
+// hasFields reports whether a format has records with named fields.
+func (f Format) hasFields() bool { return f == JSONL || f == Parquet || f >= CSV }
 
 // holdsSequences reports whether a format is a text that is made for sequences.
 func (f Format) holdsSequences() bool { return f == FASTA || f == FASTQ || f == GenBank || f == EMBL }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/ixstore/ixstore/codec"
 )
@@ -66,6 +68,8 @@ func (s *session) detect(b *buffer) Format {
 	})
 	format := s.formatOf(data, whole)
 	switch {
+	case format == Text && s.datasetOf(data) != Auto:
+		return s.datasetOf(data)
 	case format != Text:
 		s.hintAtRecords(format)
 	case s.patterns:
@@ -81,6 +85,44 @@ func (s *session) detect(b *buffer) Format {
 		s.hintAtNamedText(data)
 	}
 	return format
+}
+
+// signedDataset recognises the data sets that have a signature.
+func (s *session) signedDataset(head []byte) Format {
+	switch {
+	case hasAt(head, 0, "ARROW1\x00\x00"):
+		return Arrow
+	// A stream starts with a mark and the length of its schema, which is padded to eight bytes.
+	case hasAt(head, 0, "\xff\xff\xff\xff") && len(head) > 8 && head[4]%8 == 0 && head[7] == 0 && !hasAt(head, 4, "\x00\x00\x00"):
+		return Arrow
+	case hasAt(head, 0, "WARC/1.") && (bytes.Contains(head, []byte("WARC-Type: conversion")) || strings.HasSuffix(extension(s.file.name), ".wet")):
+		return WET
+	}
+	return Auto
+}
+
+// datasetOf returns the format of a text that is read as records because a field is named.
+func (s *session) datasetOf(head []byte) Format {
+	if !s.fieldsNamed || s.patterns {
+		return Auto
+	}
+	signed := s.signedDataset(head)
+	if signed != Auto {
+		return signed
+	}
+	named := slices.Contains([]string{".csv", ".tsv", ".tab"}, extension(s.file.name))
+	if named && !s.file.found() {
+		return CSV // If it lacks the field, the error says which it has.
+	}
+	lines := sampleLines{rest: head}
+	for i := 0; i <= maxTitle && len(lines.rest) > 0; i++ {
+		_, columns := s.splitHeader(lines.nextRaw(), csvSeparators)
+		// Without the name, only a first line of several columns is evidence.
+		if named && columns != nil || i == 0 && len(columns) > 1 && !s.file.found() {
+			return CSV
+		}
+	}
+	return Auto
 }
 
 func isAlphanumeric(c byte) bool { return c|0x20-'a' < 26 || c-'0' < 10 }
@@ -242,11 +284,7 @@ func (s *session) isJSONL(line []byte, lines sampleLines, e evidence) bool {
 			continue
 		}
 		objects++
-		text := newFieldFinder(s.opts.TextField)
-		for i, f := range j.fields {
-			text.offer(i, unquote(nil, f.key))
-		}
-		if text.index >= 0 {
+		if slices.ContainsFunc(j.fields, func(f field) bool { return s.leadsToText(unquote(nil, f.key)) }) {
 			records++
 		}
 	}

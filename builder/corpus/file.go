@@ -7,6 +7,8 @@ import (
 	"io"
 	"path"
 	"strings"
+
+	"github.com/ixstore/ixstore/builder/corpus/internal/table"
 )
 
 // hasLine reports whether text has arrived, so that no signature is still to come.
@@ -52,6 +54,9 @@ func (s *session) readFile(f file, src io.Reader) error {
 	format := s.opts.Format
 	if format == Auto && s.parse == nil {
 		format = binaryFormat(head)
+		if s.fieldsNamed && !s.patterns && s.signedDataset(head) == Arrow {
+			format = Arrow
+		}
 	}
 	return s.readContent(f, b, format)
 }
@@ -60,7 +65,7 @@ func (s *session) readFile(f file, src io.Reader) error {
 func (s *session) readContent(f file, b *buffer, format Format) error {
 	s.file = f
 	s.summary.Files++
-	if format != Raw && format != TwoBit && format != Parquet {
+	if format != Raw && format != TwoBit && format != Parquet && format != Arrow {
 		if decoded := s.decode(b); decoded != nil {
 			b = decoded
 			defer b.release()
@@ -98,7 +103,13 @@ func (s *session) readContent(f file, b *buffer, format Format) error {
 	case JSONL:
 		err = s.readJSONL(b)
 	case Parquet:
-		err = s.readParquet(b)
+		err = s.readBinaryTable(b, "Parquet", table.OpenParquet)
+	case Arrow:
+		err = s.readBinaryTable(b, "Arrow", table.OpenArrow)
+	case CSV, TSV:
+		err = s.readCSV(b, format)
+	case WET:
+		err = s.readWET(b)
 	case Lines:
 		err = s.readLines(b)
 	default:

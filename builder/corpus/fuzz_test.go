@@ -215,6 +215,10 @@ func FuzzJSONL(f *testing.F) {
 		}
 		var j jsonScanner
 		err := j.scan([]byte(data))
+		if err == nil && j.nonFinite {
+			data = string(withNulls([]byte(data)))
+			err = j.scan([]byte(data))
+		}
 		valid := json.Valid([]byte(data)) && strings.TrimSpace(data)[0] == '{'
 		if (err == nil) != valid && !errors.Is(err, ErrLimit) {
 			t.Fatalf("scan: %v, but encoding/json finds valid=%v", err, valid)
@@ -231,7 +235,7 @@ func FuzzJSONL(f *testing.F) {
 		if !reflect.DeepEqual(fields, want) {
 			t.Fatalf("fields %q, want %q", fields, want)
 		}
-		if strings.ContainsAny(data, "\r\n") || got.err != nil || want["text"] == nil {
+		if strings.ContainsAny(data, "\r\n") || got.err != nil || !hasAt(want["text"], 0, `"`) || want["_ixstore"] != nil {
 			return
 		}
 		var text string

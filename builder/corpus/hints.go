@@ -19,6 +19,8 @@ const (
 	guessIndentedJSON              // one text, though it has the text field
 	guessPacked                    // one text, in a packing that cannot be read here
 	guessArchive                   // one text, though it is an archive or is named as one
+	guessTable                     // one text, though it is a table, for no field is named
+	guessMissingField
 	guessTitle
 	guessNotUTF8
 	guessWrongEncoding
@@ -82,7 +84,7 @@ func (p *jsonlParser) hintAtMetadata(line int64) {
 // data and is taken for one text. Most such files are just that, so it speaks
 // only where text is out of a search's reach: packed, or in JSON's escapes.
 func (s *session) hintAtFoundText(data []byte, whole bool) {
-	if s.opts.Warn == nil || s.hintAtPacking(data) {
+	if s.opts.Warn == nil || s.hintAtPacking(data) || s.hintAtTable(data) {
 		return
 	}
 	if archive := archiveOf(data); archive != "" {
@@ -141,7 +143,7 @@ func (s *session) hintAtNamedText(data []byte) {
 		s.hint(guessNoRecord, 0, "no %s record was found at the start, so the file is read as one text; --format overrides that", claimed)
 		return
 	}
-	if s.hintAtPacking(data) {
+	if s.hintAtPacking(data) || s.hintAtTable(data) {
 		return
 	}
 	if namedAsArchive(s.file.name) {
@@ -181,4 +183,15 @@ func (s *session) hintAtPacking(data []byte) bool {
 		return true
 	}
 	return false
+}
+
+// hintAtTable reports whether a text is a data set that a flag would have read as records. A CSV
+// file is as good a text as any, and gets no warning.
+func (s *session) hintAtTable(data []byte) bool {
+	format := s.signedDataset(data)
+	if format == Auto {
+		return false
+	}
+	s.hint(guessTable, 0, "it is read as one text; --format %s or --text-field reads its records", format)
+	return true
 }

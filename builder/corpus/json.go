@@ -18,13 +18,14 @@ type field struct {
 }
 
 // A jsonScanner validates one object and finds its fields without building any
-// value. It accepts what encoding/json does, within the limits.
+// value. It accepts what encoding/json does, within the limits, and Python's NaN and Infinity.
 type jsonScanner struct {
 	p      []byte
 	fields []field // after an error, those met so far; the last may lack its value
 	err    error
 	// lastValue is where the value of the last field starts.
 	lastValue int
+	nonFinite bool // the line has such a number
 	// gap bytes of the line are missing from p at gapAt, and count in columns.
 	gapAt int
 	gap   int64
@@ -33,6 +34,7 @@ type jsonScanner struct {
 // scan checks that line is one object.
 func (j *jsonScanner) scan(line []byte) error {
 	j.p, j.fields, j.err = line, j.fields[:0], nil
+	j.nonFinite = false
 	i := j.space(0)
 	if j.at(i) != '{' {
 		j.fail(i, "'{'")
@@ -91,8 +93,44 @@ func (j *jsonScanner) value(i, depth int) int {
 		return j.word(i, "false")
 	case 'n':
 		return j.word(i, "null")
+	case 'N', 'I', '-':
+		word := nonFiniteAt(j.p, i)
+		if word != "" {
+			j.nonFinite = true
+			return i + len(word)
+		}
 	}
 	return j.number(i)
+}
+
+// nonFiniteAt returns the word for a number that JSON lacks, if one starts at p[i].
+func nonFiniteAt(p []byte, i int) string {
+	for _, word := range [...]string{"NaN", "Infinity", "-Infinity"} {
+		if hasAt(p, i, word) {
+			return word
+		}
+	}
+	return ""
+}
+
+// withNulls returns a valid line with null for each such number.
+func withNulls(line []byte) (valid []byte) {
+	j := jsonScanner{p: line}
+	for i := 0; i < len(line); {
+		end := i + 1
+		if line[i] == '"' {
+			end = j.string(i)
+		}
+		word := nonFiniteAt(line, i)
+		if word != "" {
+			valid = append(valid, "null"...)
+			i += len(word)
+			continue
+		}
+		valid = append(valid, line[i:end]...)
+		i = end
+	}
+	return valid
 }
 
 func (j *jsonScanner) container(i, depth int, closer byte) int {

@@ -33,7 +33,7 @@ func (s *session) missingText(keys []string) error {
 	if len(keys) > 0 {
 		has = fmt.Sprintf("it has %.200s", strings.Trim(fmt.Sprintf("%q", keys), "[]"))
 	}
-	return fmt.Errorf("no field %q (%s); name the field with --text-field, or use --format lines or text", s.opts.TextField, has)
+	return fmt.Errorf("no field %q (%s); name the field with %s, or use --format lines or text", s.opts.TextField, has, s.textFlag)
 }
 
 func (s *session) readJSONL(b *buffer) error {
@@ -62,12 +62,8 @@ func (s *session) readJSONL(b *buffer) error {
 		case len(line) == 0:
 		case line[0] == '{':
 			above.close(s)
-			var doc Document
-			var text []byte
-			if doc, text, err = p.record(line, n); err == nil {
-				if err := s.emit(doc, text); err != nil {
-					return err
-				}
+			if err := s.emitRecord(p.record(line, n)); err != nil {
+				return err
 			}
 		case isComment(line):
 			s.skip("comment line")
@@ -91,6 +87,7 @@ type jsonlParser struct {
 	s *session
 	jsonScanner
 	text, id   fieldFinder
+	latin1     bool // the last record's text is spelled in that
 	hasLF      bool // near its start
 	unexpected bool // the user may not know that the file is read as records
 }
@@ -113,12 +110,17 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 		}
 		return doc, nil, s.errorf(n, "", "%w", err)
 	}
+	if p.nonFinite {
+		return p.record(withNulls(line), n)
+	}
+	if s.takesPaths() {
+		return s.recordByPaths(line, n)
+	}
 	p.findFields()
 	var id []byte
 	if p.id.index >= 0 {
-		if id = p.fields[p.id.index].value; id[0] == '"' {
-			id = unquote(nil, id)
-		} else if id, err = s.scalarID(id, n); err != nil {
+		id, err = s.idOf(p.fields[p.id.index].value, n)
+		if err != nil {
 			return doc, nil, err
 		}
 	}
@@ -127,19 +129,19 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 		return doc, nil, err
 	}
 	if p.text.index < 0 {
-		keys := make([]string, min(len(p.fields), 20))
-		for i := range keys {
-			keys[i] = string(unquote(nil, p.fields[i].key))
-		}
-		return doc, nil, s.errorf(n, string(id), "%w", s.missingText(keys))
+		return doc, nil, s.errorf(n, string(id), "%w", s.missingText(keysOf(line)))
 	}
 	for _, f := range [...]*fieldFinder{&p.text, &p.id} {
 		if f.exact > 1 {
 			return doc, nil, s.errorf(n, string(id), "the field %q occurs %d times", f.name, f.exact)
 		}
 	}
-	if text = p.fields[p.text.index].value; text[0] != '"' {
-		return doc, nil, s.notText(text, string(id), n)
+	text = p.fields[p.text.index].value
+	if text[0] == 'n' {
+		return doc, nil, errNullText
+	}
+	if text[0] != '"' {
+		return doc, nil, s.notText(s.opts.TextField, text, string(id), n)
 	}
 	var m []byte
 	for i, f := range p.fields {
@@ -154,7 +156,11 @@ func (p *jsonlParser) record(line []byte, n int64) (doc Document, text []byte, e
 	if doc.Metadata != nil {
 		p.hintAtMetadata(n)
 	}
+	p.latin1 = p.unwrap(&doc)
 	text = unquote(text[:0], text)
+	if p.latin1 {
+		text = fromLatin1(text)
+	}
 	_, err = s.check(&doc, text, 0)
 	return doc, text, err
 }
@@ -168,10 +174,6 @@ func (s *session) scalarID(value []byte, line int64) ([]byte, error) {
 		return nil, s.errorf(line, "", "the field %q is neither a string nor a number; name another with --id-field", s.opts.IDField)
 	}
 	return value, nil
-}
-
-func (s *session) notText(value []byte, name string, line int64) error {
-	return s.errorf(line, name, "the field %q is not a string but %.40s", s.opts.TextField, strings.ToValidUTF8(string(value[:min(len(value), 200)]), "?"))
 }
 
 // metadata turns members, each with a comma before it, into an object.

@@ -5,6 +5,9 @@ import (
 	"errors"
 	"io"
 	"slices"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/transform"
 )
 
 // nextLine returns the next line whole, unless it is long and its text field is
@@ -22,7 +25,7 @@ func (p *jsonlParser) nextLine(b *buffer) (line []byte, open bool, err error) {
 		for len(start) > 0 && isSpace(start[0]) {
 			start = start[1:]
 		}
-		if errors.Is(p.scan(start), errJSONCut) && len(p.fields) > 0 {
+		if errors.Is(p.scan(start), errJSONCut) && len(p.fields) > 0 && !p.s.takesPaths() {
 			last := len(p.fields) - 1
 			if p.findFields(); p.text.index == last && p.fields[last].value == nil && p.at(p.lastValue) == '"' {
 				b.r += limit - len(start) + p.lastValue + 1
@@ -89,7 +92,11 @@ func (p *jsonlParser) longRecord(b *buffer, head []byte, n int64) error {
 	if _, err := tmp.Seek(0, io.SeekStart); err != nil {
 		return inFile(s.file.source, err)
 	}
-	_, err = s.stream(doc, &checked{s: s, src: tmp, doc: doc})
+	var text io.Reader = tmp
+	if p.latin1 {
+		text = transform.NewReader(tmp, charmap.ISO8859_1.NewEncoder())
+	}
+	_, err = s.stream(doc, &checked{s: s, src: text, doc: doc})
 	return err
 }
 

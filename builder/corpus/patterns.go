@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 
@@ -19,14 +20,24 @@ import (
 // nothing, spaces around a line and lines that start with '#' are dropped.
 // Letters are not checked, as a pattern may be a regular expression or a motif.
 // JSON Lines are lines like any others, and get a warning unless
-// [Options.Format] is [Lines].
+// [Options.Format] is [Lines]. With [Options.PatternFields], each record of a data set
+// is one pattern.
 func Patterns(ctx context.Context, path string, opts Options) iter.Seq2[Pattern, error] {
 	return func(yield func(Pattern, error) bool) {
+		opts := opts
+		fromRecords := len(opts.PatternFields) > 0
+		if fromRecords {
+			opts.TextField = opts.PatternFields[0]
+			opts.MoreTextFields = opts.PatternFields[1:]
+		}
 		r, err := openOne(path, opts)
 		if err == nil {
 			defer r.Close()
 			p := patternReader{s: r.newSession(ctx), yield: yield}
-			p.s.patterns, p.s.alphabet, p.s.deliver = true, 0, p.deliver
+			p.s.patterns = !fromRecords
+			p.s.alphabet = 0
+			p.s.deliver = p.deliver
+			p.s.textFlag = "--pattern-field"
 			err = r.run(p.s)
 		}
 		if err != nil {
@@ -54,6 +65,9 @@ type patternReader struct {
 
 func (p *patternReader) deliver(doc Document) error {
 	s := p.s
+	if !s.patterns && !s.format.hasFields() {
+		return inFile(s.file.source, fmt.Errorf("it has no records with the field %q, for it is read as %s; --format overrides that", s.opts.TextField, s.format))
+	}
 	p.text.Reset()
 	p.src = io.LimitedReader{R: doc.Text, N: int64(s.maxRecord) + 1}
 	if _, err := p.text.ReadFrom(&p.src); err != nil {
@@ -80,7 +94,7 @@ func (p *patternReader) deliver(doc Document) error {
 		s.warn(doc.Line, "the pattern ends in white space, which is searched for too")
 	}
 	if !p.begun && p.startsJSONLines(text) {
-		s.warn(doc.Line, "this looks like JSON Lines, but each whole line is taken as one pattern; to search for a field, extract it first, as with jq -r .text")
+		s.warn(doc.Line, "this looks like JSON Lines, but each whole line is taken as one pattern; --pattern-field FIELD searches for a field")
 	}
 	p.begun = true
 	pattern.Text = bytes.Clone(text)

@@ -21,16 +21,17 @@ import (
 // A Reader reads the documents of several inputs in order, with one file open
 // at a time. It comes from [Open], and is not safe for concurrent use.
 type Reader struct {
-	inputs   []*input
-	opts     Options
-	encoding encoding.Encoding // nil unless opts.Encoding is set
-	alphabet codec.Alphabet    // given or detected
-	summary  Summary
-	size     int64
-	sized    bool
-	used     bool
-	opened   bool // by Open, which a zero Reader was not
-	closed   bool
+	inputs      []*input
+	opts        Options
+	encoding    encoding.Encoding // nil unless opts.Encoding is set
+	alphabet    codec.Alphabet    // given or detected
+	summary     Summary
+	size        int64
+	sized       bool
+	used        bool
+	opened      bool // by Open, which a zero Reader was not
+	closed      bool
+	fieldsNamed bool // by the options, and not by default
 }
 
 var (
@@ -65,6 +66,7 @@ func Open(inputs []string, opts Options) (*Reader, error) {
 			return nil, fmt.Errorf("%q is not a valid glob pattern", glob)
 		}
 	}
+	fieldsNamed := opts.TextField != "" || opts.IDField != "" || len(opts.MoreTextFields) > 0
 	if opts.TextField == "" {
 		opts.TextField = "text"
 	}
@@ -74,7 +76,7 @@ func Open(inputs []string, opts Options) (*Reader, error) {
 	if opts.Stdin == nil {
 		opts.Stdin = os.Stdin
 	}
-	r := &Reader{opts: opts, alphabet: opts.Alphabet, opened: true}
+	r := &Reader{opts: opts, alphabet: opts.Alphabet, opened: true, fieldsNamed: fieldsNamed}
 	r.summary.Letters = letterNames[opts.Alphabet]
 	if opts.Encoding != "" {
 		if opts.Format == Raw {

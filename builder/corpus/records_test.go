@@ -123,7 +123,7 @@ func TestBrokenRecords(t *testing.T) {
 		{JSONL, `{"id":"x","text":"AC` + "\n", "stdin:2: invalid JSON: the line ends"},
 		{JSONL, `{"id":"x","text":"AC"} 1` + "\n", "stdin:2: invalid JSON: '1' at column 24"},
 		{JSONL, `{"id":"x","body":"AC"}` + "\n", `no field "text" (it has "id" "body"); name the field with --text-field`},
-		{JSONL, `{"id":"x","text":null}` + "\n", "not a string but null"},
+		{JSONL, `{"id":"x","text":7}` + "\n", "not a string but 7"},
 		{JSONL, `{"id":[],"text":"A"}` + "\n", "--id-field"},
 		{JSONL, `{"text":"A","text":"C"}` + "\n", "occurs 2 times"},
 		{JSONL, `{"id":"x","text":"A C"}` + "\n", `stdin:2: record "x": letter ' ' at offset 1`},

@@ -27,6 +27,7 @@ const (
 	maxFields    = 100_000
 	maxNesting   = 8 // compressions and archives around one file
 	maxTitle     = 20
+	maxPathDepth = 64
 
 	// Package budget has the limits that follow from Options.Memory.
 	minWindow = 8 << 20 // what xz and zstd need at their usual levels
@@ -46,6 +47,9 @@ type session struct {
 	maxRecord int
 	maxHeld   int64
 	longLine  int // the text of a longer JSON line is not held
+
+	fieldsNamed bool   // the user has, so tables are read as records
+	textFlag    string // that names the text's field, for messages
 
 	deliver  func(Document) error
 	probe    *probe              // set in the pass that detects the alphabet
@@ -109,6 +113,8 @@ func (r *Reader) newSession(ctx context.Context) *session {
 		maxRecord: budget.InputRecord(r.opts.Memory),
 		maxHeld:   budget.InputHeld(r.opts.Memory),
 	}
+	s.fieldsNamed = r.fieldsNamed
+	s.textFlag = "--text-field"
 	s.longLine = budget.InputLongLine(s.maxRecord)
 	if r.opts.SkipDir != "" {
 		s.skipDir, _ = os.Stat(r.opts.SkipDir) // what is not there cannot be met

@@ -2,83 +2,110 @@ package corpus
 
 import (
 	"bytes"
-	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/ixstore/ixstore/builder/corpus/internal/table"
 )
 
-func (s *session) readParquet(b *buffer) error {
-	if table.OpenParquet == nil {
-		return refused(s.file, errors.New(
-			`to read Parquet, the program must import _ "github.com/ixstore/ixstore/builder/corpus/parquet"`))
+// readBinaryTable reads Parquet or Arrow, with the opener of its package if that is linked.
+func (s *session) readBinaryTable(b *buffer, kind string, open table.Opener) error {
+	if open == nil {
+		return refused(s.file, fmt.Errorf(
+			`to read %s, the program must import _ "github.com/ixstore/ixstore/builder/corpus/%s"`, kind, strings.ToLower(kind)))
 	}
 	return s.seekable(s.file, b, func(r io.ReaderAt, size int64) error {
-		rows, err := table.OpenParquet(r, size, s.maxHeld, appendJSONString)
+		rows, err := open(r, size, s.maxHeld, appendJSONString)
 		if err != nil {
-			return damaged(s.file, "Parquet", err)
+			return damaged(s.file, kind, err)
 		}
 		defer rows.Close()
-		return s.readRows(rows)
+		columns, err := s.newColumns(rows.Columns())
+		for n := int64(1); err == nil; n++ {
+			cells, readErr := rows.Next()
+			if atEnd(readErr) {
+				break
+			}
+			if readErr != nil {
+				return damaged(s.file, kind, readErr)
+			}
+			err = s.emitRecord(columns.record(cells, n))
+		}
+		return err
 	})
 }
 
-func (s *session) readRows(rows table.Reader) error {
-	text, id := newFieldFinder(s.opts.TextField), newFieldFinder(s.opts.IDField)
-	var keys [][]byte
-	for i, column := range rows.Columns() {
-		text.offer(i, []byte(column))
-		id.offer(i, []byte(column))
-		keys = append(keys, append(appendJSONString([]byte{','}, []byte(column)), ':'))
-	}
-	if text.index < 0 {
-		return refused(s.file, s.missingText(rows.Columns()))
-	}
-	for n := int64(1); ; n++ {
-		cells, err := rows.Next()
-		if atEnd(err) {
-			return nil
-		} else if err != nil {
-			return damaged(s.file, "Parquet", err)
-		}
-		if doc, broken := s.row(cells, keys, text.index, id.index, n); broken != nil {
-			err = s.tolerate(broken)
-		} else {
-			err = s.emit(doc, cells[text.index].Data)
-		}
-		if err != nil {
-			return err
-		}
-	}
+// columns turn the rows of a table into documents.
+type columns struct {
+	s        *session
+	keys     [][]byte // each as a JSON key, between a comma and a colon
+	text, id int      // the id is -1 if there is none
 }
 
-func (s *session) row(cells []table.Cell, keys [][]byte, text, id int, n int64) (doc Document, err error) {
+func (s *session) newColumns(names []string) (*columns, error) {
+	text, id := newFieldFinder(s.opts.TextField), newFieldFinder(s.opts.IDField)
+	c := &columns{s: s}
+	for i, name := range names {
+		text.offer(i, []byte(name))
+		id.offer(i, []byte(name))
+		c.keys = append(c.keys, append(appendJSONString([]byte{','}, []byte(name)), ':'))
+	}
+	c.text, c.id = text.index, id.index
+	leadsToText := func(name string) bool { return s.leadsToText([]byte(name)) }
+	if !slices.ContainsFunc(names, leadsToText) || text.index < 0 && !s.takesPaths() {
+		return nil, refused(s.file, s.missingText(names))
+	}
+	return c, nil
+}
+
+// members returns the cells but two as the members of an object, each after a comma. They are
+// valid until the next call.
+func (c *columns) members(cells []table.Cell, skipped, skippedToo int) []byte {
+	m := c.s.scratch[:0]
+	for i, cell := range cells {
+		switch {
+		case i == skipped || i == skippedToo:
+		case cell.IsString:
+			m = appendJSONString(append(m, c.keys[i]...), cell.Data)
+		default:
+			m = append(append(m, c.keys[i]...), cell.Data...)
+		}
+	}
+	c.s.scratch = m
+	return m
+}
+
+func (c *columns) record(cells []table.Cell, n int64) (doc Document, text []byte, err error) {
+	s := c.s
+	if s.takesPaths() {
+		return s.recordByPaths(metadata(c.members(cells, -1, -1)), n)
+	}
 	var name []byte
-	if id >= 0 {
-		if name = cells[id].Data; !cells[id].IsString {
-			if name, err = s.scalarID(name, n); err != nil {
-				return doc, err
-			}
+	if c.id >= 0 {
+		name = cells[c.id].Data
+		if !cells[c.id].IsString {
+			name, err = s.scalarID(name, n)
+		}
+		if err != nil {
+			return doc, nil, err
 		}
 	}
 	doc.Line = n
-	if doc.Name, err = s.name(name, n); err != nil {
-		return doc, err
+	doc.Name, err = s.name(name, n)
+	if err != nil {
+		return doc, nil, err
 	}
-	if !cells[text].IsString {
-		return doc, s.notText(cells[text].Data, string(name), n)
+	text = cells[c.text].Data
+	switch {
+	case cells[c.text].IsString:
+	case string(text) == "null":
+		return doc, nil, errNullText
+	default:
+		return doc, nil, s.notText(s.opts.TextField, text, string(name), n)
 	}
-	m := s.scratch[:0]
-	for i, cell := range cells {
-		switch {
-		case i == text || i == id:
-		case cell.IsString:
-			m = appendJSONString(append(m, keys[i]...), cell.Data)
-		default:
-			m = append(append(m, keys[i]...), cell.Data...)
-		}
-	}
-	s.scratch, doc.Metadata = m, metadata(bytes.Clone(m))
-	_, err = s.check(&doc, cells[text].Data, 0)
-	return doc, err
+	doc.Metadata = metadata(bytes.Clone(c.members(cells, c.text, c.id)))
+	_, err = s.check(&doc, text, 0)
+	return doc, text, err
 }

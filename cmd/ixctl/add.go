@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
 	"strings"
+
+	"github.com/ixstore/ixstore/internal/command"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -42,40 +43,30 @@ If it fails before its first commit, it leaves no new store behind.`,
 		Example: `  ixctl add genomes.ix yeast.fa.gz
   ixctl add code.ix src --include '*.go' --memory 256MiB
   tail -f app.log | ixctl add logs.ix - --format lines --commit-every 10s`,
-		Args: atLeast("STORE", "INPUT"),
+		Args: command.AtLeast("STORE", "INPUT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// A mistyped input or flag stops the add before it touches the store.
-			if _, err := a.openInputs(args[1:], c.read); err != nil {
+			if _, err := a.OpenInputs(args[1:], c.read); err != nil {
 				return err
 			}
 			return a.withNewStore(cmd.Context(), args[0], func(st *store.Store) error { return c.run(cmd.Context(), st, args[1:]) })
 		},
 	}
-	readerFlags(cmd, &c.read)
+	command.ReaderFlags(cmd, &c.read)
 	layoutFlags(cmd, &c.write)
 	namingFlags(cmd, &c.write, &c.prefix)
 	repeatedFlag(cmd, &c.write)
-	cmd.Flags().Var(parsed(&c.every, "SIZE|DURATION", parseInterval), "commit-every", "commit after so much text or time, such as 64MiB or 30s")
+	cmd.Flags().Var(command.Parsed(&c.every, "SIZE|DURATION", parseInterval), "commit-every", "commit after so much text or time, such as 64MiB or 30s")
 	waitFlag(cmd, &c.write)
 	return cmd
 }
 
 func repeatedFlag(cmd *cobra.Command, o *builder.Options) {
-	choice(cmd, &o.Repeated, "repeated", "what a name that comes again does", builder.ParseRepeated, "rename", "last", "fail")
-}
-
-// openInputs reads nothing yet. Options that are wrong with no input at all are
-// wrong usage.
-func (a *app) openInputs(inputs []string, opts corpus.Options) (*corpus.Reader, error) {
-	if _, err := corpus.Open(nil, opts); err != nil {
-		return nil, usageError{err}
-	}
-	opts.Memory, opts.Warn = cmp.Or(opts.Memory, a.memory), a.warn
-	return corpus.Open(inputs, opts)
+	command.Choice(cmd, &o.Repeated, "repeated", "what a name that comes again does", builder.ParseRepeated, "rename", "last", "fail")
 }
 
 func (c *addCommand) run(ctx context.Context, st *store.Store, inputs []string) error {
-	before, err := c.info(st)
+	before, err := c.Info(st)
 	if err != nil {
 		return err
 	}
@@ -87,7 +78,7 @@ func (c *addCommand) run(ctx context.Context, st *store.Store, inputs []string) 
 			reading(done)
 		}
 	}
-	r, err := c.openInputs(inputs, c.read)
+	r, err := c.OpenInputs(inputs, c.read)
 	if err != nil {
 		return err
 	}
@@ -127,10 +118,10 @@ func readingBar(bars *progress, r *corpus.Reader) func(done int64) {
 		return nil
 	}
 	if total := r.Size(); total >= 0 {
-		move := bars.bar("reading", func(done, total int64) string { return size(done) + " of " + size(total) })
+		move := bars.bar("reading", func(done, total int64) string { return command.Size(done) + " of " + command.Size(total) })
 		return func(done int64) { move(done, total) }
 	}
-	count, shown := bars.counter("reading", size), int64(0)
+	count, shown := bars.counter("reading", command.Size), int64(0)
 	return func(done int64) {
 		count(done - shown)
 		shown = done
@@ -166,7 +157,7 @@ func (c *addCommand) copy(ctx context.Context, w *builder.Writer, r *corpus.Read
 	if r.Summary().Records == 0 && c.read.Alphabet == 0 {
 		// A commit would fix the alphabet on no evidence.
 		if c.write.SampleRate != 0 || c.write.NoText || c.write.OneWay {
-			c.note("warning: with no document and no --alphabet the store's settings stay open; give --sample, --no-text and --one-way again")
+			c.Note("warning: with no document and no --alphabet the store's settings stay open; give --sample, --no-text and --one-way again")
 		}
 		return nil
 	}
@@ -182,27 +173,17 @@ func (a *app) sayRead(s corpus.Summary) {
 	if s.Letters == "RNA" {
 		kinds += " as RNA"
 	}
-	a.say("read %s from %s%s", quantity(s.Records, "record"), quantity(s.Files, "file"), kinds)
-	a.sayLeftOut(s)
-}
-
-func (a *app) sayLeftOut(s corpus.Summary) {
-	var reasons []string
-	for _, reason := range slices.Sorted(maps.Keys(s.Skipped)) {
-		reasons = append(reasons, reason+" ("+humanize.Comma(s.Skipped[reason])+")")
-	}
-	if len(reasons) > 0 {
-		a.say("left out: %s", strings.Join(reasons, ", "))
-	}
+	a.Say("read %s from %s%s", command.Quantity(s.Records, "record"), command.Quantity(s.Files, "file"), kinds)
+	a.SayLeftOut(s)
 }
 
 // sayWritten tells what an add or an import has done to a store.
 func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
-	info, err := a.info(st)
+	info, err := a.Info(st)
 	if err != nil {
 		return err
 	}
-	line := "added " + quantity(s.Added, "document") + ", " + quantity(s.Symbols, "symbol")
+	line := "added " + command.Quantity(s.Added, "document") + ", " + command.Quantity(s.Symbols, "symbol")
 	if info.Alphabet != 0 {
 		line += ", alphabet " + info.Alphabet.String()
 	}
@@ -219,13 +200,13 @@ func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
 			line += "; " + humanize.Comma(part.n) + part.what
 		}
 	}
-	a.say("%s", line)
+	a.Say("%s", line)
 	a.adviseCompaction(st, info)
 	return nil
 }
 
 func (a *app) adviseCompaction(st *store.Store, info query.Info) {
 	if info.Segments > manySegments {
-		a.say("the store has %d segments; 'ixctl compact %s' merges them for faster searches", info.Segments, st.Path())
+		a.Say("the store has %d segments; 'ixctl compact %s' merges them for faster searches", info.Segments, st.Path())
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/builder"
 )
 
@@ -22,7 +24,7 @@ func parseInterval(text string) (interval, error) {
 	if d, err := time.ParseDuration(text); err == nil && d > 0 {
 		return interval{time: d}, nil
 	}
-	if n, err := parseSize(text); err == nil {
+	if n, err := command.ParseSize(text); err == nil {
 		return interval{bytes: n}, nil
 	}
 	return interval{}, errors.New("want a size such as 64MiB, or a duration such as 30s")
@@ -105,7 +107,7 @@ func (p *pacer) commit() {
 		return
 	}
 	s := p.w.Summary()
-	p.app.say("committed %s so far", quantity(s.Added+s.Skipped, "document"))
+	p.app.Say("committed %s so far", command.Quantity(s.Added+s.Skipped, "document"))
 }
 
 // reset starts a new interval, and reports whether the last one had documents.

@@ -8,6 +8,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 func TestAFailedWriteIsReportedOnce(t *testing.T) {
@@ -35,5 +37,5 @@ func TestIdleStreamReplacesWithTheLastCopy(t *testing.T) {
 	p.await("committed 1 document")
 	w.equal("while idle", w.ixctl("ls", "s"), "alpha\t41\nbeta\t4\n")
 	w.check(p.cmd.Process.Signal(os.Interrupt))
-	p.ends(exitFailure)
+	p.ends(command.ExitFailure)
 }

@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -18,12 +20,12 @@ takes the URL as its STORE. To restore a backup, back it up to a directory.`,
 		Example: `  ixctl backup genomes.ix backups/genomes.ix
   ixctl backup genomes.ix s3://corpus/genomes
   ixctl backup s3://corpus/genomes restored.ix`,
-		Args: exactly("STORE", "DEST"),
+		Args: command.Exactly("STORE", "DEST"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withStore(args[0], false, func(st *store.Store) error {
+			return a.WithStore(args[0], false, func(st *store.Store) error {
 				err := st.Backup(cmd.Context(), args[1])
 				if err == nil {
-					a.say("backed up %s to %s", args[0], args[1])
+					a.Say("backed up %s to %s", args[0], args[1])
 				}
 				return err
 			})

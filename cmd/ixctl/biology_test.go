@@ -50,7 +50,7 @@ func TestAmpliconsEqualPrimersearch(t *testing.T) {
 				name = m[1]
 			} else if number(6) <= 5000 {
 				reverse := !strings.Contains(primers16S, name+" "+m[2][:3])
-				want = append(want, fmt.Sprint(number(3)-1, " ", number(3)-1+number(6), " ", name, " ", number(4)+number(5), " ", strandSign(reverse)))
+				want = append(want, fmt.Sprint(number(3)-1, " ", number(3)-1+number(6), " ", name, " ", number(4)+number(5), " ", signOf(reverse)))
 			}
 		}
 		var got []string

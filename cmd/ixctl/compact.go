@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/store"
 )
@@ -15,10 +17,10 @@ func newCompact(a *app) *cobra.Command {
 		Long: `Merge a store into as few segments as the memory budget allows, without the deleted
 text. Searches carry on meanwhile. An interrupted run keeps the merges it has made.`,
 		Example: "  ixctl compact genomes.ix --memory 1GiB",
-		Args:    exactly("STORE"),
+		Args:    command.Exactly("STORE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			return a.withStore(args[0], false, func(st *store.Store) error {
+			return a.WithStore(args[0], false, func(st *store.Store) error {
 				before, err := a.shape(st)
 				if err != nil {
 					return err
@@ -31,7 +33,7 @@ text. Searches carry on meanwhile. An interrupted run keeps the merges it has ma
 				}
 				after, err := a.shape(st)
 				if err == nil {
-					a.say("compacted %s into %s", before, after)
+					a.Say("compacted %s into %s", before, after)
 				}
 				return err
 			})
@@ -43,10 +45,10 @@ text. Searches carry on meanwhile. An interrupted run keeps the merges it has ma
 
 // shape words how a store lies on disk.
 func (a *app) shape(st *store.Store) (string, error) {
-	info, err := a.info(st)
+	info, err := a.Info(st)
 	if err != nil {
 		return "", err
 	}
 	bytes, err := st.DiskBytes()
-	return quantity(info.Segments, "segment") + " (" + size(bytes) + ")", err
+	return command.Quantity(info.Segments, "segment") + " (" + command.Size(bytes) + ")", err
 }

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
@@ -23,7 +25,7 @@ import (
 
 type compareCommand struct {
 	*app
-	source  patternSource
+	source  command.PatternSource
 	folding motif.Options
 	layout  builder.Options
 	kinds   []classic.Kind
@@ -49,23 +51,23 @@ All work is on one thread. An index that would not fit in --memory is named
 beforehand, and left out.`,
 		Example: `  ixctl compare yeast.fa.gz --svg space-time.svg
   ixctl compare yeast.fa.gz --index wavelet --index affix -e hairpin2 --sample 100 --no-text`,
-		Args: cobra.MatchAll(atLeast("FILE"), func(*cobra.Command, []string) error {
-			if c.source.empty() {
-				c.source.args = motif.Names()
+		Args: cobra.MatchAll(command.AtLeast("FILE"), func(*cobra.Command, []string) error {
+			if c.source.Empty() {
+				c.source.Args = motif.Names()
 			}
-			return c.source.check("motifs")
+			return c.source.Check("motifs")
 		}),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args) },
 	}
 	f := cmd.Flags()
-	f.StringArrayVarP(&c.source.args, "pattern", "e", nil, "search for `MOTIF` (repeatable)")
-	c.source.fileFlag(cmd, "motifs")
-	foldingFlags(cmd, &c.folding)
+	f.StringArrayVarP(&c.source.Args, "pattern", "e", nil, "search for `MOTIF` (repeatable)")
+	c.source.FileFlag(cmd, "motifs")
+	command.FoldingFlags(cmd, &c.folding)
 	names := []string{"all"}
 	for _, kind := range classic.Kinds() {
 		names = append(names, kind.String())
 	}
-	choice(cmd, &c.kinds, "index", "in-memory index to build (repeatable)", func(name string) ([]classic.Kind, error) {
+	command.Choice(cmd, &c.kinds, "index", "in-memory index to build (repeatable)", func(name string) ([]classic.Kind, error) {
 		if name == "all" {
 			return classic.Kinds(), nil
 		}
@@ -73,36 +75,36 @@ beforehand, and left out.`,
 		return append(c.kinds, kind), err
 	}, names...)
 	layoutFlags(cmd, &c.layout)
-	svgFlag(cmd, &c.svg, "also plot space against time into this file")
-	choice(cmd, &a.output, "output", "output format", verbatim, "table", "tsv", "jsonl")
+	command.SvgFlag(cmd, &c.svg, "also plot space against time into this file")
+	command.Choice(cmd, &a.Output, "output", "output format", command.Verbatim, "table", "tsv", "jsonl")
 	return cmd
 }
 
 func (c *compareCommand) run(ctx context.Context, inputs []string) error {
-	err := c.eachMotifs(ctx, &c.source, c.folding, func(b *batch, motifs []*motif.Motif) error {
-		for i, e := range b.entries {
-			if e.name == "" {
-				e.name = string(b.texts[i])
+	err := c.EachMotifs(ctx, &c.source, c.folding, func(b *command.Batch, motifs []*motif.Motif) error {
+		for i, e := range b.Entries {
+			if e.Name == "" {
+				e.Name = string(b.Texts[i])
 			}
-			c.names = append(c.names, e.name)
+			c.names = append(c.names, e.Name)
 		}
-		if c.motifs = append(c.motifs, motifs...); b.more {
-			return fmt.Errorf("a comparison takes at most %d motifs", motifsAtOnce)
+		if c.motifs = append(c.motifs, motifs...); b.More {
+			return fmt.Errorf("a comparison takes at most %d motifs", command.MotifsAtOnce)
 		}
 		return nil
 	})
 	if err != nil {
 		return err
 	} else if len(c.motifs) == 0 {
-		return fmt.Errorf("%s holds no motifs", strings.Join(c.source.files, " with "))
+		return fmt.Errorf("%s holds no motifs", strings.Join(c.source.Files, " with "))
 	}
 	dir, err := os.MkdirTemp("", "ixctl-compare-")
 	if err != nil {
 		return err
 	}
-	c.scratch.Store(&dir)
-	c.threads = 1
-	err = c.withStore(dir, true, func(st *store.Store) error {
+	c.Scratch.Store(&dir)
+	c.Threads = 1
+	err = c.WithStore(dir, true, func(st *store.Store) error {
 		if err := c.load(ctx, inputs, st.Memory()); err != nil {
 			return err
 		}
@@ -118,7 +120,7 @@ func (c *compareCommand) run(ctx context.Context, inputs []string) error {
 		return err
 	}
 	if len(c.svg) > 0 {
-		err = writeImage(c.svg, c.plot().WriteSVG)
+		err = command.WriteImage(c.svg, c.plot().WriteSVG)
 	}
 	c.print()
 	return errors.Join(err, disagreement(c.names, c.results))
@@ -126,7 +128,7 @@ func (c *compareCommand) run(ctx context.Context, inputs []string) error {
 
 // load reads the texts in canonical letters, which the indexes in memory need.
 func (c *compareCommand) load(ctx context.Context, inputs []string, budget int64) error {
-	r, err := c.openInputs(inputs, corpus.Options{})
+	r, err := c.OpenInputs(inputs, corpus.Options{})
 	if err != nil {
 		return err
 	}
@@ -147,7 +149,7 @@ func (c *compareCommand) load(ctx context.Context, inputs []string, budget int64
 		if n, err := buf.ReadFrom(io.LimitReader(doc.Text, room+1)); err != nil {
 			return err
 		} else if n > room {
-			return fmt.Errorf("no index of this text will fit in %s; raise --memory, or compare a part", size(budget))
+			return fmt.Errorf("no index of this text will fit in %s; raise --memory, or compare a part", command.Size(budget))
 		}
 		text := bytes.Clone(buf.Bytes())
 		for i, letter := range text {
@@ -158,7 +160,7 @@ func (c *compareCommand) load(ctx context.Context, inputs []string, budget int64
 	if c.symbols == 0 {
 		return errors.New("the input has no bases")
 	}
-	c.say("comparing on %s in %s", quantity(c.symbols, "base"), quantity(len(c.texts), "record"))
+	c.Say("comparing on %s in %s", command.Quantity(c.symbols, "base"), command.Quantity(len(c.texts), "record"))
 	return nil
 }
 
@@ -185,9 +187,9 @@ func (c *compareCommand) fitting(budget int64) []classic.Kind {
 		switch need := c.held() + kind.BuildMemory(n, letters); {
 		case len(c.kinds) > 0 && !slices.Contains(c.kinds, kind):
 		case n > classic.MaxSymbols:
-			c.note("%s is left out: it holds at most %s", kind, symbols(classic.MaxSymbols))
+			c.Note("%s is left out: it holds at most %s", kind, symbols(classic.MaxSymbols))
 		case need > budget:
-			c.note("%s will not fit in memory, and is left out: it may need %s, and --memory is %s", kind, size(need), size(budget))
+			c.Note("%s will not fit in memory, and is left out: it may need %s, and --memory is %s", kind, command.Size(need), command.Size(budget))
 		default:
 			return false
 		}

@@ -78,7 +78,7 @@ func (c *compareCommand) measure(r result, search func(*motif.Motif, *answer) er
 }
 
 func (c *compareCommand) measureClassic(ctx context.Context, kind classic.Kind) error {
-	c.say("measuring %s", kind)
+	c.Say("measuring %s", kind)
 	start := time.Now()
 	index, err := kind.Build(ctx, c.texts...)
 	if err != nil {
@@ -95,7 +95,7 @@ func (c *compareCommand) measureClassic(ctx context.Context, kind classic.Kind) 
 }
 
 func (c *compareCommand) measureStored(ctx context.Context, st *store.Store) (err error) {
-	c.say("measuring a store")
+	c.Say("measuring a store")
 	start := time.Now()
 	c.layout.Alphabet = codec.DNA
 	err = c.withWriter(ctx, st, c.layout, func(w *builder.Writer) error {
@@ -114,7 +114,7 @@ func (c *compareCommand) measureStored(ctx context.Context, st *store.Store) (er
 	if r.bytes, err = st.DiskBytes(); err != nil {
 		return err
 	}
-	return c.withSnapshot(st, func(s *query.Snapshot) error {
+	return c.WithSnapshot(st, func(s *query.Snapshot) error {
 		for _, via := range []query.Via{query.ViaIndex, query.ViaScan} {
 			r.name, r.title = "store-"+via.String(), "store, by "+via.String()
 			search := func(m *motif.Motif, found *answer) error { return searchStored(ctx, s, m, via, found) }

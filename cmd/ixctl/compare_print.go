@@ -6,8 +6,10 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/plot"
-	"github.com/ixstore/ixstore/cmd/ixctl/internal/rows"
+	"github.com/ixstore/ixstore/internal/command/rows"
 )
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
@@ -23,19 +25,19 @@ func (c *compareCommand) perBase(r result) float64 { return float64(r.bytes) / f
 
 // print leaves a failed write to the final flush, so that it cannot hide a disagreement.
 func (c *compareCommand) print() {
-	if c.output != "tsv" && c.output != "jsonl" {
+	if c.Output != "tsv" && c.Output != "jsonl" {
 		c.printTable()
 		return
 	}
 	for _, r := range c.results {
 		for i, m := range r.searches {
-			c.out.String("index", r.name)
-			c.out.Int("bytes", r.bytes)
-			c.out.Float("build_ms", milliseconds(r.build), 3)
-			c.out.String("motif", c.names[i])
-			c.out.Int("hits", m.hits)
-			c.out.Float("search_ms", milliseconds(m.time), 3)
-			_ = c.out.End()
+			c.Out.String("index", r.name)
+			c.Out.Int("bytes", r.bytes)
+			c.Out.Float("build_ms", milliseconds(r.build), 3)
+			c.Out.String("motif", c.names[i])
+			c.Out.Int("hits", m.hits)
+			c.Out.Float("search_ms", milliseconds(m.time), 3)
+			_ = c.Out.End()
 		}
 	}
 }
@@ -45,10 +47,10 @@ func (c *compareCommand) printTable() {
 	table := [][]string{{"index", "size", "bytes/base", "build"}, {"", "", "", ""}}
 	for i, name := range c.names {
 		table[0] = append(table[0], string(rows.AppendEscaped(nil, name)))
-		table[1] = append(table[1], quantity(c.results[0].searches[i].hits, "hit"))
+		table[1] = append(table[1], command.Quantity(c.results[0].searches[i].hits, "hit"))
 	}
 	for _, r := range c.results {
-		row := []string{r.label(), size(r.bytes), fmt.Sprintf("%.2f", c.perBase(r)), fmt.Sprintf("%.2f s", r.build.Seconds())}
+		row := []string{r.label(), command.Size(r.bytes), fmt.Sprintf("%.2f", c.perBase(r)), fmt.Sprintf("%.2f s", r.build.Seconds())}
 		if r.number == 0 {
 			row[0] = "  " + row[0]
 		}
@@ -69,15 +71,15 @@ func (c *compareCommand) printTable() {
 		for i, cell := range row[1:] {
 			fmt.Fprintf(&line, "  %*s", widths[i+1], cell)
 		}
-		fmt.Fprintln(c.out, line.String())
+		fmt.Fprintln(c.Out, line.String())
 	}
 }
 
 func (c *compareCommand) plot() plot.Plot {
 	p := plot.Plot{
-		Title:  "Space against time, on " + quantity(c.symbols, "base"),
+		Title:  "Space against time, on " + command.Quantity(c.symbols, "base"),
 		XLabel: "size, in bytes a base",
-		YLabel: "search time for " + quantity(len(c.motifs), "motif") + ", in ms",
+		YLabel: "search time for " + command.Quantity(len(c.motifs), "motif") + ", in ms",
 	}
 	for _, r := range c.results {
 		var total time.Duration

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/internal/command"
+)
 
 // newCompletion replaces cobra's own command, which succeeds on an unknown shell.
 func newCompletion(a *app) *cobra.Command {
@@ -10,17 +14,17 @@ func newCompletion(a *app) *cobra.Command {
 		Example: `  source <(ixctl completion bash)
   ixctl completion fish > ~/.config/fish/completions/ixctl.fish`,
 		ValidArgs: []string{"bash", "zsh", "fish", "powershell"},
-		Args:      cobra.MatchAll(exactly("SHELL"), cobra.OnlyValidArgs),
+		Args:      cobra.MatchAll(command.Exactly("SHELL"), cobra.OnlyValidArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch root := cmd.Root(); args[0] {
 			case "bash":
-				return root.GenBashCompletionV2(a.out, true)
+				return root.GenBashCompletionV2(a.Out, true)
 			case "zsh":
-				return root.GenZshCompletion(a.out)
+				return root.GenZshCompletion(a.Out)
 			case "fish":
-				return root.GenFishCompletion(a.out, true)
+				return root.GenFishCompletion(a.Out, true)
 			default:
-				return root.GenPowerShellCompletionWithDesc(a.out)
+				return root.GenPowerShellCompletionWithDesc(a.Out)
 			}
 		},
 	}

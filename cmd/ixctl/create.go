@@ -16,12 +16,12 @@ import (
 // fails before the first commit, a path that was missing is missing again.
 func (a *app) withNewStore(ctx context.Context, path string, use func(*store.Store) error) error {
 	made := missingDirs(path)
-	return a.withStore(path, true, func(st *store.Store) error {
+	return a.WithStore(path, true, func(st *store.Store) error {
 		err := use(st)
 		// Windows cannot rename a store while its lock is held, so the empty store stays there.
 		if err != nil && len(made) > 0 && runtime.GOOS != "windows" {
 			if left := a.discard(context.WithoutCancel(ctx), st, made); left != nil {
-				a.note("warning: cannot remove the empty store %s: %v", path, left)
+				a.Note("warning: cannot remove the empty store %s: %v", path, left)
 			}
 		}
 		return err
@@ -49,7 +49,7 @@ func (a *app) discard(ctx context.Context, st *store.Store, made []string) error
 		return err
 	}
 	defer func() { _ = w.Close() }()
-	if info, err := a.info(st); err != nil || info.Alphabet != 0 {
+	if info, err := a.Info(st); err != nil || info.Alphabet != 0 {
 		return err
 	}
 	trash, err := os.MkdirTemp(filepath.Dir(made[0]), ".ixctl-")
@@ -84,7 +84,7 @@ func (a *app) withNewWriter(ctx context.Context, st *store.Store, opts builder.O
 		if locked || !vanished(err) || tries == 0 {
 			return err
 		}
-		if err := a.withStore(st.Path(), true, func(*store.Store) error { return nil }); err != nil {
+		if err := a.WithStore(st.Path(), true, func(*store.Store) error { return nil }); err != nil {
 			return err
 		}
 	}

@@ -91,19 +91,12 @@ func TestGrepPrintsRipgrepsJSON(t *testing.T) {
 func TestGrepColoursAndStatuses(t *testing.T) {
 	w := syncedTree(t)
 	w.equal("colours", w.ixctl("grep", "s", "--color", "always", "hre"),
-		nameColour+"a.go"+noColour+":"+numberColour+"7"+noColour+":t"+matchColour+"hre"+noColour+"e\n")
+		"\x1b[35ma.go\x1b[0m:\x1b[32m7\x1b[0m:t\x1b[1m\x1b[31mhre\x1b[0me\n")
 	for line, want := range map[string]int{"s func": 0, "s nothing": 1, "missing func": 2, "s": 2, "s a b": 2, "s a -g [": 2, "s -f missing": 2} {
 		_, messages, err := w.try("ixctl", strings.Fields("grep "+line)...)
 		if statusOf(err) != want || (messages != "") != (want == 2) {
 			t.Errorf("grep %s ends with %v and says %q, want status %d", line, err, messages, want)
 		}
-	}
-}
-
-func TestGrepTextCannotSteerATerminal(t *testing.T) {
-	got := string(style{terminal: true}.appendText(nil, []byte("a\x1b[2J\té\u009b\xff\rb\r")))
-	if want := `a\x1b[2J` + "\té" + `\xc2\x9b\xff\x0db`; got != want {
-		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/internal/command"
+)
 
 // newHelp replaces cobra's own command, which succeeds on an unknown topic.
 func newHelp() *cobra.Command {
@@ -19,7 +23,7 @@ func newHelp() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			topic, _, err := cmd.Root().Find(args)
 			if err != nil {
-				return usageError{err}
+				return command.Usagef("%w", err)
 			}
 			topic.InitDefaultHelpFlag()
 			return topic.Help()

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 )
 
@@ -22,8 +24,8 @@ func TestHelpExamples(t *testing.T) {
 		ixctl add shard1.ix genes.fa; ixctl add shard2.ix reads.fq`)
 
 	// These need a bucket, never end, or change the user's shell.
-	outside := regexp.MustCompile(`s3://|tail -f|completion`)
-	root := newRoot(newApp())
+	outside := regexp.MustCompile(`s3://|tail -f|serve|completion`)
+	root := newRoot(&app{command.NewApp()})
 	root.InitDefaultHelpCmd()
 	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
 		for line := range strings.Lines(cmd.Example) {

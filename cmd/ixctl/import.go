@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
@@ -28,7 +30,7 @@ of add. The stores must have the same alphabet, sample rate, --no-text and
 --one-way. An OTHER may be an s3:// URL.`,
 		Example: `  ixctl import all.ix shard1.ix shard2.ix --create
   ixctl import all.ix s3://corpus/genomes --prefix genomes/`,
-		Args: atLeast("STORE", "OTHER"),
+		Args: command.AtLeast("STORE", "OTHER"),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1:]) },
 	}
 	cmd.Flags().BoolVar(&c.create, "create", false, "create STORE if there is none")
@@ -49,7 +51,7 @@ func (c *importCommand) run(ctx context.Context, path string, others []string) e
 		})
 	}
 	opened := false
-	err := c.withStore(path, false, func(st *store.Store) error {
+	err := c.WithStore(path, false, func(st *store.Store) error {
 		opened = true
 		return c.withWriter(ctx, st, c.write, func(w *builder.Writer) error { return c.copy(ctx, st, w, others) })
 	})
@@ -72,9 +74,9 @@ func (c *importCommand) copy(ctx context.Context, st *store.Store, w *builder.Wr
 // eachStore opens stores one at a time.
 func eachStore(paths []string, use func(*store.Store) error) error {
 	for _, path := range paths {
-		st, err := store.Open(path, store.Options{Memory: importMemory})
+		st, err := store.Open(path, store.Options{Memory: command.ImportMemory})
 		if err == nil {
-			err = closing(st, use(st))
+			err = command.Closing(st, use(st))
 		}
 		if err != nil {
 			return err

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -23,7 +25,7 @@ func TestPatternsOfSeveralBatches(t *testing.T) {
 		starts[text[i:i+k]] = append(starts[text[i:i+k]], i)
 	}
 	var patterns, counts, hits, names strings.Builder
-	for i := range batchPatterns + 100 {
+	for i := range command.BatchPatterns + 100 {
 		p := randomDNA(rng, k)
 		fmt.Fprintf(&patterns, ">p%d\n%s\n", i, p)
 		fmt.Fprintf(&counts, "p%d\t%d\n", i, len(starts[p]))
@@ -58,7 +60,7 @@ func TestLongDocument(t *testing.T) {
 		t.Skip("indexes 5 MB")
 	}
 	w := newWorkspace(t)
-	text := randomDNA(rand.New(rand.NewPCG(6, 6)), 2*tailBytes+extractBytes/2)
+	text := randomDNA(rand.New(rand.NewPCG(6, 6)), 2*command.TailBytes+command.ExtractBytes/2)
 	w.write("g.fa", ">g\n"+text)
 	w.ixctl("add", "s", "g.fa", "--one-way")
 	w.equal("reverse", w.ixctl("extract", "s", "g", "--strand", "reverse"), string(query.ReverseComplement([]byte(text))))

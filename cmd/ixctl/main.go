@@ -7,12 +7,17 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"time"
 
+	"github.com/ixstore/ixstore/internal/command"
+
+	_ "github.com/ixstore/ixstore/builder/corpus/arrow"   // --format arrow
+	_ "github.com/ixstore/ixstore/builder/corpus/parquet" // --format parquet
+
 	"github.com/spf13/cobra"
 
-	_ "github.com/ixstore/ixstore/builder/corpus/parquet"
 	_ "github.com/ixstore/ixstore/store/s3"
 )
 
@@ -21,8 +26,16 @@ import (
 // because a store survives a crash at any point.
 const patience = 700 * time.Millisecond
 
+// draining is how much longer a command may take that finishes its requests first.
+var draining atomic.Int64
+
+// An app is one run of the program. The commands that only read, and which a server runs too,
+// are in package command.
+type app struct{ *command.App }
+
 func main() {
-	a := newApp()
+	a := &app{command.NewApp()}
+	a.Version = versionText()
 	ctx, cancel := context.WithCancel(context.Background())
 	signal.Ignore(syscall.SIGPIPE) // a failed write then unwinds and cleans up
 	signals := make(chan os.Signal, 1)
@@ -30,16 +43,16 @@ func main() {
 	go func() {
 		<-signals
 		cancel()
-		time.Sleep(patience)
-		go a.note("%v", errInterrupted) // standard error may be blocked too
+		time.Sleep(patience + time.Duration(draining.Load()))
+		go a.Note("%v", command.ErrInterrupted) // standard error may be blocked too
 		time.Sleep(patience / 20)
-		a.exit(exitFailure)
+		a.Exit(command.ExitFailure)
 	}()
 	cmd, err := newRoot(a).ExecuteContextC(ctx)
 	if err != nil && ctx.Err() != nil {
-		err = errInterrupted
+		err = command.ErrInterrupted
 	}
-	a.exit(a.finish(cmd, err))
+	a.Exit(a.Finish(cmd, err))
 }
 
 func newRoot(a *app) *cobra.Command {
@@ -61,27 +74,28 @@ and searches it. Positions count from 0, and ranges leave out their end.`,
 			}
 			cmd.SetOut(os.Stderr)
 			_ = cmd.Usage()
-			return usagef("no command given")
+			return command.Usagef("no command given")
 		},
 		// cobra has checked the command line by now.
-		PersistentPreRun: func(*cobra.Command, []string) { a.begin() },
+		PersistentPreRun: func(*cobra.Command, []string) { a.Begin() },
 	}
-	root.SetOut(a.out)
+	root.SetOut(a.Out)
 	root.Flags().BoolVar(&showVersion, "version", false, "print the version")
-	root.PersistentFlags().Var(parsed(&a.memory, "SIZE", parseMemory), "memory", "memory budget, such as 256MiB (default: half of the machine's)")
-	root.PersistentFlags().Var(number(&a.threads, 1, 4096), "threads", "most threads at work (default: all processors)")
+	root.PersistentFlags().Var(command.Parsed(&a.Memory, "SIZE", command.ParseMemory), "memory", "memory budget, such as 256MiB (default: half of the machine's)")
+	root.PersistentFlags().Var(command.Number(&a.Threads, 1, 4096), "threads", "most threads at work (default: all processors)")
 	group := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 		for _, cmd := range commands {
 			cmd.GroupID = title
+			command.CompleteChoices(cmd)
 			cmd.Flags().SortFlags = false
 		}
 		root.AddCommand(commands...)
 	}
-	group("Documents", newAdd(a), newSync(a), newLs(a), newExtract(a), newRm(a))
-	group("Searching", newGrep(a), newCount(a), newLocate(a), newMotif(a), newAmplicon(a), newDocs(a), newMems(a), newNext(a))
-	group("Without a store", newScan(a), newCompare(a))
-	group("Upkeep", newStats(a), newVerify(a), newCompact(a), newBackup(a), newImport(a))
+	group("Documents", newAdd(a), newSync(a), command.NewLs(a.App), command.NewExtract(a.App), newRm(a))
+	group("Searching", command.NewGrep(a.App), command.NewCount(a.App), command.NewLocate(a.App), command.NewMotif(a.App), command.NewAmplicon(a.App), command.NewDocs(a.App), command.NewMems(a.App), command.NewNext(a.App), newServe(a))
+	group("Without a store", command.NewScan(a.App), newCompare(a))
+	group("Upkeep", command.NewStats(a.App), newVerify(a), newCompact(a), newBackup(a), newImport(a))
 	root.AddCommand(newVersion(a), newCompletion(a))
 	root.SetHelpCommand(newHelp())
 	return root

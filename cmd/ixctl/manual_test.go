@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 )
 
@@ -112,7 +114,7 @@ func TestEveryCommandIsDocumented(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	root := newRoot(newApp())
+	root := newRoot(&app{command.NewApp()})
 	root.InitDefaultHelpCmd()
 	flag := regexp.MustCompile(`--[a-z-]+`)
 	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {

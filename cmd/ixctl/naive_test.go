@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/query"
 )
 
@@ -85,7 +87,7 @@ func TestPrimaryIsTheBestAlignment(t *testing.T) {
 			}
 			position, err := strconv.Atoi(line[3])
 			w.check(err)
-			distance := samDistance([]byte(line[5]), []byte(line[9]), []byte(genome[position-1:]))
+			distance := command.SamDistance([]byte(line[5]), []byte(line[9]), []byte(genome[position-1:]))
 			if distance*editScore+gapsIn(line[5]) != want || line[11] != fmt.Sprint("NM:i:", distance) {
 				t.Errorf("--limit %s: got %v, want the score %d", limit, line, want)
 			}

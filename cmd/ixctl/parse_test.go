@@ -1,12 +1,12 @@
 package main
 
 import (
-	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/ixstore/ixstore/query/classic"
 )
 
@@ -30,7 +30,7 @@ func FuzzParseInterval(f *testing.F) {
 		if got, err := parseInterval(text); err == nil && (got.bytes < 0 || got.time < 0 || (got.bytes > 0) == (got.time > 0)) {
 			t.Errorf("parseInterval(%q) = %v", text, got)
 		}
-		if n, err := parseMemory(text); err == nil && n+runtimeMemory < 1e6 {
+		if n, err := command.ParseMemory(text); err == nil && n+command.RuntimeMemory < 1e6 {
 			t.Errorf("parseMemory(%q) = %d", text, n)
 		}
 	})
@@ -55,25 +55,4 @@ func TestDisagreement(t *testing.T) {
 			t.Errorf("%v: got %v", other, err)
 		}
 	}
-}
-
-func FuzzSamtoolsRegion(f *testing.F) {
-	f.Add("{a:b}:1,000-2,000")
-	f.Fuzz(func(t *testing.T, text string) {
-		name, from, to, err := parseSamtoolsRegion(text)
-		if err == nil && (from < 1 || to != 0 && to < from || !strings.Contains(text, name)) {
-			t.Fatalf("%q is %q from %d to %d", text, name, from, to)
-		}
-	})
-}
-
-func FuzzPrimerPair(f *testing.F) {
-	f.Add("V4,GTGYCAGC,\"GGACTACN\"")
-	f.Fuzz(func(t *testing.T, line string) {
-		isPrimerHeading([]byte(line))
-		_, pair, err := parsePrimerPair([]byte(line))
-		if err == nil && codec.DNA.Check(append(slices.Clone(pair.Forward), pair.Reverse...)) >= 0 {
-			t.Fatalf("%q gives %q", line, pair)
-		}
-	})
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 // A process is a running ixctl, with pipes for all three streams.
@@ -80,7 +82,7 @@ func TestIdleStreamIsCommitted(t *testing.T) {
 			p.await("committed 2 documents")
 			w.equal("while idle", w.ixctl("ls", "s"), "a\t7\nb\t4\n")
 			w.check(p.cmd.Process.Signal(signal))
-			w.equal("message", p.ends(exitFailure), "ixctl: interrupted\n")
+			w.equal("message", p.ends(command.ExitFailure), "ixctl: interrupted\n")
 			w.equal("after the signal", w.ixctl("ls", "s"), "a\t7\nb\t4\n")
 			w.ixctl("verify", "s", "--deep")
 		})
@@ -92,19 +94,19 @@ func TestSecondWriter(t *testing.T) {
 	first := w.start("add", "s", "-", "--format", "lines", "--commit-every", "1")
 	first.send("some words\n")
 	first.await("committed 1 document")
-	if got := w.start("add", "s", "genes.fa").ends(exitFailure); !strings.Contains(got, "--wait") {
+	if got := w.start("add", "s", "genes.fa").ends(command.ExitFailure); !strings.Contains(got, "--wait") {
 		t.Errorf("the error does not name --wait: %s", got)
 	}
 	impatient := w.start("compact", "s", "--wait")
 	impatient.await("waiting")
 	w.check(impatient.cmd.Process.Signal(os.Interrupt))
-	impatient.ends(exitFailure)
+	impatient.ends(command.ExitFailure)
 
 	second := w.start("add", "s", "genes.fa", "--wait")
 	second.await("waiting")
 	w.check(first.stdin.Close())
-	first.ends(exitSuccess)
-	second.ends(exitSuccess)
+	first.ends(command.ExitSuccess)
+	second.ends(command.ExitSuccess)
 	w.equal("both adds", w.ixctl("count", "s", "words", "GATTACA"), "words\t1\nGATTACA\t1\n")
 }
 
@@ -116,9 +118,9 @@ func TestWaitingWriterTakesTheAlphabetOfTheFirst(t *testing.T) {
 	second := w.start("add", "s", "genes.fa", "--wait")
 	second.await("waiting")
 	w.check(first.stdin.Close())
-	first.ends(exitSuccess)
+	first.ends(command.ExitSuccess)
 	second.await("added 2 documents, 72 symbols, alphabet bytes")
-	second.ends(exitSuccess)
+	second.ends(command.ExitSuccess)
 }
 
 func TestWaitingWriterOutlivesADiscardedStore(t *testing.T) {
@@ -129,8 +131,8 @@ func TestWaitingWriterOutlivesADiscardedStore(t *testing.T) {
 	second := w.start("add", "s", "genes.fa", "--wait")
 	second.await("waiting")
 	w.check(first.cmd.Process.Signal(os.Interrupt))
-	first.ends(exitFailure)
-	second.ends(exitSuccess)
+	first.ends(command.ExitFailure)
+	second.ends(command.ExitSuccess)
 	w.equal("documents", w.ixctl("ls", "s"), "alpha\t41\nbeta\t31\n")
 }
 
@@ -147,20 +149,20 @@ func TestBlockedAndClosedStreams(t *testing.T) {
 		p := w.start(args...)
 		p.awaitOutput()
 		w.check(p.stdout.Close())
-		w.equal("after a closed pipe", p.ends(exitSuccess), "")
+		w.equal("after a closed pipe", p.ends(command.ExitSuccess), "")
 	}
 
 	full := w.start("locate", "s", "A")
 	full.awaitOutput()
 	w.check(full.cmd.Process.Signal(syscall.SIGTERM))
-	full.ends(exitFailure)
+	full.ends(command.ExitFailure)
 
 	idle := w.start("count", "s", "-f", "-")
-	idle.send(strings.Repeat("AC\n", batchPatterns+1))
+	idle.send(strings.Repeat("AC\n", command.BatchPatterns+1))
 	idle.awaitOutput()
 	go func() { _, _ = io.Copy(io.Discard, idle.stdout) }()
 	w.check(idle.cmd.Process.Signal(os.Interrupt))
-	w.equal("message", idle.ends(exitFailure), "ixctl: interrupted\n")
+	w.equal("message", idle.ends(command.ExitFailure), "ixctl: interrupted\n")
 }
 
 func TestFailedWriteIsAnError(t *testing.T) {

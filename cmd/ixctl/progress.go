@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/dustin/go-humanize"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
@@ -19,7 +21,7 @@ type progress struct {
 }
 
 func (a *app) showProgress() *progress {
-	if !isTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" {
+	if !command.IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" {
 		return nil
 	}
 	p := &progress{app: a, view: mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))}
@@ -28,9 +30,9 @@ func (a *app) showProgress() *progress {
 }
 
 func (a *app) redirect(stderr io.Writer) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	a.stderr = stderr
+	a.Mu.Lock()
+	defer a.Mu.Unlock()
+	a.Stderr = stderr
 }
 
 func (p *progress) add(title string, style mpb.BarFillerBuilder, amount decor.DecorFunc) *mpb.Bar {

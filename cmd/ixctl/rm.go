@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
@@ -31,16 +33,16 @@ comes back when their segment is next merged, at the latest by compact.
 A filter alone deletes all that it chooses, and with names only those among them.`,
 		Example: `  ixctl rm genomes.ix --in 'chrX*' --dry-run
   ixctl rm genomes.ix chrM 2micron`,
-		Args: cobra.MatchAll(atLeast("STORE"), func(cmd *cobra.Command, args []string) error {
-			if len(c.files) > 0 || a.filters() {
+		Args: cobra.MatchAll(command.AtLeast("STORE"), func(cmd *cobra.Command, args []string) error {
+			if len(c.files) > 0 || a.Filters() {
 				return nil
 			}
-			return atLeast("STORE", "NAME")(cmd, args)
+			return command.AtLeast("STORE", "NAME")(cmd, args)
 		}),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1:]) },
 	}
-	cmd.Flags().VarP(inputFiles(&c.files), "file", "f", "read names from `FILE`, or - for standard input: one a line, as ls prints them (repeatable)")
-	a.filterFlags(cmd)
+	cmd.Flags().VarP(command.InputFiles(&c.files), "file", "f", "read names from `FILE`, or - for standard input: one a line, as ls prints them (repeatable)")
+	a.FilterFlags(cmd)
 	cmd.Flags().BoolVar(&c.dryRun, "dry-run", false, "print the names, and delete nothing")
 	waitFlag(cmd, &c.opts)
 	return cmd
@@ -48,7 +50,7 @@ A filter alone deletes all that it chooses, and with names only those among them
 
 func (c *rmCommand) run(ctx context.Context, path string, names []string) error {
 	for _, file := range c.files {
-		for name, err := range corpus.Names(ctx, file, corpus.Options{Memory: c.memory, Warn: c.warn}) {
+		for name, err := range corpus.Names(ctx, file, corpus.Options{Memory: c.Memory, Warn: c.Warn}) {
 			if err != nil {
 				return err
 			}
@@ -56,7 +58,7 @@ func (c *rmCommand) run(ctx context.Context, path string, names []string) error 
 		}
 	}
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
-	return c.withStore(path, false, func(st *store.Store) error {
+	return c.WithStore(path, false, func(st *store.Store) error {
 		if c.dryRun {
 			return c.list(ctx, st, names)
 		}
@@ -67,7 +69,7 @@ func (c *rmCommand) run(ctx context.Context, path string, names []string) error 
 
 // choose returns the names that are to go.
 func (c *rmCommand) choose(ctx context.Context, st *store.Store, names []string) (chosen []string, err error) {
-	err = c.withSnapshot(st, func(all *query.Snapshot) error {
+	err = c.WithSnapshot(st, func(all *query.Snapshot) error {
 		for _, name := range names {
 			if _, err := all.Document(name); err != nil {
 				return err
@@ -75,7 +77,7 @@ func (c *rmCommand) choose(ctx context.Context, st *store.Store, names []string)
 		}
 		// An empty file names nothing, and must not stand for everything.
 		named := len(names) > 0 || len(c.files) > 0
-		return c.withFilter(ctx, all, func(s *query.Snapshot) error {
+		return c.WithFilter(ctx, all, func(s *query.Snapshot) error {
 			for doc, err := range s.Documents(ctx) {
 				if err != nil {
 					return err
@@ -97,14 +99,14 @@ func (c *rmCommand) choose(ctx context.Context, st *store.Store, names []string)
 func (c *rmCommand) list(ctx context.Context, st *store.Store, names []string) error {
 	names, err := c.choose(ctx, st, names)
 	for i := 0; i < len(names) && err == nil; i++ {
-		c.out.String("name", names[i])
-		err = c.out.End()
+		c.Out.String("name", names[i])
+		err = c.Out.End()
 	}
 	return err
 }
 
 func (c *rmCommand) delete(ctx context.Context, st *store.Store, w *builder.Writer, names []string) (err error) {
-	if c.filters() {
+	if c.Filters() {
 		names, err = c.choose(ctx, st, names)
 		if err != nil {
 			return err
@@ -118,6 +120,6 @@ func (c *rmCommand) delete(ctx context.Context, st *store.Store, w *builder.Writ
 	if err := w.Commit(ctx); err != nil {
 		return err
 	}
-	c.say("deleted %s", quantity(w.Summary().Deleted, "document"))
+	c.Say("deleted %s", command.Quantity(w.Summary().Deleted, "document"))
 	return nil
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"os"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
@@ -30,7 +32,7 @@ One whose size and time are unchanged is not read again.
 Only what a sync with the same --prefix has added is ever replaced or deleted.`,
 		Example: `  ixctl sync tree.ix src
   ixctl sync tree.ix src --include '*.go' --dry-run`,
-		Args: exactly("STORE", "DIR"),
+		Args: command.Exactly("STORE", "DIR"),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0], args[1]) },
 	}
 	flags := cmd.Flags()
@@ -43,7 +45,7 @@ Only what a sync with the same --prefix has added is ever replaced or deleted.`,
 	flags.BoolVar(&c.opts.DryRun, "dry-run", false, "print ACTION<TAB>NAME for each change, and make none")
 	layoutFlags(cmd, &c.opts.Writer)
 	waitFlag(cmd, &c.opts.Writer)
-	a.outputFlag(cmd)
+	a.OutputFlag(cmd)
 	return cmd
 }
 
@@ -52,8 +54,8 @@ func (c *syncCommand) run(ctx context.Context, path, dir string) error {
 	if _, err := os.Stat(dir); err != nil {
 		return err
 	}
-	c.opts.Warn = c.warn
-	c.opts.Writer.Threads = c.threads
+	c.opts.Warn = c.Warn
+	c.opts.Writer.Threads = c.Threads
 	var err error
 	if c.opts.DryRun {
 		err = c.dryRun(ctx, path, dir)
@@ -61,7 +63,7 @@ func (c *syncCommand) run(ctx context.Context, path, dir string) error {
 		err = c.withNewStore(ctx, path, func(st *store.Store) error { return c.sync(ctx, st, dir) })
 	}
 	if errors.Is(err, mirror.ErrOptions) {
-		return usageError{err}
+		return command.Usagef("%w", err)
 	}
 	return err
 }
@@ -75,7 +77,7 @@ func (c *syncCommand) sync(ctx context.Context, st *store.Store, dir string) err
 		return err
 	}
 	c.saySynced("", summary)
-	info, err := c.info(st)
+	info, err := c.Info(st)
 	if err == nil {
 		c.adviseCompaction(st, info)
 	}
@@ -86,19 +88,19 @@ func (c *syncCommand) sync(ctx context.Context, st *store.Store, dir string) err
 func (c *syncCommand) dryRun(ctx context.Context, path, dir string) error {
 	var printErr error
 	c.opts.Changed = func(change mirror.Change) {
-		c.out.String("action", string(change.Action))
-		c.out.String("name", change.Name)
-		printErr = cmp.Or(printErr, c.out.End())
+		c.Out.String("action", string(change.Action))
+		c.Out.String("name", change.Name)
+		printErr = cmp.Or(printErr, c.Out.End())
 	}
 	compare := func(st *store.Store) error {
 		summary, err := mirror.Sync(ctx, st, dir, c.opts)
-		err = cmp.Or(err, printErr, c.out.Flush())
+		err = cmp.Or(err, printErr, c.Out.Flush())
 		if err == nil {
 			c.saySynced("would have ", summary)
 		}
 		return err
 	}
-	err := c.withStore(path, false, compare)
+	err := c.WithStore(path, false, compare)
 	if !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
@@ -106,13 +108,13 @@ func (c *syncCommand) dryRun(ctx context.Context, path, dir string) error {
 	if err != nil {
 		return err
 	}
-	return closing(empty, compare(empty))
+	return command.Closing(empty, compare(empty))
 }
 
 func (c *syncCommand) saySynced(mood string, s mirror.Summary) {
-	c.say("%sadded %s, replaced %s and deleted %s; %s unchanged", mood, quantity(s.Added, "document"),
+	c.Say("%sadded %s, replaced %s and deleted %s; %s unchanged", mood, command.Quantity(s.Added, "document"),
 		humanize.Comma(s.Replaced), humanize.Comma(s.Deleted), humanize.Comma(s.Unchanged))
 	if s.Binary > 0 {
-		c.say("left out: %s, which --binary takes", quantity(s.Binary, "binary file"))
+		c.Say("left out: %s, which --binary takes", command.Quantity(s.Binary, "binary file"))
 	}
 }

@@ -74,8 +74,8 @@ func TestSamtoolsReadsOurSAM(t *testing.T) {
 		for _, line := range table(w.run("samtools", "view", "ours.bam")) {
 			flagsSeen[line[1]] = true
 			flags, _ := strconv.Atoi(line[1])
-			if position, _ := strconv.Atoi(line[3]); flags&samUnmapped == 0 {
-				fmt.Fprintln(&got, line[2], position-1, line[0], strandSign(flags&samReverse != 0))
+			if position, _ := strconv.Atoi(line[3]); flags&unmappedFlag == 0 {
+				fmt.Fprintln(&got, line[2], position-1, line[0], signOf(flags&reverseFlag != 0))
 			}
 		}
 		for _, hit := range table(w.ixctl(search...)) {
@@ -87,3 +87,12 @@ func TestSamtoolsReadsOurSAM(t *testing.T) {
 		}
 	}
 }
+
+// Flags of SAM.
+const (
+	unmappedFlag  = 0x4
+	reverseFlag   = 0x10
+	secondaryFlag = 0x100
+)
+
+func signOf(reverse bool) string { return map[bool]string{false: "+", true: "-"}[reverse] }

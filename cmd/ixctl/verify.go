@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
@@ -23,12 +25,12 @@ damaged part print its segment, its name, whether it can be repaired, and the ca
 The status is then 1.`,
 		Example: `  ixctl verify genomes.ix --deep
   ixctl verify genomes.ix --repair`,
-		Args: exactly("STORE"),
+		Args: command.Exactly("STORE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if opts.Wait && !repair {
-				return usagef("--wait needs --repair, for checking alone waits for nobody")
+				return command.Usagef("--wait needs --repair, for checking alone waits for nobody")
 			}
-			return a.withStore(args[0], false, func(st *store.Store) error {
+			return a.WithStore(args[0], false, func(st *store.Store) error {
 				if repair {
 					return a.repair(cmd.Context(), st, opts)
 				}
@@ -39,23 +41,23 @@ The status is then 1.`,
 	cmd.Flags().BoolVar(&deep, "deep", false, "also check the whole index against the text")
 	cmd.Flags().BoolVar(&repair, "repair", false, "check deeply, and rebuild damaged segments from their text")
 	waitFlag(cmd, &opts)
-	a.outputFlag(cmd)
+	a.OutputFlag(cmd)
 	return cmd
 }
 
 func (a *app) verify(ctx context.Context, st *store.Store, deep bool) error {
 	bars := a.showProgress()
-	report, err := builder.Verify(ctx, st, builder.VerifyOptions{Deep: deep, Threads: a.threads, Progress: bars.bar("checking", percent)})
+	report, err := builder.Verify(ctx, st, builder.VerifyOptions{Deep: deep, Threads: a.Threads, Progress: bars.bar("checking", percent)})
 	if bars.stop(); err == nil {
-		a.say("no damage in %s, %s and %s", quantity(report.Documents, "document"), quantity(report.Segments, "segment"), quantity(report.Pages, "page"))
+		a.Say("no damage in %s, %s and %s", command.Quantity(report.Documents, "document"), command.Quantity(report.Segments, "segment"), command.Quantity(report.Pages, "page"))
 		return nil
 	}
 	for _, d := range report.Damage {
-		a.out.Int("segment", int64(d.Segment))
-		a.out.String("part", d.Part.String())
-		a.out.Value("repairable", strconv.AppendBool(nil, d.Repairable))
-		a.out.String("cause", d.Cause.Error())
-		_ = a.out.End() // A closed pipe must not hide the damage.
+		a.Out.Int("segment", int64(d.Segment))
+		a.Out.String("part", d.Part.String())
+		a.Out.Value("repairable", strconv.AppendBool(nil, d.Repairable))
+		a.Out.String("cause", d.Cause.Error())
+		_ = a.Out.End() // A closed pipe must not hide the damage.
 	}
 	switch {
 	case len(report.Damage) == 0:
@@ -78,9 +80,9 @@ func (a *app) repair(ctx context.Context, st *store.Store, opts builder.Options)
 		return err
 	}
 	if repaired == 0 {
-		a.say("no damage, and nothing to repair")
+		a.Say("no damage, and nothing to repair")
 	} else {
-		a.say("repaired %s", quantity(repaired, "segment"))
+		a.Say("repaired %s", command.Quantity(repaired, "segment"))
 	}
 	return nil
 }

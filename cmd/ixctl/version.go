@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"github.com/ixstore/ixstore/internal/command"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/codec"
@@ -28,13 +30,13 @@ func newVersion(a *app) *cobra.Command {
 		Use:     "version",
 		Short:   "Print the version, and the newest store format that it reads",
 		Example: "  ixctl version",
-		Args:    exactly(),
+		Args:    command.Exactly(),
 		RunE:    func(*cobra.Command, []string) error { return a.printVersion() },
 	}
 }
 
 func (a *app) printVersion() error {
-	_, err := fmt.Fprintf(a.out, "ixctl %s, store format %d, %s, %s/%s\n",
+	_, err := fmt.Fprintf(a.Out, "ixctl %s, store format %d, %s, %s/%s\n",
 		versionText(), codec.FormatVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return err
 }

@@ -34,15 +34,8 @@ type reader struct {
 	json  assembler
 }
 
-// contain turns the library's panics on damaged files into errors.
-func contain(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
-	}
-}
-
 func open(src io.ReaderAt, size, limit int64, quote table.Quoter) (_ table.Reader, err error) {
-	defer contain(&err)
+	defer table.Contain(&err)
 	if err := checkFooter(src, size, limit); err != nil {
 		return nil, err
 	}
@@ -68,7 +61,7 @@ func (r *reader) Columns() []string {
 }
 
 func (r *reader) Next() (_ []table.Cell, err error) {
-	defer contain(&err)
+	defer table.Contain(&err)
 	for r.left <= 0 {
 		r.Close()
 		if r.next == len(r.file.RowGroups()) {

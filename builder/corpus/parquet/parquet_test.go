@@ -122,10 +122,10 @@ func TestValuesAndNesting(t *testing.T) {
 			`"authors":[{"name":"a","marks":[1,4294967295]},{"name":"b","marks":[]}],"counts":[{"key":"k","value":2}]}`,
 		`stdin:3  {"score":null,"price":0.00,"at":"2020-01-02T03:04:05Z","authors":[],"counts":[]}`,
 	}
-	if got, err := read(file, corpus.Options{TextField: "body", SkipBad: true}); err != nil || !slices.Equal(got, want) {
+	if got, err := read(file, corpus.Options{TextField: "body"}); err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v\nwant %q", got, err, want)
 	}
-	for field, cause := range map[string]string{"body": `stdin:2: the field "body" is not a string but null`, "text": `it has "Body" "score"`} {
+	for field, cause := range map[string]string{"score": `stdin:1: the field "score" is not a string but 1.5`, "text": `it has "Body" "score"`} {
 		if _, err := read(file, corpus.Options{TextField: field}); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}

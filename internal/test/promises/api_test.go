@@ -45,7 +45,7 @@ func TestAPI(t *testing.T) {
 
 func publicAPI(t *testing.T) (lines []string) {
 	exports := map[string]string{}
-	for _, line := range list(t, "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "./builder/...", "./codec/...", "./mirror/...", "./query/...", "./rankselect/...", "./store/...") {
+	for _, line := range list(t, "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "./builder/...", "./codec/...", "./mirror/...", "./query/...", "./rankselect/...", "./server/...", "./store/...") {
 		path, file, _ := strings.Cut(line, " ")
 		exports[path] = file
 	}

@@ -45,6 +45,8 @@ var layers = [][]string{
 	{"internal/search"},
 	{"builder", "query"},
 	{"mirror"},
+	{"internal/command"},
+	{"server"},
 	{"cmd", "examples", "bench"},
 }
 
@@ -73,7 +75,9 @@ func TestImportsRunOneWay(t *testing.T) {
 			}
 		}
 		for dep := range strings.FieldsSeq(fields[1]) {
-			if (root == "cmd" || root == "examples") && under(dep, module+"internal") {
+			// The commands that ixctl shares with the server keep to the public API too.
+			isClient := slices.Contains([]string{"cmd", "examples", "server", "internal/command"}, root)
+			if isClient && under(dep, module+"internal") && !under(dep, module+"internal/command") {
 				t.Errorf("%s imports %s, which embedders cannot", path, dep)
 			}
 			// The file systems under internal/ implement Pebble's interface for them.
@@ -87,7 +91,7 @@ func TestImportsRunOneWay(t *testing.T) {
 
 func TestEmbeddersLinkNoExtras(t *testing.T) {
 	for _, dep := range list(t, "-deps", "./store", "./builder", "./builder/corpus", "./query") {
-		if under(dep, module+"cmd", "github.com/spf13", "github.com/vbauerster", "github.com/parquet-go", "github.com/aws", "github.com/apache", "testing") {
+		if under(dep, module+"cmd", "github.com/spf13", "github.com/vbauerster", "github.com/parquet-go", "github.com/aws", "github.com/apache", "testing", module+"server", module+"internal/command") {
 			t.Errorf("the library links %s", dep)
 		}
 	}

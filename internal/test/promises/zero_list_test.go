@@ -2,6 +2,8 @@ package promises
 
 import (
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -16,6 +18,7 @@ import (
 	"github.com/ixstore/ixstore/query/motif"
 	"github.com/ixstore/ixstore/query/scan"
 	"github.com/ixstore/ixstore/rankselect"
+	"github.com/ixstore/ixstore/server"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -65,6 +68,7 @@ var functions = []call{
 	function(scan.Algorithms),
 	function(scan.Compile),
 	function(scan.ParseAlgorithm),
+	function(server.New),
 	function(store.NewBudget),
 	function(store.Open),
 }
@@ -122,6 +126,12 @@ var soundValues = []maker{
 	fixed(query.Hit{Document: soundName, End: int64(len(soundPattern))}),
 	fixed(query.MaximalOptions{MinLen: 2, MaxHits: 1}),
 	fixed(query.PatternError{Err: io.ErrUnexpectedEOF}),
+
+	made(func(f *fixture) *server.Handler {
+		return closeLater(f, orPanic(server.New(f.store(), server.Options{})))
+	}),
+	made(func(*fixture) http.ResponseWriter { return httptest.NewRecorder() }),
+	made(func(*fixture) *http.Request { return httptest.NewRequest("GET", "http://localhost/api/ls", nil) }),
 
 	made((*fixture).motif),
 	made(func(f *fixture) []*motif.Motif { return []*motif.Motif{f.motif()} }),

@@ -1,18 +1,21 @@
-// Package table joins package corpus to its Parquet reader, so that neither
-// has to export anything for the other.
+// Package table joins package corpus to its Parquet and Arrow readers, so that
+// none has to export anything for another.
 package table
 
 import (
 	"errors"
+	"fmt"
 	"io"
 )
 
 // ErrLimit is corpus.ErrLimit.
 var ErrLimit = errors.New("over the limit")
 
-// OpenParquet is nil unless the Parquet reader is linked. The reader refuses a
-// file for which it would have to hold more than limit bytes.
-var OpenParquet func(r io.ReaderAt, size, limit int64, quote Quoter) (Reader, error)
+// An Opener refuses a file for which it would have to hold more than limit bytes.
+type Opener func(r io.ReaderAt, size, limit int64, quote Quoter) (Reader, error)
+
+// Each of these is nil unless its reader is linked.
+var OpenParquet, OpenArrow Opener
 
 // A Quoter appends text to dst as a JSON string.
 type Quoter func(dst, text []byte) []byte
@@ -29,4 +32,15 @@ type Reader interface {
 type Cell struct {
 	Data     []byte
 	IsString bool
+}
+
+// Contain turns a library's panics on damaged files into errors. It must be deferred.
+func Contain(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case error:
+		*err = cause
+	default:
+		*err = fmt.Errorf("%v", cause)
+	}
 }
