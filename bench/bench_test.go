@@ -136,7 +136,7 @@ func TestCopies(t *testing.T) {
 	const n = 100_000
 	original := randomBases(n)
 	var out bytes.Buffer
-	if err := writeCopies(&out, original, 2*n+5); err != nil || out.Len() != 2*n+5 || !bytes.HasPrefix(out.Bytes(), original) {
+	if err := writeCopies(&out, original, 2*n+5, mutationGap); err != nil || out.Len() != 2*n+5 || !bytes.HasPrefix(out.Bytes(), original) {
 		t.Fatalf("wrote %d bytes: %v", out.Len(), err)
 	}
 	changed := 0

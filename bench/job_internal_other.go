@@ -2,5 +2,14 @@
 
 package main
 
+import (
+	"context"
+	"errors"
+)
+
 // internalJobs is empty when the jobs are compiled against another commit.
 var internalJobs map[string]plainJob
+
+func (*bench) measureCommits(context.Context, row) ([]result, error) {
+	return nil, errors.ErrUnsupported
+}

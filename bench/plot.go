@@ -25,7 +25,7 @@ func (b *bench) plotRows() []group {
 		size := int(times * float64(b.scaled(dna183Bases)))
 		t := b.dna183()
 		if times != 1 {
-			t = b.resized(t, times, size)
+			t = b.resized(t, size, mutationGap)
 		}
 		in := b.substrings(t, 250_000, dnaPattern)
 		g := b.countRows("plot", t, in, 0, 0)
@@ -43,28 +43,28 @@ func (b *bench) plotRows() []group {
 	return groups
 }
 
-// resized cuts a text to size, or adds seeded, mutated copies of it.
-func (b *bench) resized(t text, times float64, size int) text {
+// resized cuts a text to size, or adds seeded copies of it with one base in about gap changed.
+func (b *bench) resized(t text, size, gap int) text {
 	r := t
-	r.name, r.title = fmt.Sprintf("%s-x%g", t.name, times), fmt.Sprintf("%g × %s", times, t.title)
+	r.name, r.title = fmt.Sprintf("%s-%d-%d", t.name, size, gap), fmt.Sprintf("%s bases from %s", comma(size), t.title)
 	r.file = b.input(r.name+".txt", []*step{t.file}, func(ctx context.Context, w *bufio.Writer) error {
 		records, err := t.records(ctx)
 		if err != nil {
 			return err
 		}
-		return writeCopies(w, records[0].letters, size)
+		return writeCopies(w, records[0].letters, size, gap)
 	})
 	return r
 }
 
-func writeCopies(w io.Writer, original []byte, size int) error {
+func writeCopies(w io.Writer, original []byte, size, gap int) error {
 	s, letters := newSampler(nil, true), slices.Clone(original)
 	for ; size > 0; size -= len(letters) {
 		if _, err := w.Write(letters[:min(size, len(letters))]); err != nil {
 			return err
 		}
 		copy(letters, original)
-		for at := s.IntN(mutationGap); at < len(letters); at += 1 + s.IntN(2*mutationGap-1) {
+		for at := s.IntN(gap); at < len(letters); at += 1 + s.IntN(2*gap-1) {
 			letters[at] = s.otherBase(letters[at])
 		}
 	}

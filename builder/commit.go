@@ -10,6 +10,14 @@ import (
 // them. It also merges older segments by tiers. It ends an add: from then on, a
 // name that comes again meets the stored document, and is not repeated.
 func (w *Writer) Commit(ctx context.Context) error {
+	if err := w.commit(ctx); err != nil {
+		return err
+	}
+	return w.fail(w.startWhatIsDue())
+}
+
+// commit starts no merge in the background.
+func (w *Writer) commit(ctx context.Context) error {
 	return w.do(ctx, func() error {
 		if err := w.admitAll(ctx); err != nil {
 			return err
@@ -29,12 +37,18 @@ func (w *Writer) Commit(ctx context.Context) error {
 // still counts as repeated, so that an add gives the same documents however it is
 // split. Under [KeepLast] it replaces no document from before the add.
 func (w *Writer) Checkpoint(ctx context.Context) error {
-	return w.do(ctx, func() error { return w.checkpoint(ctx) })
+	if err := w.do(ctx, func() error { return w.checkpoint(ctx) }); err != nil {
+		return err
+	}
+	return w.fail(w.startWhatIsDue())
 }
 
 // checkpoint sorts, deletes, merges and commits all that has been added so far.
 func (w *Writer) checkpoint(ctx context.Context) error {
 	if err := w.admitAll(ctx); err != nil {
+		return err
+	}
+	if err := w.takeMerged(); err != nil {
 		return err
 	}
 	// A small chunk waits until after the merges, which then need not make it readable
@@ -69,10 +83,11 @@ func (w *Writer) commitCatalog(ctx context.Context) error {
 	if !w.changed {
 		return nil
 	}
-	if err := w.work.Commit(w.catalog); err != nil {
+	if err := w.txn.Commit(w.catalog); err != nil {
 		return err
 	}
-	w.catalog = w.work.Txn.Catalog().Clone()
+	w.work.Committed()
+	w.catalog = w.txn.Catalog().Clone()
 	w.changed = false
 	w.set.Update(w.catalog)
 	return nil

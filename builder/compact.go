@@ -2,36 +2,36 @@ package builder
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/build/merge"
 )
 
-// Compact commits, and then merges the store into as few segments as the memory
-// budget allows, without the deleted text, and in the newest format. It commits after
-// each merge, so an interrupted compaction keeps what it has done.
+// Compact commits, and then merges the store into one segment, or into as few as
+// [Options.SegmentSize] allows, without the deleted text and in the newest format. The memory
+// budget bounds its speed, and not the result. It commits after each merge, and first awaits
+// one that runs in the background.
+//
+// If the disk lacks room for a merge, the error wraps [syscall.ENOSPC] and the writer stays usable.
 func (w *Writer) Compact(ctx context.Context) error {
-	if err := w.Commit(ctx); err != nil {
+	if err := w.AwaitMerge(ctx); err != nil {
 		return err
 	}
-	return w.do(ctx, func() error { return w.compact(ctx) })
-}
-
-// compact goes once through the segments, and merges each with as many of the following
-// ones as fit.
-func (w *Writer) compact(ctx context.Context) error {
-	for from := 0; from < len(w.catalog.Segments); from++ {
-		rest := w.catalog.Segments[from:]
-		n := merge.LongestGroup(w.work, rest)
-		if n == 1 && rest[0].Deleted == 0 && rest[0].Format == codec.FormatVersion {
-			w.work.Report(rest[0].Symbols) // It is compact already.
-			continue
+	groups, unchanged := merge.Compaction(w.work, w.catalog.Segments)
+	w.work.Report(unchanged)
+	for _, group := range groups {
+		if err := merge.CheckSpace(w.work, group); err != nil {
+			return fmt.Errorf("%s: %w", w.store.Path(), err)
 		}
-		if err := w.mergeInPlace(ctx, from, from+n); err != nil {
-			return err
-		}
-		if err := w.commitCatalog(ctx); err != nil {
+		err := w.do(ctx, func() error {
+			if err := w.mergeInPlace(ctx, group); err != nil {
+				return err
+			}
+			return w.commitCatalog(ctx)
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -40,26 +40,45 @@ func (w *Writer) compact(ctx context.Context) error {
 
 // mergeWhatIsDue does the merges that go with a commit.
 func (w *Writer) mergeWhatIsDue(ctx context.Context) error {
-	schedule := merge.NewSchedule(w.work, w.catalog.Segments, w.buffer.Chunk.Rows())
+	schedule := merge.NewSchedule(w.work, w.txn.Catalog(), w.catalog.Segments, w.buffer.Chunk.Rows())
+	schedule.OnlySmall = w.opts.MergeInBackground
 	for {
-		from, to := schedule.Next(w.catalog.Segments)
+		idle := w.idleSegments()
+		from, to := schedule.Next(idle)
 		if from == to {
 			return nil
 		}
-		if err := w.mergeInPlace(ctx, from, to); err != nil {
+		if err := w.mergeInPlace(ctx, slices.Clone(idle[from:to])); err != nil {
 			return err
 		}
 	}
 }
 
-// mergeInPlace replaces segments [from, to) of the working catalog by one.
-func (w *Writer) mergeInPlace(ctx context.Context, from, to int) error {
-	merged, err := merge.Group(ctx, w.work, w.catalog.Segments[from:to])
+// mergeInPlace replaces some neighbours in the working catalog by one segment.
+func (w *Writer) mergeInPlace(ctx context.Context, group []codec.Segment) error {
+	merged, err := merge.Group(ctx, w.work, group)
 	w.buffer.Release()
-	if err != nil {
-		return err
+	if err == nil {
+		w.replaceSegments(group, merged)
 	}
-	w.catalog.Segments = slices.Replace(w.catalog.Segments, from, to, merged)
+	return err
+}
+
+// replaceSegments puts a merged segment where those of its inputs are that deletes have left.
+func (w *Writer) replaceSegments(inputs []codec.Segment, merged codec.Segment) {
+	isInput := among(inputs)
+	at := slices.IndexFunc(w.catalog.Segments, isInput)
+	if at >= 0 {
+		w.catalog.Segments = slices.Insert(slices.DeleteFunc(w.catalog.Segments, isInput), at, merged)
+	}
 	w.changed = true
-	return nil
+}
+
+// among returns a test for being one of some segments, whatever has been deleted from it since.
+func among(segments []codec.Segment) func(codec.Segment) bool {
+	ids := map[codec.ObjectID]bool{}
+	for _, s := range segments {
+		ids[s.ID] = true
+	}
+	return func(s codec.Segment) bool { return ids[s.ID] }
 }

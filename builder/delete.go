@@ -60,6 +60,9 @@ func (w *Writer) applyDeletes(ctx context.Context) error {
 		w.changed = true
 	}
 	w.catalog.Segments = kept
+	if w.background != nil {
+		w.background.missed.Or(&w.deleted)
+	}
 	w.deleted.Clear()
 	return nil
 }

@@ -21,16 +21,18 @@ import (
 )
 
 // The states of a store before and after the commit of a history. The compaction
-// that follows merges three segments by walking, and changes no document.
+// that follows merges three segments by interleaving, and changes no document.
 var states = [][]doc{
-	{{"a", strings.Repeat("GATTACA", 20), "1"}, {"b", "CAT", ""}, {"c", "TAG", ""}},
+	{{"a", strings.Repeat("GATTACA", 20), "1"}, {"b", "CAT", ""}, {"c", strings.Repeat("TAG", 40), ""}},
 	{{"a", strings.Repeat("GATTACA", 20), "1"}, {"c", "ACT", ""}, {"d", strings.Repeat("TTAGGG", 50), "2"}},
 }
 
 func beforeHistory(t *testing.T) *faultfs.FS {
 	f := faultfs.New()
 	st := open(t, f.Path("s"))
-	commit(t, st, builder.Options{}, small, states[0]...)
+	// Two segments, which are too large to be sorted together.
+	commit(t, st, builder.Options{}, small, states[0][:2]...)
+	commit(t, st, builder.Options{}, small, states[0][2])
 	ok(t, st.Close())
 	return f
 }
@@ -89,7 +91,13 @@ func (r *recovery) sawBoth(least int) {
 	}
 }
 
-func TestCrashAtEveryWrite(t *testing.T) {
+type historyFunc func(ctx context.Context, place storetest.Place, ack func()) error
+
+func TestCrashAtEveryWrite(t *testing.T) { crashAtEveryWrite(t, history) }
+
+func TestCrashBesideAMerge(t *testing.T) { crashAtEveryWrite(t, historyBeside) }
+
+func crashAtEveryWrite(t *testing.T, history historyFunc) {
 	t.Parallel()
 	f, r := beforeHistory(t), &recovery{T: t}
 	f.EachCrash(func(ack func()) { ok(t, history(t.Context(), f.Path("s"), ack)) }, func(c faultfs.Crash) {
@@ -98,7 +106,11 @@ func TestCrashAtEveryWrite(t *testing.T) {
 	r.sawBoth(60)
 }
 
-func TestFailureAtEveryWrite(t *testing.T) {
+func TestFailureAtEveryWrite(t *testing.T) { failAtEveryWrite(t, history) }
+
+func TestFailureBesideAMerge(t *testing.T) { failAtEveryWrite(t, historyBeside) }
+
+func failAtEveryWrite(t *testing.T, history historyFunc) {
 	if testing.Short() {
 		t.Skip("runs the history twice for each of its writes")
 	}

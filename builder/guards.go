@@ -36,7 +36,7 @@ func (w *Writer) ready(ctx context.Context) error {
 		return w.err
 	}
 	// Closing the store closes the transaction without telling the writer.
-	if err := w.work.Txn.Err(); err != nil {
+	if err := w.txn.Err(); err != nil {
 		return w.fail(fmt.Errorf("writer: %w", err))
 	}
 	if ctx == nil {

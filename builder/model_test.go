@@ -153,7 +153,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 }
 
 // reopen abandons the writer. The next one has other limits: with few rows to
-// sort it cuts documents and merges by walking, and otherwise by sorting.
+// sort it cuts documents and merges by interleaving, and otherwise by sorting.
 func (tr *trial) reopen() {
 	if tr.w != nil {
 		ok(tr, tr.w.Close())
@@ -169,7 +169,8 @@ func (tr *trial) reopen() {
 		builder.RenameRepeated, builder.RenameRepeated, builder.KeepLast, builder.KeepLast, builder.FailRepeated,
 	}[tr.r.IntN(5)]
 	tr.knobs.SortRows = []uint64{1, 1, 600, 0}[tr.r.IntN(4)]
-	tr.knobs.MergeRows = []uint64{0, 0, 0, 2000}[tr.r.IntN(4)]
+	tr.knobs.HostBytes = []int64{0, 3000, 40_000, 200_000}[tr.r.IntN(4)]
+	tr.opts.SegmentSize = []int64{0, 0, 0, 2000}[tr.r.IntN(4)]
 	tr.w = newWriter(tr, tr.st, tr.opts, tr.knobs)
 	tr.working = newModel(tr.committed)
 	check(tr, tr.st, tr.committed...)
@@ -293,7 +294,12 @@ func (tr *trial) step() {
 			ok(tr, err)
 		}
 		tr.working.delete(name)
-	case op < 84:
+	case op < 77:
+		// The merge ends at some later step, or the writer is abandoned first.
+		tr.commit(tr.w.StartCompaction(ctx), true)
+	case op < 79:
+		tr.commit(tr.w.AwaitMerge(ctx), true)
+	case op < 86:
 		tr.commit(tr.w.Commit(ctx), true)
 	case op < 91:
 		tr.commit(tr.w.Checkpoint(ctx), false)

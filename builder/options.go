@@ -32,14 +32,23 @@ type Options struct {
 	// Repeated chooses what a name does that comes again within one add. By
 	// default it is renamed.
 	Repeated Repeated
+	// SegmentSize, if set, is the most letters that a merge puts into one segment, with one more
+	// for each document. Past the memory budget, the time of a merge grows with its square.
+	SegmentSize int64
+	// MergeInBackground takes the large merges out of commits, and runs them as
+	// [Writer.StartCompaction] does. It is for a writer that stays open.
+	MergeInBackground bool
+
 	// Wait makes NewWriter wait for another writer, and not fail.
 	Wait bool
 	// Threads limits the goroutines at work, to GOMAXPROCS by default.
 	Threads int
-	// Warn, if set, is told of each document that was renamed.
+	// Warn, if set, is told of each document that was renamed, and of a merge that has failed
+	// in the background.
 	Warn func(error)
 	// Progress, if set, is told how many more symbols have been sorted or
-	// merged into a finished segment.
+	// merged. A large merge reports its work as it goes, as a share of its symbols. The calls
+	// come one at a time, from any goroutine.
 	Progress func(symbols int64)
 
 	testSeam //nolint:unused // Package seam reaches it through its method.
@@ -68,6 +77,9 @@ const defaultSampleRate = 32
 func (o Options) settings(stored codec.Settings, pageBits uint8) (codec.Settings, error) {
 	if o.SampleRate < 0 || o.SampleRate > codec.MaxSampleRate {
 		return stored, fmt.Errorf("%w: sample rate %d is outside 1 to %d", ErrSettings, o.SampleRate, codec.MaxSampleRate)
+	}
+	if o.SegmentSize < 0 {
+		return stored, fmt.Errorf("%w: the segment size is negative", ErrSettings)
 	}
 	if o.Repeated < RenameRepeated || o.Repeated > FailRepeated {
 		return stored, fmt.Errorf("%w: %d is no choice for repeated names", ErrSettings, o.Repeated)

@@ -16,7 +16,11 @@ import (
 // If some damage cannot be repaired, the error says why and wraps
 // [store.ErrCorrupt]. Then nothing is rebuilt, and the writer stays usable.
 func (w *Writer) Repair(ctx context.Context) (repaired int, err error) {
-	if err := w.Commit(ctx); err != nil {
+	if err := w.commit(ctx); err != nil {
+		return 0, err
+	}
+	// A merge might be reading a damaged segment, and would replace what is repaired.
+	if err := w.fail(w.abandonMerge()); err != nil {
 		return 0, err
 	}
 	// The check only reads, so its failure does not end the writer.
@@ -48,7 +52,7 @@ func (w *Writer) rebuild(ctx context.Context, damaged map[codec.ObjectID]bool) e
 			continue
 		}
 		// The buffer appends what it stages to the catalog.
-		if err := verify.Rebuild(ctx, &w.buffer, s); err != nil {
+		if err := w.buffer.Rebuild(ctx, s); err != nil {
 			return err
 		}
 		w.changed = true

@@ -1,10 +1,12 @@
 package builder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"runtime"
+	"sync"
 
 	"github.com/RoaringBitmap/roaring/v2/roaring64"
 
@@ -41,6 +43,7 @@ import (
 //   - an unknown name in [Writer.Delete];
 //   - a store that Import does not accept: it is nil or closed, its catalog cannot
 //     be read, or it has other settings;
+//   - too little disk space for a compaction to start, or a merge that fails in the background;
 //   - a check by [Writer.Repair] that does not finish, or finds damage beyond repair.
 //
 // To learn whether a Writer has ended, call it again with a live context.
@@ -49,8 +52,9 @@ type Writer struct {
 	opts  Options
 	err   error // what has ended the writer
 
-	work   *write.Workspace // its Txn is nil once the writer is closed
-	buffer write.Buffer     // the documents that are not yet sorted
+	txn    backend.Txn // nil once the writer is closed
+	work   *write.Workspace
+	buffer write.Buffer // the documents that are not yet sorted
 
 	// catalog is the working catalog: the last commit, and after its segments the
 	// staged ones.
@@ -63,6 +67,9 @@ type Writer struct {
 	held     heldCopies
 	deleted  roaring64.Bitmap // the documents that the next commit deletes
 	summary  Summary
+
+	background *backgroundMerge // nil unless one is running, or waits for a commit
+	mergeErr   error            // why the last one has failed
 }
 
 // A Summary counts what a [Writer] has done, committed or not. Documents count
@@ -101,7 +108,8 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 	w := &Writer{
 		store:   st,
 		opts:    opts,
-		work:    &write.Workspace{Txn: txn, Cache: cache, Threads: opts.Threads, Progress: opts.Progress},
+		txn:     txn,
+		work:    &write.Workspace{Stager: txn, Cache: cache, Threads: opts.Threads, Progress: oneAtATime(opts.Progress)},
 		catalog: catalog,
 		// Naming an alphabet fixes a new store's settings, even with no document.
 		changed: opts.Alphabet != 0 && catalog.Settings == codec.Settings{},
@@ -115,10 +123,29 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 
 // useSettings sets the store's settings, and the limits that follow from them.
 func (w *Writer) useSettings(s codec.Settings) {
-	knobs := seam.KnobsOf(w.opts)
 	w.catalog.Settings = s
 	w.work.Settings = s
-	w.work.Budget = budget.NewWriter(w.store.Memory(), s, knobs.SortRows, knobs.MergeRows)
+	w.work.Budget = w.budgetOf(w.store.Memory())
+}
+
+func (w *Writer) budgetOf(memory int64) budget.Writer {
+	knobs := seam.KnobsOf(w.opts)
+	limits := budget.NewWriter(memory, w.catalog.Settings, knobs.SortRows, uint64(w.opts.SegmentSize))
+	limits.HostBytes = knobs.HostBytes
+	return limits
+}
+
+// oneAtATime keeps the threads of merges from reporting at once.
+func oneAtATime(progress func(int64)) func(int64) {
+	if progress == nil {
+		return nil
+	}
+	var mu sync.Mutex
+	return func(symbols int64) {
+		mu.Lock()
+		defer mu.Unlock()
+		progress(symbols)
+	}
 }
 
 // Summary returns the writer's counts.
@@ -153,22 +180,23 @@ func (w *Writer) flushFirst(ctx context.Context, n int) error {
 	return w.buffer.Flush(ctx, n)
 }
 
-// Close discards what is not committed, and releases the lock. A second call does
-// nothing.
+// Close stops a merge in the background, discards what is not committed, and releases
+// the lock. A second call does nothing.
 func (w *Writer) Close() error {
 	if w == nil || w.store == nil {
 		return errNoWriter
 	}
-	if w.work.Txn == nil {
+	if w.txn == nil {
 		return nil
 	}
+	err := w.abandonMerge()
 	w.buffer.Chunk = write.Chunk{}
 	w.buffer.Release()
 	w.admitted = admitted{}
 	w.held.reset()
 	w.set.Close()
-	err := w.work.Txn.Close()
-	w.work.Txn = nil
+	err = cmp.Or(w.txn.Close(), err)
+	w.txn = nil
 	w.err = fmt.Errorf("writer: %w", store.ErrClosed)
 	return err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -17,6 +18,9 @@ import (
 // workers.
 type job struct {
 	Store, Work string // directories or URLs
+	Dir         string // the command's working directory, from which relative inputs start
+	Replace     bool
+	Processes   int
 	ShardSize   int64
 	Attempts    int
 	Memory      int64
@@ -27,7 +31,11 @@ type job struct {
 // indexOptions are all that decides, with the input, what a shard's store holds.
 type indexOptions struct {
 	Format, Alphabet             int // a corpus.Format and a codec.Alphabet
-	Encoding, TextField, IDField string
+	Repeated                     int // a builder.Repeated
+	Encoding, IDField            string
+	TextFields, Include, Exclude []string
+	NameByFile, SkipBad          bool
+	SegmentSize                  int64
 	Prefix                       string
 	SampleRate                   int
 	NoText, OneWay               bool
@@ -35,10 +43,15 @@ type indexOptions struct {
 
 func (j job) readOptions() corpus.Options {
 	o := j.Index
-	return corpus.Options{
+	opts := corpus.Options{
 		Format: corpus.Format(o.Format), Alphabet: codec.Alphabet(o.Alphabet), Memory: j.Memory,
-		Encoding: o.Encoding, TextField: o.TextField, IDField: o.IDField,
+		Encoding: o.Encoding, IDField: o.IDField, Include: o.Include, Exclude: o.Exclude,
+		NameByFile: o.NameByFile, SkipBad: o.SkipBad,
 	}
+	if len(o.TextFields) > 0 {
+		opts.TextField, opts.MoreTextFields = o.TextFields[0], o.TextFields[1:]
+	}
+	return opts
 }
 
 // write runs change on a writer of the store in dir, and commits.
@@ -51,7 +64,7 @@ func (j job) write(ctx context.Context, dir string, change func(*builder.Writer)
 	o := j.Index
 	w, err := builder.NewWriter(ctx, st, builder.Options{
 		Alphabet: codec.Alphabet(o.Alphabet), SampleRate: o.SampleRate, NoText: o.NoText, OneWay: o.OneWay,
-		Threads: j.Threads, Wait: true,
+		SegmentSize: o.SegmentSize, Replace: j.Replace, Threads: j.Threads, Wait: true,
 	})
 	if err != nil {
 		return err
@@ -93,6 +106,16 @@ func withStore(path string, use func(*store.Store) error) error {
 
 func copyStore(ctx context.Context, from, to string) error {
 	return withStore(from, func(st *store.Store) error { return st.Backup(ctx, to) })
+}
+
+func withSearcher(path string, use func(*query.Searcher) error) error {
+	return withStore(path, func(st *store.Store) error {
+		s, err := query.NewSearcher(st, query.Options{})
+		if err != nil {
+			return err
+		}
+		return errors.Join(use(s), s.Close())
+	})
 }
 
 func readCatalog(path string) (catalog codec.Catalog, err error) {

@@ -8,8 +8,10 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -17,7 +19,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/dustin/go-humanize"
 
+	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
+	_ "github.com/ixstore/ixstore/builder/corpus/arrow"
 	_ "github.com/ixstore/ixstore/builder/corpus/parquet"
 	"github.com/ixstore/ixstore/codec"
 	_ "github.com/ixstore/ixstore/store/s3"
@@ -56,6 +60,8 @@ func (j *job) flags() *flag.FlagSet {
 	set := flag.NewFlagSet("", flag.ContinueOnError)
 	set.StringVar(&j.Work, "work", "", "directory or s3:// `URL` for the shards' stores, which all workers share")
 	set.Var(size{&j.ShardSize}, "shard-size", "`SIZE` of the input files of one shard, as they are on disk")
+	set.Var(size{&j.Index.SegmentSize}, "segment-size", "most letters, as a `SIZE`, that a worker merges into one segment (default a whole shard)")
+	set.IntVar(&j.Processes, "processes", 0, "start `N` worker processes on this machine, for a runner that is on it too")
 	set.IntVar(&j.Attempts, "attempts", 2, "how often to submit the job before giving up; finished shards are kept")
 	set.Var(size{&j.Memory}, "memory", "`SIZE` of each worker process's memory budget (default half its machine's)")
 	set.IntVar(&j.Threads, "threads", 0, "threads of each worker process (default all cores)")
@@ -70,13 +76,32 @@ func (j *job) flags() *flag.FlagSet {
 		return err
 	})
 	set.StringVar(&j.Index.Encoding, "encoding", "", "character set of the inputs")
-	set.StringVar(&j.Index.TextField, "text-field", "", "field of JSON Lines and Parquet that holds the text")
-	set.StringVar(&j.Index.IDField, "id-field", "", "field of JSON Lines and Parquet that holds the name")
+	set.Func("text-field", "`FIELD` of a record that holds the text (repeatable)", appendNew(&j.Index.TextFields))
+	set.StringVar(&j.Index.IDField, "id-field", "", "field of a record that holds the name")
+	set.Func("include", "in directories and archives, read only files that match `GLOB` (repeatable)", appendNew(&j.Index.Include))
+	set.Func("exclude", "in directories and archives, leave out what matches `GLOB` (repeatable)", appendNew(&j.Index.Exclude))
+	set.BoolVar(&j.Index.NameByFile, "name-by-file", false, "name each record FILE/NAME")
+	set.BoolVar(&j.Index.SkipBad, "skip-bad", false, "log and leave out broken records")
+	set.BoolVar(&j.Replace, "replace", false, "replace stored documents of the same name")
+	set.Func("repeated", "what a name that comes again does: rename, last or fail", func(name string) error {
+		repeated, err := builder.ParseRepeated(name)
+		j.Index.Repeated = int(repeated)
+		return err
+	})
 	set.StringVar(&j.Index.Prefix, "prefix", "", "put this before every name")
 	set.IntVar(&j.Index.SampleRate, "sample", 0, "keep every `K`-th suffix-array value (default 32)")
 	set.BoolVar(&j.Index.NoText, "no-text", false, "keep no text, and extract from the index")
 	set.BoolVar(&j.Index.OneWay, "one-way", false, "keep no index of the reversed text")
 	return set
+}
+
+func appendNew(to *[]string) func(string) error {
+	return func(value string) error {
+		if !slices.Contains(*to, value) {
+			*to = append(*to, value)
+		}
+		return nil
+	}
 }
 
 func main() { os.Exit(run()) }
@@ -103,8 +128,8 @@ func run() int {
 		wrong = "missing STORE or INPUT"
 	case j.Work == "":
 		wrong = "missing --work, which must come before STORE"
-	case j.Attempts < 1 || j.Threads < 0 || j.Index.SampleRate < 0 || j.Index.SampleRate > codec.MaxSampleRate:
-		wrong = fmt.Sprintf("want --attempts from 1, --threads from 0, and --sample from 1 to %d", codec.MaxSampleRate)
+	case j.Attempts < 1 || j.Threads < 0 || j.Processes < 0 || j.Index.SampleRate < 0 || j.Index.SampleRate > codec.MaxSampleRate:
+		wrong = fmt.Sprintf("want --attempts from 1, --threads and --processes from 0, and --sample from 1 to %d", codec.MaxSampleRate)
 	}
 	if wrong != "" {
 		say("%s; see ixcluster --help", wrong)
@@ -113,8 +138,12 @@ func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	j.Store = flag.Arg(0)
+	_, statErr := os.Lstat(j.Store)
 	if err := j.run(ctx, flag.Args()[1:]); err != nil {
 		awaitSteps()
+		if !isURL(j.Store) && errors.Is(statErr, fs.ErrNotExist) {
+			removeIfEmpty(j.Store)
+		}
 		say("%v", err)
 		return 1
 	}
@@ -128,7 +157,7 @@ func (j job) run(ctx context.Context, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	runner, err := startRunner(ctx)
+	runner, err := j.startRunner(ctx, inputs)
 	if err != nil {
 		return err
 	}
@@ -136,13 +165,12 @@ func (j job) run(ctx context.Context, inputs []string) error {
 	// Prism fails the job at the first failed bundle. Other runners retry bundles,
 	// but they give up too.
 	for attempt := 1; ; attempt++ {
-		if _, err = beam.Run(ctx, runner, j.pipeline(shards)); err == nil {
+		err = j.submit(ctx, runner, j.pipeline(shards))
+		if err == nil {
 			break
 		}
-		if ctx.Err() != nil {
-			return errors.New("interrupted; run the same command again to resume")
-		}
-		if err = cause(err); attempt == j.Attempts {
+		// Only a job that is known to have ended is started again.
+		if !errors.As(err, new(jobFailure)) || attempt == j.Attempts {
 			return err
 		}
 		say("attempt %d of %d failed: %v", attempt, j.Attempts, err)

@@ -54,3 +54,19 @@ func renames(labels []label) []label {
 	}
 	return changed
 }
+
+// extraCopies returns the labels whose name comes again: all but its last copy, or else all but its first.
+func extraCopies(labels []label, keepsLast bool) (extra []label) {
+	sortLabels(labels)
+	if keepsLast {
+		slices.Reverse(labels)
+	}
+	met := map[string]bool{}
+	for _, l := range labels {
+		if met[string(l.Name)] {
+			extra = append(extra, l)
+		}
+		met[string(l.Name)] = true
+	}
+	return extra
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
 )
 
@@ -23,7 +25,9 @@ func init() {
 	beam.RegisterType(reflect.TypeFor[built]())
 	register.Function1x2(byNumber)
 	register.DoFn4x1[context.Context, int, shard, func(int, batch), error](&listFn{})
-	register.Function3x0(rename)
+	register.DoFn3x0[int, func(*batch) bool, func(int, batch)](&renameFn{})
+	register.DoFn3x0[int, beam.V, func(int, beam.V)](&shareFn{})
+	register.Emitter2[int, beam.V]()
 	register.DoFn4x2[context.Context, int, func(*shard) bool, func(*batch) bool, built, error](&buildFn{})
 	register.DoFn3x1[context.Context, int, func(*built) bool, error](&commitFn{})
 	register.Emitter2[int, batch]()
@@ -42,10 +46,29 @@ func (j job) pipeline(shards []shard) *beam.Pipeline {
 	p, s := beam.NewPipelineWithRoot()
 	numbered := beam.Reshuffle(s, beam.ParDo(s, byNumber, beam.CreateList(s, shards)))
 	labels := beam.ParDo(s.Scope("List"), &listFn{j, len(shards)}, numbered)
-	renamed := beam.ParDo(s.Scope("Rename"), rename, beam.GroupByKey(s, labels))
-	stores := beam.ParDo(s.Scope("Build"), &buildFn{j}, beam.CoGroupByKey(s, numbered, renamed))
+	renamed := beam.ParDo(s.Scope("Rename"), &renameFn{j.Index.Repeated}, beam.GroupByKey(s, labels))
+	// Each process of --processes has a Build of its own, for Prism starts one worker for a step.
+	var shares []beam.PCollection
+	for i := range max(j.Processes, 1) {
+		share := &shareFn{Own: i, Of: max(j.Processes, 1)}
+		build := s.Scope(buildScope(i))
+		grouped := beam.CoGroupByKey(build, beam.ParDo(s, share, numbered), beam.ParDo(s, share, renamed))
+		shares = append(shares, beam.ParDo(build, &buildFn{j}, grouped))
+	}
+	stores := beam.Flatten(s, shares...)
 	beam.ParDo0(s.Scope("Commit"), &commitFn{j, len(shards)}, beam.GroupByKey(s, beam.AddFixedKey(s, stores)))
 	return p
+}
+
+func buildScope(process int) string { return fmt.Sprintf("Build%d", process) }
+
+// shareFn keeps what belongs to one in so many shards.
+type shareFn struct{ Own, Of int }
+
+func (fn *shareFn) ProcessElement(number int, value beam.V, emit func(int, beam.V)) {
+	if number%fn.Of == fn.Own {
+		emit(number, value)
+	}
 }
 
 func byNumber(s shard) (int, shard) { return s.Number, s }
@@ -78,6 +101,9 @@ func awaitSteps() {
 	defer cancel()
 	_ = process.Acquire(ctx, readers)
 }
+
+// A jobFailure is the error of a job that is known to have ended.
+type jobFailure struct{ error }
 
 // cause returns the error of the step that failed a job, or else err.
 func cause(err error) error {
@@ -137,7 +163,13 @@ func (fn *listFn) ProcessElement(ctx context.Context, number int, s shard, emit 
 	return step(ctx, 1, func() error {
 		b := newBatcher(emit)
 		defer b.flush()
-		return fn.Job.read(ctx, s, func(place int64, doc corpus.Document) error {
+		return fn.Job.read(ctx, s, nil, func(place int64, doc corpus.Document) error {
+			// A record that turns out to be broken takes no name.
+			if fn.Job.Index.SkipBad {
+				if _, err := io.Copy(io.Discard, doc.Text); err != nil {
+					return err
+				}
+			}
 			group := crc32.ChecksumIEEE([]byte(stem(doc.Name))) % uint32(fn.Groups)
 			b.add(int(group), label{number, place, []byte(doc.Name)})
 			return nil
@@ -145,9 +177,19 @@ func (fn *listFn) ProcessElement(ctx context.Context, number int, s shard, emit 
 	})
 }
 
-func rename(_ int, group func(*batch) bool, emit func(int, batch)) {
+// renameFn sends each shard the labels that it must rename, or under another choice for
+// repeated names those that it must leave out or fail at.
+type renameFn struct{ Repeated int }
+
+func (fn *renameFn) ProcessElement(_ int, group func(*batch) bool, emit func(int, batch)) {
+	labels := collect(group)
+	if repeated := builder.Repeated(fn.Repeated); repeated == builder.RenameRepeated {
+		labels = renames(labels)
+	} else {
+		labels = extraCopies(labels, repeated == builder.KeepLast)
+	}
 	b := newBatcher(emit)
-	for _, l := range renames(collect(group)) {
+	for _, l := range labels {
 		b.add(l.Shard, l)
 	}
 	b.flush()
@@ -157,6 +199,7 @@ func rename(_ int, group func(*batch) bool, emit func(int, batch)) {
 type built struct {
 	Number int
 	Path   string
+	Upload []byte // describes its objects in the store's bucket, if that is one
 }
 
 type buildFn struct{ Job job }
@@ -169,6 +212,9 @@ func (fn *buildFn) ProcessElement(ctx context.Context, number int, shards func(*
 	done := built{Number: number}
 	err := step(ctx, readers, func() (err error) {
 		done.Path, err = fn.Job.build(ctx, s, collect(renamed))
+		if err == nil {
+			done.Upload, err = fn.Job.upload(ctx, done.Path)
+		}
 		return err
 	})
 	return done, err
@@ -180,12 +226,13 @@ type commitFn struct {
 }
 
 func (fn *commitFn) ProcessElement(ctx context.Context, _ int, stores func(*built) bool) error {
-	paths := make([]string, fn.Shards)
-	for b := (built{}); stores(&b); {
-		paths[b.Number] = b.Path
+
+	all := make([]built, fn.Shards)
+	for b := (built{}); stores(&b); b = (built{}) {
+		all[b.Number] = b
 	}
-	if number := slices.Index(paths, ""); number >= 0 {
+	if number := slices.IndexFunc(all, func(b built) bool { return b.Path == "" }); number >= 0 {
 		return fmt.Errorf("the runner lost shard %d", number)
 	}
-	return step(ctx, readers, func() error { return fn.Job.commit(ctx, paths) })
+	return step(ctx, readers, func() error { return fn.Job.commit(ctx, all) })
 }

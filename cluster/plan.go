@@ -10,18 +10,23 @@ import (
 	"strings"
 
 	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/store"
 )
 
 // plan settles the job's paths and options, and splits the inputs into shards.
 func (j *job) plan(ctx context.Context, inputs []string) ([]shard, error) {
+	var err error
+	if j.Dir, err = os.Getwd(); err != nil {
+		return nil, err
+	}
 	var local []string
 	for _, path := range []*string{&j.Store, &j.Work} {
 		if isURL(*path) {
 			*path = strings.TrimRight(*path, "/")
 			continue
 		}
-		var err error
 		if *path, err = filepath.Abs(*path); err != nil {
 			return nil, err
 		}
@@ -129,4 +134,15 @@ func list(index int, input string, outputs []string) ([]file, error) {
 		return err
 	})
 	return files, err
+}
+
+// removeIfEmpty removes a store that nobody is writing or has committed to.
+func removeIfEmpty(dir string) {
+	_ = withStore(dir, func(st *store.Store) error {
+		txn, err := backend.Of(st).Lock(context.Background(), false)
+		if err != nil || txn.Catalog().Settings != (codec.Settings{}) {
+			return err
+		}
+		return os.RemoveAll(dir)
+	})
 }

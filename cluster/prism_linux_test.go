@@ -2,19 +2,26 @@ package main
 
 import (
 	"bufio"
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
 	"golang.org/x/sys/unix"
 
+	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/test/s3test"
 	"github.com/ixstore/ixstore/store"
@@ -29,6 +36,12 @@ func TestMain(m *testing.M) {
 	switch os.Getenv(roleVariable) {
 	case "command":
 		main()
+	case "prism":
+		// This is all that Beam's own command prism does, without its web page.
+		if _, err := prism.CreateJobServer(context.Background(), prism.Options{Port: standalonePort}); err != nil {
+			panic(err)
+		}
+		select {}
 	case "isolated":
 		if err := raiseLoopback(); err != nil {
 			fmt.Println("raise the loopback device:", err)
@@ -136,8 +149,8 @@ func TestBadInputCommitsNothing(t *testing.T) {
 	if last := out[strings.LastIndex(out, "ixcluster: "):]; !strings.Contains(last, inputs[3]) || strings.Count(last, "\n") != 1 {
 		t.Errorf("the last message is %q", last)
 	}
-	if catalog, err := readCatalog(j.Store); err != nil || len(catalog.Segments) > 0 {
-		t.Errorf("the store has %d segments, %v", len(catalog.Segments), err)
+	if _, err := os.Stat(j.Store); err == nil {
+		t.Error("an empty store is left")
 	}
 	expect(t, command(t, j, nil), 2, "missing STORE or INPUT")
 }
@@ -201,4 +214,87 @@ func TestWorkerThatFailsOnceInABucket(t *testing.T) {
 	failOnce("/store/", 1, s3test.DropReply)
 	expect(t, command(t, j, inputs[4:], "--prefix", "more/"), 0)
 	sameAnswers(t, j.Store, add(t, want, "more/", inputs[4]))
+
+	t.Log("the same shards again, and then the same documents in others")
+	expect(t, command(t, j, inputs), 0)
+	expect(t, command(t, j, inputs, "--shard-size", "7KB"), 0, "copies the whole store")
+	sameAnswers(t, j.Store, want)
+}
+
+// standalonePort is free, for the network namespace is new.
+const standalonePort = 8073
+
+func TestStandalonePrismWithTwoWorkers(t *testing.T) {
+	needIsolation(t)
+	runner := exec.CommandContext(t.Context(), self)
+	runner.Env = append(os.Environ(), roleVariable+"=prism")
+	runner.Dir = t.TempDir()
+	var logged bytes.Buffer
+	runner.Stdout, runner.Stderr = &logged, &logged
+	must(t, runner.Start())
+	server := s3test.Start(t)
+	server.Setenv(t)
+
+	t.Chdir(t.TempDir())
+	rng := rand.New(rand.NewPCG(2, 2))
+	for i := range 4 {
+		bases := make([]byte, 1_000_000)
+		for k := range bases {
+			bases[k] = "ACGT"[rng.IntN(4)]
+		}
+		writeFile(t, fmt.Sprintf("in/%d.fa", i), fmt.Sprintf(">x\n%s\n", bases))
+	}
+	j := job{Store: server.URL("store"), Work: server.URL("work")}
+	// The budget cuts each shard into segments, which its worker merges.
+	flags := []string{"--endpoint", fmt.Sprint("localhost:", standalonePort), "--processes", "2", "--memory", "8MiB"}
+	// The commit starts by reading the store's head, which the plan has read once.
+	var heads atomic.Int64
+	committing, release := server.Hold(func(r *http.Request) bool {
+		return r.Method == http.MethodGet && strings.HasSuffix(r.URL.Path, "/store/IXSTORE") && heads.Add(1) == 2
+	})
+	go func() {
+		<-committing
+		server.Traffic() // starts the count anew
+		release()
+	}()
+	out := expect(t, command(t, j, []string{"in"}, flags...), 0, "shards: 4", ": 4; segments: 4")
+	traffic := server.Traffic()
+	moved := int64(traffic.Up + traffic.Down)
+
+	must(t, withStore(j.Store, func(st *store.Store) error {
+		size, err := st.DiskBytes()
+		t.Logf("the commit has moved %d bytes of %d", moved, size)
+		if moved == 0 || moved > size/100 {
+			t.Error("that is too many")
+		}
+		_, verifyErr := builder.Verify(t.Context(), st, builder.VerifyOptions{})
+		return errors.Join(err, verifyErr)
+	}))
+	want := add(t, t.TempDir(), "", "in")
+	sameAnswers(t, j.Store, want)
+	must(t, runner.Process.Kill())
+	_ = runner.Wait()
+	workers := map[string]bool{}
+	for _, pid := range regexp.MustCompile(`as process \d+`).FindAllString(out+logged.String(), -1) {
+		workers[pid] = true
+	}
+	if len(workers) != 2 {
+		t.Errorf("the shards were built %v\n%s\n%s", workers, out, &logged)
+	}
+}
+
+func TestFlagsOfAdd(t *testing.T) {
+	dir, j := t.TempDir(), newJob(t, 0)
+	writeFile(t, dir+"/a.fa", ">x\nAAAA\n>y\nCC\n")
+	writeFile(t, dir+"/b.fa", ">x\nGGG\n>y\nT?T\n")
+	writeFile(t, dir+"/c.fa", ">left-out\nA\n")
+	writeFile(t, dir+"/d.txt", "not included")
+	flags := []string{"--shard-size", "1", "--alphabet", "dna", "--include", "*.fa", "--exclude", "c.*", "--skip-bad", "--attempts", "1"}
+	expect(t, command(t, j, []string{dir}, append(flags, "--repeated", "fail")...), 1, `"x"`)
+	expect(t, command(t, j, []string{dir}, append(flags, "--repeated", "last")...), 0)
+	writeFile(t, dir+"/a.fa", ">y\nTTTTT\n")
+	expect(t, command(t, j, []string{dir}, append(flags, "--replace")...), 0)
+	if got := fmt.Sprint(answers(t, j.Store)); got != `[dna "x"  "GGG" "y"  "TTTTT"]` {
+		t.Errorf("got %s", got)
+	}
 }

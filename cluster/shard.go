@@ -4,10 +4,12 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"io"
+	"os"
 	"path"
 	"path/filepath"
-	"strings"
 
 	"github.com/ixstore/ixstore/builder/corpus"
 )
@@ -74,10 +76,19 @@ func newShard(inputs []string, files []file, from, to int) shard {
 }
 
 // read calls visit with each document of a shard and its place there, from 0.
-func (j job) read(ctx context.Context, s shard, visit func(place int64, doc corpus.Document) error) error {
+func (j job) read(ctx context.Context, s shard, warn func(error), visit func(place int64, doc corpus.Document) error) error {
+	opts := j.readOptions()
+	opts.Warn = warn
 	place := int64(-1)
 	for _, p := range s.Parts {
-		err := p.read(ctx, j.readOptions(), func(doc corpus.Document) error {
+		// Documents are named by their paths as they were typed, so the worker goes to where
+		// they were typed. All the steps of a process belong to one job.
+		if !filepath.IsAbs(p.Input) {
+			if err := os.Chdir(j.Dir); err != nil {
+				return fmt.Errorf("this worker cannot see the input %s: %w", filepath.Join(j.Dir, p.Input), err)
+			}
+		}
+		err := p.read(ctx, opts, func(doc corpus.Document) error {
 			place++
 			doc.Name = j.Index.Prefix + doc.Name
 			return visit(place, doc)
@@ -89,27 +100,26 @@ func (j job) read(ctx context.Context, s shard, visit func(place int64, doc corp
 	return nil
 }
 
-var globEscaper = strings.NewReplacer(`\`, `\\`, `*`, `\*`, `?`, `\?`, `[`, `\[`, `]`, `\]`, `{`, `\{`, `}`, `\}`)
-
-// read goes through the input as a whole and selects the entries. Opening them
+// read goes through the input as a whole and chooses the entries. Opening them
 // by name would not do: corpus reads a file that it finds in a tree by other
 // rules than one that is named.
 func (p part) read(ctx context.Context, opts corpus.Options, visit func(corpus.Document) error) error {
 	own := map[string]bool{}
+	above := map[string]bool{}
 	for _, entry := range p.Entries {
-		if entry != "." {
-			opts.Include = append(opts.Include, "./"+globEscaper.Replace(entry))
-			own[path.Join(filepath.ToSlash(p.Input), entry)] = true
+		own[entry] = true
+		for ; entry != "."; entry = path.Dir(entry) {
+			above[entry] = true
 		}
 	}
-	// A glob may also spell out the input, so a/b selects the file b of the input a.
-	isOwn := func(source string) bool {
-		for ; !own[source]; source = path.Dir(source) {
-			if source == path.Dir(source) {
-				return false
+	opts.Choose = func(found string) bool {
+		for dir := found; dir != "." && !above[found]; {
+			dir = path.Dir(dir)
+			if own[dir] {
+				return true
 			}
 		}
-		return true
+		return above[found]
 	}
 	r, err := corpus.Open([]string{p.Input}, opts)
 	if err != nil {
@@ -117,10 +127,10 @@ func (p part) read(ctx context.Context, opts corpus.Options, visit func(corpus.D
 	}
 	defer r.Close()
 	for doc, err := range r.Documents(ctx) {
-		if err == nil && (len(own) == 0 || isOwn(filepath.ToSlash(doc.Source))) {
+		if err == nil {
 			err = visit(doc)
 		}
-		if err != nil {
+		if err != nil && !errors.Is(err, corpus.ErrSkipped) {
 			return err
 		}
 	}

@@ -12,6 +12,8 @@ import (
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -34,16 +36,14 @@ func (j job) build(ctx context.Context, s shard, renamed []label) (string, error
 		return path, nil
 	}
 	if len(renamed) > 0 {
-		log.Warnf(ctx, "shard %d has repeated names: %d; the first becomes %.200q", s.Number, len(renamed), renamed[0].Name)
+		log.Warnf(ctx, "shard %d has repeated names: %d; the first is %.200q", s.Number, len(renamed), renamed[0].Name)
 	}
 	return path, withScratch(func(dir string) error {
 		err := j.write(ctx, dir, func(w *builder.Writer) error {
-			return j.read(ctx, s, func(place int64, doc corpus.Document) error {
-				if len(renamed) > 0 && renamed[0].Place == place {
-					doc.Name, renamed = string(renamed[0].Name), renamed[1:]
-				}
-				return w.Add(ctx, builder.Document(doc))
-			})
+			if err := j.addShard(ctx, w, s, renamed); err != nil {
+				return err
+			}
+			return w.Compact(ctx)
 		})
 		if err != nil {
 			return err
@@ -57,17 +57,51 @@ func (j job) build(ctx context.Context, s shard, renamed []label) (string, error
 				return err
 			}
 		}
-		log.Infof(ctx, "built shard %d in %s", s.Number, path)
-		return nil
+		log.Infof(ctx, "built shard %d in %s, as process %d", s.Number, path, os.Getpid())
+		// The next step would do this too, but from the work area.
+		_, err = j.upload(ctx, dir)
+		return err
 	})
 }
 
-// commit imports the shards' stores in one commit. No two of them share a name,
-// and an import skips what is stored already, so a second run adds nothing.
-func (j job) commit(ctx context.Context, paths []string) error {
+// addShard adds the documents of a shard. The marked ones have a repeated name.
+func (j job) addShard(ctx context.Context, w *builder.Writer, s shard, marked []label) error {
+	warn := func(err error) { log.Warnf(ctx, "shard %d: %v", s.Number, err) }
+	return j.read(ctx, s, warn, func(place int64, doc corpus.Document) error {
+		if len(marked) > 0 && marked[0].Place == place {
+			name := string(marked[0].Name)
+			marked = marked[1:]
+			switch builder.Repeated(j.Index.Repeated) {
+			case builder.KeepLast:
+				return nil
+			case builder.FailRepeated:
+				return fmt.Errorf("%s: %.200q: %w", doc.Source, name, builder.ErrRepeated)
+			default:
+				doc.Name = name
+			}
+		}
+		return w.Add(ctx, builder.Document(doc))
+	})
+}
+
+// upload sends the objects of a shard's store to the store's bucket, if it is in one.
+func (j job) upload(ctx context.Context, path string) (upload []byte, err error) {
+	if !isURL(j.Store) {
+		return nil, nil
+	}
+	err = withStore(path, func(st *store.Store) error {
+		upload, err = backend.Of(st).Upload(ctx, j.Store)
+		return err
+	})
+	return upload, err
+}
+
+// commit joins the shards' stores in one commit. No two of them share a name,
+// and what is stored already is skipped, so a second run adds nothing.
+func (j job) commit(ctx context.Context, shards []built) error {
 	importAll := func(w *builder.Writer) error {
-		for _, path := range paths {
-			if err := withStore(path, func(st *store.Store) error { return w.Import(ctx, st, "") }); err != nil {
+		for _, s := range shards {
+			if err := withStore(s.Path, func(st *store.Store) error { return w.Import(ctx, st, "") }); err != nil {
 				return err
 			}
 		}
@@ -76,7 +110,16 @@ func (j job) commit(ctx context.Context, paths []string) error {
 	if !isURL(j.Store) {
 		return j.write(ctx, j.Store, importAll)
 	}
-	// A store in a bucket is read-only, so a copy is changed and published.
+	var uploads [][]byte
+	for _, s := range shards {
+		uploads = append(uploads, s.Upload)
+	}
+	err := backend.AppendUploads(ctx, j.Store, uploads, func(i int) error { return j.checkNamesAreNew(ctx, shards[i].Path) })
+	if !errors.Is(err, errNameIsStored) {
+		return err
+	}
+	// Skipping or replacing a document takes a writer, so a copy is changed and published.
+	log.Warnf(ctx, "%v, so the commit copies the whole store", err)
 	return withScratch(func(dir string) error {
 		if err := copyStore(ctx, j.Store, dir); err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err
@@ -85,6 +128,29 @@ func (j job) commit(ctx context.Context, paths []string) error {
 			return err
 		}
 		return copyStore(ctx, dir, j.Store)
+	})
+}
+
+var errNameIsStored = errors.New("the store has that name already")
+
+// checkNamesAreNew reads the names of a shard's store, and looks each up in the job's.
+func (j job) checkNamesAreNew(ctx context.Context, path string) error {
+	return withSearcher(j.Store, func(stored *query.Searcher) error {
+		return withSearcher(path, func(added *query.Searcher) error {
+			for doc, err := range added.Documents(ctx) {
+				if err != nil {
+					return err
+				}
+				_, err = stored.Document(doc.Name)
+				if err == nil {
+					return fmt.Errorf("%.200q: %w", doc.Name, errNameIsStored)
+				}
+				if !errors.Is(err, query.ErrNotFound) {
+					return err
+				}
+			}
+			return nil
+		})
 	})
 }
 

@@ -89,7 +89,7 @@ func TestShardsReadWhatOneReaderDoes(t *testing.T) {
 		must(t, err)
 		var got []string
 		for _, s := range shards {
-			must(t, j.read(t.Context(), s, func(_ int64, doc corpus.Document) error {
+			must(t, j.read(t.Context(), s, nil, func(_ int64, doc corpus.Document) error {
 				got = append(got, describe(doc))
 				return nil
 			}))
@@ -107,7 +107,7 @@ func TestBundlesThatRunTwiceAtOnce(t *testing.T) {
 	must(t, err)
 	var labels []label
 	for _, s := range shards {
-		must(t, j.read(t.Context(), s, func(place int64, doc corpus.Document) error {
+		must(t, j.read(t.Context(), s, nil, func(place int64, doc corpus.Document) error {
 			labels = append(labels, label{s.Number, place, []byte(doc.Name)})
 			return nil
 		}))
@@ -116,15 +116,15 @@ func TestBundlesThatRunTwiceAtOnce(t *testing.T) {
 	var runs errgroup.Group
 	for range 2 {
 		runs.Go(func() error {
-			var paths []string
+			var stores []built
 			for _, s := range shards {
 				path, err := j.build(t.Context(), s, slices.DeleteFunc(slices.Clone(renamed), func(l label) bool { return l.Shard != s.Number }))
 				if err != nil {
 					return err
 				}
-				paths = append(paths, path)
+				stores = append(stores, built{Path: path})
 			}
-			return j.commit(t.Context(), paths)
+			return j.commit(t.Context(), stores)
 		})
 	}
 	must(t, runs.Wait())

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -52,7 +53,7 @@ func (t *txn) commit(c codec.Catalog) error {
 		return t.fail(fmt.Errorf("commit: %w", err))
 	}
 	t.name, t.record, t.catalog = name, r, c
-	clear(t.drafts)
+	maps.DeleteFunc(t.drafts, func(_ codec.ObjectID, d *draft) bool { return !d.inBranch })
 	t.dir.sweep(name, r.files)
 	return nil
 }
@@ -63,8 +64,8 @@ func (t *txn) apply(nonce token, catalog []byte, listed []codec.ObjectID) error 
 		_, ok := slices.BinarySearch(listed, o.id)
 		return !ok
 	}
-	for id := range t.drafts {
-		if unlisted(object{id: id}) {
+	for id, d := range t.drafts {
+		if unlisted(object{id: id}) && !d.inBranch {
 			t.discard(id)
 		}
 	}

@@ -35,8 +35,8 @@ func history(at storetest.Place, ack func(codec.Catalog)) error {
 				return err
 			}
 			ack(txn.Catalog())
-			seg, err := storetest.Stage(txn, tiny)
-			if err = errors.Join(err, txn.Flush(), txn.Drop(seg.ID)); err != nil {
+			_, err := storetest.Stage(txn, tiny)
+			if err = errors.Join(err, txn.Flush()); err != nil {
 				return err
 			}
 			return storetest.Commit(txn, 2, tiny)

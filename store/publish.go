@@ -40,14 +40,8 @@ func (r *remote) publish(sn *snapshot) error {
 	if p.present, err = r.bucket.List(r.ctx, objectsPrefix); err != nil {
 		return err
 	}
-	h := &head{format: codec.FormatVersion, objects: slices.Clone(sn.view.objects)}
-	for i := range h.objects {
-		h.objects[i].tagged = false // In a bucket, seals do the work of tags.
-	}
-	if h.catalog, err = codec.EncodeCatalog(sn.view.catalog); err != nil {
-		return err
-	}
-	if h.sizes, err = p.uploadAll(sn, h.objects, old); err != nil {
+	h, err := p.uploadSnapshot(sn, old)
+	if err != nil {
 		return err
 	}
 	if err := r.switchTo(h.encode(), version); err != nil {
@@ -59,6 +53,19 @@ func (r *remote) publish(sn *snapshot) error {
 		p.prune(h, old)
 	}
 	return nil
+}
+
+// uploadSnapshot returns the head of what it has sent. It takes the sizes of objects from an old head.
+func (p *publisher) uploadSnapshot(sn *snapshot, old *head) (h *head, err error) {
+	h = &head{format: codec.FormatVersion, objects: slices.Clone(sn.view.objects)}
+	for i := range h.objects {
+		h.objects[i].tagged = false // In a bucket, seals do the work of tags.
+	}
+	if h.catalog, err = codec.EncodeCatalog(sn.view.catalog); err != nil {
+		return nil, err
+	}
+	h.sizes, err = p.uploadAll(sn, h.objects, old)
+	return h, err
 }
 
 func (p *publisher) uploadAll(sn *snapshot, all objects, old *head) (sizes []uint64, err error) {

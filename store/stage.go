@@ -36,9 +36,11 @@ func newToken() (t token) {
 
 // A draft is an object that is not committed yet.
 type draft struct {
-	token  token
-	staged [codec.MaxParts]bool
-	parts  [codec.MaxParts]stagedPart // closed, but not flushed
+	token token
+	// inBranch keeps it out of flushes and commits.
+	inBranch bool
+	staged   [codec.MaxParts]bool
+	parts    [codec.MaxParts]stagedPart // closed, but not flushed
 }
 
 // A stagedPart has its pages either in memory or in tables.
@@ -161,8 +163,16 @@ func (w *pageWriter) Close() error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.writers, w)
-	if w.err = t.fail(w.err); w.err == nil {
-		t.drafts[w.id].parts[w.of] = w.part
+	d := t.drafts[w.id]
+	if d.inBranch {
+		w.err = cmp.Or(t.err, w.err)
+	} else {
+		w.err = t.fail(w.err)
+	}
+	if w.err == nil {
+		d.parts[w.of] = w.part
+	} else {
+		d.parts[w.of].tables = w.part.tables // so that discarding the draft removes them
 	}
 	w.part = stagedPart{}
 	return w.err
@@ -187,6 +197,9 @@ func (t *txn) gather() (tables []string, all objects, err error) {
 	all = slices.Clone(t.objects)
 	for _, id := range slices.Sorted(maps.Keys(t.drafts)) {
 		d := t.drafts[id]
+		if d.inBranch {
+			continue
+		}
 		i, ok := all.find(id)
 		if !ok {
 			all = slices.Insert(all, i, object{id: id, token: d.token, tagged: true})

@@ -146,12 +146,14 @@ func (t *txn) Catalog() codec.Catalog {
 	return t.catalog.Clone()
 }
 
-func (t *txn) NewObject() codec.ObjectID {
+func (t *txn) NewObject() codec.ObjectID { return t.newDraft(false) }
+
+func (t *txn) newDraft(inBranch bool) codec.ObjectID {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	id := t.next
 	t.next++
-	t.drafts[id] = &draft{token: newToken()}
+	t.drafts[id] = &draft{token: newToken(), inBranch: inBranch}
 	return id
 }
 
@@ -171,8 +173,14 @@ func (t *txn) fail(err error) error {
 
 // idle checks that the transaction is sound and no part is half written.
 func (t *txn) idle() error {
-	if t.err == nil && len(t.writers) > 0 {
-		return fmt.Errorf("%d page writers are still open", len(t.writers))
+	open := 0
+	for w := range t.writers {
+		if !t.drafts[w.id].inBranch {
+			open++
+		}
+	}
+	if t.err == nil && open > 0 {
+		return fmt.Errorf("%d page writers are still open", open)
 	}
 	return t.err
 }
@@ -212,37 +220,6 @@ func (t *txn) ReadRun(key codec.Key, count int, use func(page []byte) error) err
 }
 
 func (t *txn) Slow() bool { return t.readable.Load().slow() }
-
-func (t *txn) Drop(id codec.ObjectID) error {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.err != nil {
-		return t.err
-	}
-	if t.drafts[id] == nil {
-		return fmt.Errorf("drop object %d: it is not a new object", id)
-	}
-	for w := range t.writers {
-		if w.id == id {
-			return fmt.Errorf("drop object %d: its %v is still being written", id, w.of)
-		}
-	}
-	t.discard(id)
-	if _, flushed := t.objects.find(id); !flushed {
-		return nil
-	}
-	if err := t.excise(func(o object) bool { return o.id == id }); err != nil {
-		return t.fail(err)
-	}
-	if _, err := t.makeReadable(t.record); err != nil {
-		return t.fail(err)
-	}
-	files, err := t.db.files()
-	if err == nil {
-		t.dir.sweep(t.name, slices.Concat(files, t.record.files))
-	}
-	return t.fail(err)
-}
 
 // discard forgets a draft, and frees its parts that are not flushed.
 func (t *txn) discard(id codec.ObjectID) {

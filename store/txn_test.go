@@ -41,12 +41,19 @@ func TestModel(t *testing.T) {
 				flushed, staged = append(flushed, staged...), nil
 				ok(t, storetest.Check(txn, slices.Concat(committed, flushed)...))
 			case 4:
-				if from := []*[]codec.Segment{&flushed, &staged}[rng.IntN(2)]; len(*from) > 0 {
-					i := rng.IntN(len(*from))
-					ok(t, txn.Drop((*from)[i].ID))
-					wantErr(t, storetest.Check(txn, (*from)[i]), store.ErrCorrupt)
-					*from = slices.Delete(*from, i, i+1)
-				}
+				// A branch's objects outlast a commit, and then only those that are kept.
+				branch, err := txn.Branch()
+				ok(t, err)
+				shape := storetest.Shape{Seed: rng.Uint64N(1000), Pages: 1 + rng.Uint64N(12), Size: rng.Uint64N(24 << 10)}
+				kept, err := storetest.Stage(branch, shape)
+				ok(t, err)
+				freed, err := storetest.Stage(branch, shape)
+				ok(t, err)
+				ok(t, txn.Commit(codec.Catalog{Settings: settings}))
+				ok(t, storetest.Check(branch, committed...))
+				ok(t, errors.Join(branch.Join([]codec.ObjectID{kept.ID}), txn.Flush()))
+				wantErr(t, storetest.Check(txn, freed), store.ErrCorrupt)
+				committed, flushed, staged = nil, []codec.Segment{kept}, nil
 			case 5, 6:
 				committed = slices.DeleteFunc(slices.Concat(committed, flushed, staged), func(codec.Segment) bool { return rng.IntN(4) == 0 })
 				ok(t, txn.Commit(codec.Catalog{Settings: settings, Segments: committed}))
@@ -134,15 +141,12 @@ func TestMisuseIsRefusedAndHarmless(t *testing.T) {
 		"stage a bad part":  txn.Stage(id, codec.MaxParts).Append(nil),
 		"stage committed":   txn.Stage(1, codec.PartDead).Close(),
 		"stage the catalog": txn.Stage(0, codec.PartCatalog).Close(),
-		"drop committed":    txn.Drop(1),
-		"drop while open":   txn.Drop(id),
 		"flush while open":  txn.Flush(),
 		"commit while open": txn.Commit(c),
 	}
 	ok(t, w.Close())
 	errs["append after close"] = w.Append(nil)
-	ok(t, txn.Drop(id))
-	errs["list a dropped object"] = txn.Commit(codec.Catalog{Settings: settings, Segments: []codec.Segment{{ID: id, Rows: 1, Pieces: 1}}})
+	errs["list an unknown object"] = txn.Commit(codec.Catalog{Settings: settings, Segments: []codec.Segment{{ID: id + 1, Rows: 1, Pieces: 1}}})
 	errs["bad catalog"] = txn.Commit(codec.Catalog{Segments: c.Segments})
 	for name, err := range errs {
 		if err == nil {
@@ -198,8 +202,8 @@ func TestSpaceComesBack(t *testing.T) {
 	objects(2) // the snapshot holds its own, and none in between
 	ok(t, storetest.Check(sn, sn.Catalog().Segments...))
 	ok(t, sn.Close())
-	seg, err := storetest.Stage(txn, large)
-	ok(t, errors.Join(err, txn.Flush(), txn.Drop(seg.ID)))
+	_, err := storetest.Stage(txn, large)
+	ok(t, errors.Join(err, txn.Flush(), txn.Commit(txn.Catalog())))
 	objects(1)
 	_, err = storetest.Stage(txn, large)
 	ok(t, errors.Join(err, txn.Flush()))

@@ -52,6 +52,9 @@ type Options struct {
 	// Include and Exclude are glob patterns for the files in directories and
 	// archives. One without a slash matches a name at any depth.
 	Include, Exclude []string
+	// Choose, if set, is asked about each file and directory below an input, by its path from
+	// there with slashes. What it refuses is passed over, and not counted.
+	Choose func(path string) bool
 	// NameByFile puts the name of its file, without the extensions, and a slash before the name
 	// of each record. For a file in a directory or archive, that is its path below the input.
 	NameByFile bool

@@ -72,6 +72,9 @@ func (s *session) walk(dir, rel string, visit func(path, rel string, entry fs.Di
 			return err
 		}
 		full, rel := filepath.Join(dir, entry.Name()), path.Join(rel, entry.Name())
+		if s.opts.Choose != nil && !s.opts.Choose(rel) {
+			continue
+		}
 		switch reason := s.leftOut(filepath.ToSlash(full), rel, entry.Type()); {
 		case reason != "":
 			s.skip(reason)

@@ -14,7 +14,6 @@ import (
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
-	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )
 
@@ -23,10 +22,11 @@ const manySegments = 8
 
 type addCommand struct {
 	*app
-	read   corpus.Options
-	write  builder.Options
-	prefix string
-	every  interval
+	read     corpus.Options
+	write    builder.Options
+	prefix   string
+	every    interval
+	compacts bool
 }
 
 func newAdd(a *app) *cobra.Command {
@@ -57,6 +57,7 @@ If it fails before its first commit, it leaves no new store behind.`,
 	namingFlags(cmd, &c.write, &c.prefix)
 	repeatedFlag(cmd, &c.write)
 	cmd.Flags().Var(command.Parsed(&c.every, "SIZE|DURATION", parseInterval), "commit-every", "commit after so much text or time, such as 64MiB or 30s")
+	cmd.Flags().BoolVar(&c.compacts, "compact", false, "after the last commit, merge the store into one segment")
 	waitFlag(cmd, &c.write)
 	return cmd
 }
@@ -109,7 +110,14 @@ func (c *addCommand) run(ctx context.Context, st *store.Store, inputs []string) 
 		return err
 	}
 	c.sayRead(r.Summary())
-	return c.sayWritten(st, summary)
+	if err := c.sayWritten(st, summary); err != nil {
+		return err
+	}
+	if c.compacts {
+		// Another writer may have got in first, and the add's work is not to fail for that.
+		return c.compact(ctx, st, builder.Options{Wait: true})
+	}
+	return c.adviseCompaction(st)
 }
 
 // readingBar returns a function that shows how many bytes have been read, or nil.
@@ -201,12 +209,13 @@ func (a *app) sayWritten(st *store.Store, s builder.Summary) error {
 		}
 	}
 	a.Say("%s", line)
-	a.adviseCompaction(st, info)
 	return nil
 }
 
-func (a *app) adviseCompaction(st *store.Store, info query.Info) {
+func (a *app) adviseCompaction(st *store.Store) error {
+	info, err := a.Info(st)
 	if info.Segments > manySegments {
 		a.Say("the store has %d segments; 'ixctl compact %s' merges them for faster searches", info.Segments, st.Path())
 	}
+	return err
 }

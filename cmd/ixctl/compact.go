@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/internal/command"
@@ -14,33 +16,41 @@ func newCompact(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compact STORE",
 		Short: "Merge segments, and free the space of deleted documents",
-		Long: `Merge a store into as few segments as the memory budget allows, without the deleted
-text. Searches carry on meanwhile. An interrupted run keeps the merges it has made.`,
+		Long: `Merge a store into one segment, without the deleted text. Searches carry on meanwhile.
+Any memory budget will do, but a store of many times the budget takes long. --segment-size
+bounds that, and an interrupted run then keeps the segments that it has finished.`,
 		Example: "  ixctl compact genomes.ix --memory 1GiB",
 		Args:    command.Exactly("STORE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			return a.WithStore(args[0], false, func(st *store.Store) error {
-				before, err := a.shape(st)
-				if err != nil {
-					return err
-				}
-				bars := a.showProgress()
-				opts.Progress = bars.counter("merging", symbols)
-				err = a.withWriter(ctx, st, opts, func(w *builder.Writer) error { return w.Compact(ctx) })
-				if bars.stop(); err != nil {
-					return err
-				}
-				after, err := a.shape(st)
-				if err == nil {
-					a.Say("compacted %s into %s", before, after)
-				}
-				return err
-			})
+			return a.WithStore(args[0], false, func(st *store.Store) error { return a.compact(cmd.Context(), st, opts) })
 		},
 	}
+	cmd.Flags().Var(command.Parsed(&opts.SegmentSize, "SIZE", command.ParseSize), "segment-size", "most letters in a merged segment, such as 4G")
 	waitFlag(cmd, &opts)
 	return cmd
+}
+
+func (a *app) compact(ctx context.Context, st *store.Store, opts builder.Options) error {
+	before, err := a.shape(st)
+	if err != nil {
+		return err
+	}
+	info, err := a.Info(st)
+	if err != nil {
+		return err
+	}
+	bars := a.showProgress()
+	opts.Progress = bars.countdown("merging", info.Symbols)
+	err = a.withWriter(ctx, st, opts, func(w *builder.Writer) error { return w.Compact(ctx) })
+	bars.stop()
+	if err != nil {
+		return err
+	}
+	after, err := a.shape(st)
+	if err == nil {
+		a.Say("compacted %s into %s", before, after)
+	}
+	return err
 }
 
 // shape words how a store lies on disk.

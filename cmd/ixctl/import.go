@@ -68,7 +68,10 @@ func (c *importCommand) copy(ctx context.Context, st *store.Store, w *builder.Wr
 	if err := w.Commit(ctx); err != nil {
 		return err
 	}
-	return c.sayWritten(st, w.Summary())
+	if err := c.sayWritten(st, w.Summary()); err != nil {
+		return err
+	}
+	return c.adviseCompaction(st)
 }
 
 // eachStore opens stores one at a time.

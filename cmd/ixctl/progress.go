@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/ixstore/ixstore/internal/command"
 
@@ -61,6 +62,29 @@ func (p *progress) counter(title string, unit func(int64) string) func(more int6
 		return nil
 	}
 	return p.add(title, mpb.SpinnerStyle().PositionLeft(), func(s decor.Statistics) string { return unit(s.Current) }).IncrInt64
+}
+
+// countdown returns a function that adds to a new bar, which shows the time left.
+func (p *progress) countdown(title string, total int64) func(more int64) {
+	start := time.Now()
+	move := p.bar(title, func(done, total int64) string { return percent(done, total) + timeLeft(time.Since(start), done, total) })
+	if move == nil {
+		return nil
+	}
+	var done int64
+	return func(more int64) {
+		done += more
+		move(done, total)
+	}
+}
+
+// timeLeft is empty until a hundredth of the work shows its pace.
+func timeLeft(spent time.Duration, done, total int64) string {
+	if done <= total/100 || done >= total {
+		return ""
+	}
+	left := time.Duration(float64(spent) * float64(total-done) / float64(done))
+	return fmt.Sprintf(", about %v left, after", left.Round(time.Second))
 }
 
 func percent(done, total int64) string { return fmt.Sprintf("%d%%", 100*done/max(total, 1)) }

@@ -77,11 +77,7 @@ func (c *syncCommand) sync(ctx context.Context, st *store.Store, dir string) err
 		return err
 	}
 	c.saySynced("", summary)
-	info, err := c.Info(st)
-	if err == nil {
-		c.adviseCompaction(st, info)
-	}
-	return err
+	return c.adviseCompaction(st)
 }
 
 // dryRun compares a missing store as an empty one, and does not create it.

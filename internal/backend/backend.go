@@ -4,6 +4,7 @@ package backend
 
 import (
 	"context"
+	"io"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/budget"
@@ -20,11 +21,20 @@ type Store interface {
 	// one. If there is another, Lock returns store.ErrLocked, or with wait set
 	// waits until that ends or ctx does. It clears what a dead writer left.
 	Lock(ctx context.Context, wait bool) (Txn, error)
+	// Upload sends the objects of the latest commit to the store in a bucket, which need not
+	// exist, and leaves its head alone. It returns what [AppendUploads] must know of them.
+	Upload(ctx context.Context, url string) (upload []byte, err error)
 	// Cache returns the cache of decoded pages that all readers share.
 	Cache() *pagecache.Cache
 	// Searches returns the memory that concurrent searches share.
 	Searches() *budget.Searches
 }
+
+// AppendUploads commits the segments of some uploads after those of the store in a bucket, by
+// writing only its head. It passes over an upload that is there already. Unless the store is
+// empty, it first asks accept about each of the others, for it knows nothing of names.
+// Package store sets it.
+var AppendUploads func(ctx context.Context, url string, uploads [][]byte, accept func(upload int) error) error
 
 // A Reader hands out encoded pages.
 type Reader interface {
@@ -78,13 +88,9 @@ type Snapshot interface {
 	Close() error
 }
 
-// A Txn is the one writer of a store. It reads committed and flushed objects,
-// and can commit many times. After a failed write it refuses all further
-// changes: close it and lock the store again.
-type Txn interface {
+// A Stager makes objects.
+type Stager interface {
 	Reader
-	// Catalog returns a copy of the last commit's catalog.
-	Catalog() codec.Catalog
 	// NewObject returns an ID that no commit has used. It is good until the next
 	// Commit. A later Txn may hand it out again if it was never committed.
 	NewObject() codec.ObjectID
@@ -94,8 +100,36 @@ type Txn interface {
 	// Flush makes every closed part readable by Read. Snapshots do not see them.
 	// No PageWriter may be open.
 	Flush() error
-	// Drop frees an object that was never committed. Its PageWriters must be closed.
-	Drop(id codec.ObjectID) error
+	// Scratch makes a temporary file beside the store's own. After a crash the next writer removes it.
+	Scratch() (ScratchFile, error)
+	// FreeBytes returns the free space of the store's file system, if that is known.
+	FreeBytes() (bytes uint64, known bool)
+}
+
+// A ScratchFile is appended to and read, and Close removes it. Write may change its argument.
+type ScratchFile interface {
+	io.WriteCloser
+	io.ReaderAt
+}
+
+// A Branch stages objects on another goroutine while its Txn goes on committing. It reads the
+// commit from which it was made, and never its own objects. A failure of it leaves the Txn usable.
+type Branch interface {
+	Stager
+	// Join ends the Branch. It hands the given objects to the Txn, as if that had staged them,
+	// and frees the others. No PageWriter may be open.
+	Join(keep []codec.ObjectID) error
+}
+
+// A Txn is the one writer of a store. It reads committed and flushed objects,
+// and can commit many times. After a failed write it refuses all further
+// changes: close it and lock the store again.
+type Txn interface {
+	Stager
+	// Catalog returns a copy of the last commit's catalog.
+	Catalog() codec.Catalog
+	// Branch starts one at the last commit.
+	Branch() (Branch, error)
 	// Commit makes c and the staged parts the state of the store, atomically and
 	// durably. It sets the Generation and NextObject of c. Every object that c
 	// does not list is dropped; a writer frees its disk space once no snapshot

@@ -20,15 +20,16 @@ const (
 // A Writer is a store's budget as limits on the segments that are written. Sorting
 // and merging never run at once, so their shares need not add up.
 type Writer struct {
-	RowBytes   int64  // what sorting takes for each row
-	SortBytes  int64  // the most memory for one sort
-	SortRows   uint64 // the most rows in one sort
-	MergeBytes int64  // the most memory for one merge
-	MergeRows  uint64 // the most rows that come out of one merge
+	RowBytes  int64  // what sorting takes for each row
+	SortBytes int64  // the most memory for one sort
+	SortRows  uint64 // the most rows in one sort
+	MergeRows uint64 // the most rows that come out of one merge
+	// HostBytes is set only by tests, in place of [Merge.HostBytes].
+	HostBytes int64
 }
 
-// NewWriter divides a budget for a store with the given settings. Tests fix sortRows
-// and mergeRows, which are otherwise zero.
+// NewWriter divides a budget for a store with the given settings. Tests fix sortRows,
+// which is otherwise zero, as mergeRows is for no limit.
 func NewWriter(total int64, s codec.Settings, sortRows, mergeRows uint64) Writer {
 	rowBytes := sortRowBytes(s)
 	if sortRows == 0 {
@@ -38,21 +39,16 @@ func NewWriter(total int64, s codec.Settings, sortRows, mergeRows uint64) Writer
 	// However small the budget, those rows fit beside one piece and its name.
 	leastBytes := int64(sortRows)*rowBytes + codec.MaxNameLen + pieceBytes
 	return Writer{
-		RowBytes:   rowBytes,
-		SortBytes:  max(sortShare(total), leastBytes),
-		SortRows:   sortRows,
-		MergeBytes: mergeShare(total),
-		MergeRows:  cmp.Or(mergeRows, math.MaxUint64),
+		RowBytes:  rowBytes,
+		SortBytes: max(sortShare(total), leastBytes),
+		SortRows:  sortRows,
+		MergeRows: cmp.Or(mergeRows, math.MaxUint64),
 	}
 }
 
 // sortShare is all but the eighth that is left to the reader of the input. Sorting
 // reads few pages, so it can take the cache's share too.
 func sortShare(total int64) int64 { return total / 8 * 7 }
-
-// mergeShare is the share of the cache. A merge reads its inputs' BWTs at random, so
-// they must stay in the cache, from which its own bit sets are taken too.
-func mergeShare(total int64) int64 { return Cache(total) }
 
 // sortRowBytes counts a byte of text and, for each direction, a symbol and four
 // bytes of suffix array.
@@ -114,36 +110,36 @@ func (w Writer) ImportNamePasses(pieces uint64) (passes, entries uint64) {
 	return passes, pieces / passes * 9 / 8
 }
 
-// RowSet returns the memory of a set of rows, at one bit for each.
-func RowSet(rows uint64) int64 { return int64(rows / 8) }
-
-// MergeWalk returns the memory that merging a group by walking takes beside the
-// pages that it reads.
-func MergeWalk(s codec.Settings, group []codec.Segment) int64 {
-	directions := int64(2)
-	if s.OneWay {
-		directions = 1
-	}
-	var rows uint64
-	var sets int64
-	for _, input := range group {
-		rows += input.Rows
-		if input.Deleted > 0 {
-			// The rows to drop in each direction, and the positions to drop with
-			// their ranks.
-			sets = directions + 2
-		}
-	}
-	if len(group) > 1 {
-		sets += directions // which input each row comes from
-	}
-	bytes := sets * RowSet(rows)
-	if s.NoText {
-		const anchorBytes = 16 // All anchors are held until the last sample has come.
-		bytes += int64(rows / s.AnchorStride() * anchorBytes)
-	}
-	return bytes
+// A Merge is the memory of a merge that does not sort, which has the share of a sort. It spends
+// that in phases: on the text, then on hosts, and then on the output.
+type Merge struct {
+	TextBytes   int64 // the text that a store without one walks for at once
+	HostBytes   int64 // a BWT and a counter for each of its rows
+	LaneBytes   int64 // the text that is being ranked in that
+	OpenBytes   int64 // a page of each input whose rows are being read, for one direction
+	DropBytes   int64 // the deleted rows
+	AnchorBytes int64 // the anchors that are put in order at once
 }
+
+// Merge divides the memory for a merge, while the writers of other stores hold some of the budget.
+func (w Writer) Merge(takenByOthers int64) Merge {
+	free := max(w.SortBytes-takenByOthers, w.SortBytes/8)
+	m := Merge{
+		TextBytes: max(free/8, 256<<10), HostBytes: free / 8 * 7, LaneBytes: free / 16,
+		// With fewer pages than that, even a host would have to be copied to be read.
+		OpenBytes: max(free/8, 4<<20), DropBytes: free / 4, AnchorBytes: free / 8,
+	}
+	if w.HostBytes > 0 {
+		m.HostBytes = w.HostBytes
+		m.OpenBytes = 8 * w.HostBytes
+		m.DropBytes = w.HostBytes / 4
+		m.AnchorBytes = w.HostBytes / 16
+	}
+	return m
+}
+
+// Background returns the part of a budget for a merge that runs beside commits.
+func Background(total int64) int64 { return total / 2 }
 
 // VerifyStretches returns the memory in which a deep check keeps the fingerprints of
 // stretches of text. It is small, for the walks need the cache more, and fewer

@@ -48,13 +48,15 @@ type Sink[T any] interface {
 // An Output is a segment that is being staged. Different goroutines may write
 // different parts.
 type Output struct {
-	Txn backend.Txn
+	Stager backend.Stager
 	// Layout has what the encoders need from the start, and does not change. Its
 	// Dead is the object that dead rows go to, should there be any.
 	Layout codec.Layout
 	// Header is set, with zero counts, before any rows come. The writer of the forward
 	// BWT counts the symbols into it.
 	Header codec.Header
+	// Memory, if set, is the most that a part may hold. Otherwise the segment fits into memory.
+	Memory int64
 	// Record is the catalog's record. It is complete once all parts are closed.
 	Record codec.Segment
 
@@ -90,7 +92,7 @@ type PageWriter struct {
 // Stage starts a part.
 func (o *Output) Stage(id codec.Part) *PageWriter {
 	object := o.Layout.Key(id, 0).Object
-	return &PageWriter{out: o, id: id, staged: o.Txn.Stage(object, id)}
+	return &PageWriter{out: o, id: id, staged: o.Stager.Stage(object, id)}
 }
 
 // Put appends a page. It takes the results of an encoder, which may have failed.

@@ -55,8 +55,8 @@ type Knobs struct {
 	// SortRows is the most rows that are suffix-sorted at once. It is raised to
 	// four pages.
 	SortRows uint64
-	// MergeRows is the most rows that a merge may produce.
-	MergeRows uint64
+	// HostBytes is the memory for a merge's host. Its other shares shrink along.
+	HostBytes int64
 }
 
 // Writer is the private part of builder.Options.

@@ -3,83 +3,115 @@ package merge
 import (
 	"cmp"
 	"context"
-	"slices"
+	"sort"
 
 	"github.com/ixstore/ixstore/internal/build/bitset"
-	"github.com/ixstore/ixstore/internal/segment"
-	"github.com/ixstore/ixstore/rankselect"
+	"github.com/ixstore/ixstore/internal/build/remove"
+	"github.com/ixstore/ixstore/internal/build/write"
+	"github.com/ixstore/ixstore/internal/part"
 )
 
-// gaps are the pieces or positions that a merge drops. The zero value has none.
-type gaps struct{ dropped *rankselect.Bits }
+// dropped are the pieces or positions that a merge leaves out, as runs in ascending order.
+type dropped []run
 
-// renumber returns the number of an item once the gaps are closed.
-func (g gaps) renumber(i uint64) uint64 {
-	if g.dropped == nil {
-		return i
-	}
-	return i - uint64(g.dropped.Rank1(int(i)))
+type run struct {
+	end   uint64 // the first item after it
+	total uint64 // the items of this run and all before it
 }
 
-func (g gaps) has(i uint64) bool { return g.dropped != nil && g.dropped.Get(int(i)) }
+// runBytes is the most memory that a deleted piece takes: a run of pieces and one of positions.
+const runBytes = 2 * 16
 
-// among returns the gaps in n items, counted from first, or nil if there are none.
-func (g gaps) among(first, n uint64) bitset.Set {
-	kept := g.renumber(first+n) - g.renumber(first)
-	if kept == n {
-		return nil
-	}
-	set := bitset.New(n)
-	for i := range n {
-		if g.has(first + i) {
-			set.Add(i)
+// add drops n items from first on, which come after all earlier ones.
+func (d *dropped) add(first, n uint64) {
+	var last run
+	if len(*d) > 0 {
+		last = (*d)[len(*d)-1]
+		if last.end == first {
+			*d = (*d)[:len(*d)-1]
 		}
 	}
-	return set
+	*d = append(*d, run{end: first + n, total: last.total + n})
+}
+
+// renumber returns the new number of an item that is kept, or of the end.
+func (d dropped) renumber(i uint64) uint64 {
+	runs := sort.Search(len(d), func(k int) bool { return d[k].end > i })
+	if runs == 0 {
+		return i
+	}
+	return i - d[runs-1].total
+}
+
+// has reports whether an item is dropped.
+func (d dropped) has(i uint64) bool {
+	next := sort.Search(len(d), func(k int) bool { return d[k].end > i })
+	if next == len(d) {
+		return false
+	}
+	length := d[next].total
+	if next > 0 {
+		length -= d[next-1].total
+	}
+	return i >= d[next].end-length
 }
 
 // deletions are the deleted pieces of a group and their positions. Both are numbered
 // across its segments.
 type deletions struct {
-	pieces, positions gaps
+	pieces, positions dropped
 	firstLiveDoc      uint64
+	anyLive           bool
 }
 
-// find reads the tables of a group that has so many rows and pieces in all.
-func (d *deletions) find(ctx context.Context, group *segment.Set, rows, pieces uint64) error {
-	d.firstLiveDoc = group.Segments[0].BaseDoc
-	hasDeleted := func(s *segment.Segment) bool { return s.Deleted > 0 }
-	if !slices.ContainsFunc(group.Segments, hasDeleted) {
+// find reads the tables of the inputs, and gives each input its deleted rows.
+func (d *deletions) find(ctx context.Context, work *write.Workspace, all *node) error {
+	var firstPiece uint64
+	for _, in := range all.inputs {
+		if err := d.findIn(ctx, work, in, firstPiece); err != nil {
+			return err
+		}
+		firstPiece += in.Pieces
+	}
+	return nil
+}
+
+func (d *deletions) findIn(ctx context.Context, work *write.Workspace, in *input, firstPiece uint64) error {
+	if in.Deleted == 0 {
+		d.noteLive(in.BaseDoc)
 		return nil
 	}
-	deletedPieces := bitset.New(pieces)
-	deletedPositions := bitset.New(rows)
-	var firstPiece, firstPosition uint64
-	anyLive := false
-	for _, s := range group.Segments {
-		for p, err := range s.AllPieces() {
-			if err != nil {
-				return err
-			}
-			deleted, err := p.Deleted()
-			err = cmp.Or(err, ctx.Err())
-			if err != nil {
-				return err
-			}
-			if deleted {
-				deletedPieces.Add(firstPiece + p.Index)
-				for at := p.Start; at <= p.End(); at++ {
-					deletedPositions.Add(firstPosition + at)
-				}
-			} else if !anyLive {
-				anyLive = true
-				d.firstLiveDoc = p.Doc
-			}
+	pieces := bitset.New(in.Pieces)
+	for p, err := range in.AllPieces() {
+		if err != nil {
+			return err
 		}
-		firstPiece += s.Pieces
-		firstPosition += s.Rows
+		deleted, err := p.Deleted()
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if !deleted {
+			d.noteLive(p.Doc)
+			continue
+		}
+		pieces.Add(p.Index)
+		d.pieces.add(firstPiece+p.Index, 1)
+		d.positions.add(in.firstPosition+p.Start, p.Len+1)
 	}
-	d.pieces = gaps{rankselect.NewBits(deletedPieces, int(pieces))}
-	d.positions = gaps{rankselect.NewBits(deletedPositions, int(rows))}
+	for _, side := range part.Sides(work.Settings) {
+		work.Reserve(work.Reserved() + remove.RowsBytes(in.Rows, in.Deleted))
+		var err error
+		in.drop[side], err = remove.RowsOf(ctx, in.Segment, side, pieces, in.Deleted)
+		if err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func (d *deletions) noteLive(doc uint64) {
+	if !d.anyLive {
+		d.anyLive = true
+		d.firstLiveDoc = doc
+	}
 }

@@ -3,72 +3,91 @@ package merge
 import (
 	"cmp"
 	"context"
+	"iter"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
-// copyDocuments feeds the streams of the pieces, the text and the metadata with what is
-// live in a group.
-func copyDocuments(ctx context.Context, out *write.Output, group *segment.Set) error {
-	c := documentCopier{out: out, table: out.Table(), text: out.Text(), metadata: out.Metadata()}
-	err := c.copyGroup(ctx, group)
-	return cmp.Or(err, c.table.Close(), c.metadata.Close(), c.text.Close())
+// copyTable feeds the streams of the pieces and the metadata with what is live in a group.
+func copyTable(ctx context.Context, out *write.Output, group *segment.Set) error {
+	table := out.Table()
+	metadata := out.Metadata()
+	var buffer []byte
+	copyAll := func() error {
+		for _, s := range group.Segments {
+			for p, err := range s.LivePieces() {
+				if err == nil && p.MetadataLen > 0 {
+					buffer, err = p.AppendMetadata(buffer[:0])
+					metadata.Add(buffer)
+				}
+				if err := cmp.Or(err, ctx.Err()); err != nil {
+					return err
+				}
+				table.Add(*p.Piece)
+			}
+		}
+		return nil
+	}
+	return cmp.Or(copyAll(), table.Close(), metadata.Close())
 }
 
-// A documentCopier feeds three streams in one pass over the document tables.
-type documentCopier struct {
-	out            *write.Output
-	table          *write.Table
-	text, metadata write.Stream[[]byte]
-	buf            []byte
-}
-
-func (c *documentCopier) copyGroup(ctx context.Context, group *segment.Set) error {
+// copyText feeds a stream with the live text of a group.
+func copyText(ctx context.Context, out *write.Output, to write.Stream[[]byte], group *segment.Set, step int64) error {
 	for _, s := range group.Segments {
-		for p, err := range s.LivePieces() {
-			err = cmp.Or(err, ctx.Err())
-			if err != nil {
-				return err
-			}
-			if err := c.copyPiece(ctx, p); err != nil {
-				return err
-			}
+		err := eachText(ctx, s, s.LivePieces(), segment.AsAdded, step, func(letters []byte, _ bool) error {
+			to.Add(letters)
+			return out.Err()
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (c *documentCopier) copyPiece(ctx context.Context, p segment.Piece) error {
-	var err error
-	if p.MetadataLen > 0 {
-		c.buf, err = p.AppendMetadata(c.buf[:0])
-		if err != nil {
+// eachText calls use with runs of the letters of some pieces, and with the zero byte after each.
+// It reads a step of the text at a time, however short the pieces are. A store without text walks
+// for it, and the longer a step is, the more walks share a page.
+func eachText(ctx context.Context, s *segment.Segment, pieces iter.Seq2[segment.Piece, error], spelling segment.Spelling,
+	step int64, use func(letters []byte, isSeparator bool) error,
+) error {
+	if !s.NoText {
+		step = write.StepBytes
+	}
+	var text []byte
+	var start uint64 // its position
+	for p, err := range pieces {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		c.metadata.Add(c.buf)
-	}
-	c.table.Add(*p.Piece)
-	if len(c.text) == 0 {
-		return nil // No part wants the text, which would have to be walked for.
-	}
-	end := p.End() + 1 // with the separator
-	for from := p.Start; from < end; from += write.StepBytes {
-		to := min(from+write.StepBytes, end)
-		c.buf, err = p.Segment.AppendText(c.buf[:0], from, to, segment.AsAdded)
-		err = cmp.Or(err, c.out.Err(), ctx.Err())
-		if err != nil {
+		for from := p.Start; from < p.End(); {
+			if from < start || from >= start+uint64(len(text)) {
+				start = from
+				text, err = s.AppendText(text[:0], from, min(from+uint64(step), max(s.Rows, p.End())), spelling)
+				if err := cmp.Or(err, ctx.Err()); err != nil {
+					return err
+				}
+			}
+			to := min(p.End(), start+uint64(len(text)))
+			if err := use(text[from-start:to-start], false); err != nil {
+				return err
+			}
+			from = to
+		}
+		if err := use(separator, true); err != nil {
 			return err
 		}
-		c.text.Add(c.buf)
 	}
 	return nil
 }
+
+var separator = []byte{0}
 
 // copyNames feeds the stream of the names. The look-up of each input is in order of
 // hash, so it gathers and sorts only one page of the output at a time.
-func copyNames(ctx context.Context, out *write.Output, group *segment.Set, deleted gaps) error {
+func copyNames(ctx context.Context, out *write.Output, group *segment.Set, deleted dropped) error {
 	readers := make([]nameReader, len(group.Segments))
 	var firstPiece uint64
 	for i, s := range group.Segments {
@@ -99,7 +118,7 @@ func copyNames(ctx context.Context, out *write.Output, group *segment.Set, delet
 type nameReader struct {
 	input      *segment.Segment
 	firstPiece uint64 // the number of its first piece across the group
-	deleted    gaps
+	deleted    dropped
 	unread     codec.Names // the rest of the last page that it has read
 	nextPage   uint64
 }

@@ -2,6 +2,7 @@ package merge
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/build/write"
@@ -33,6 +34,8 @@ func tier(rows uint64) int { return bits.Len64(rows>>9) / 2 }
 type Schedule struct {
 	work  *write.Workspace
 	fresh int // how many segments, at the end, are new in this commit
+	// OnlySmall leaves all larger merges to the background.
+	OnlySmall bool
 	// The live rows of the store before and after the commit, in order of size.
 	smaller, larger uint64
 	// The same with the deleted rows, which shows a commit that only replaces documents.
@@ -42,8 +45,7 @@ type Schedule struct {
 
 // NewSchedule plans for a commit that will have the given segments, and waitingRows
 // more rows that are not yet sorted.
-func NewSchedule(work *write.Workspace, segments []codec.Segment, waitingRows uint64) *Schedule {
-	committed := work.Txn.Catalog()
+func NewSchedule(work *write.Workspace, committed codec.Catalog, segments []codec.Segment, waitingRows uint64) *Schedule {
 	before := liveRows(committed.Segments...)
 	after := liveRows(segments...) + waitingRows
 	s := &Schedule{work: work, smaller: min(before, after), larger: max(before, after)}
@@ -63,7 +65,7 @@ func NewSchedule(work *write.Workspace, segments []codec.Segment, waitingRows ui
 // Next returns the group [from, to) to merge now, which is empty if none is due. The
 // caller puts the result in the group's place before it asks again.
 func (s *Schedule) Next(segments []codec.Segment) (from, to int) {
-	from, to = s.firstDue(segments[:len(segments)-s.fresh])
+	from, to = firstDue(segments[:len(segments)-s.fresh], s.due)
 	if from < to {
 		s.merges[tier(liveRows(segments[from:to]...))]++
 	}
@@ -71,16 +73,16 @@ func (s *Schedule) Next(segments []codec.Segment) (from, to int) {
 }
 
 // firstDue looks for a segment that is a quarter deleted, and then for neighbours in one run.
-func (s *Schedule) firstDue(segments []codec.Segment) (from, to int) {
+func firstDue(segments []codec.Segment, due func(group []codec.Segment) bool) (from, to int) {
 	for i, record := range segments {
-		if record.Deleted > record.Rows/4 && s.due(segments[i:i+1]) {
+		if record.Deleted > record.Rows/4 && due(segments[i:i+1]) {
 			return i, i + 1
 		}
 	}
 	for from < len(segments) {
 		end := from + runLength(segments[from:])
 		for ; from+fanIn <= end; from++ {
-			if s.due(segments[from : from+fanIn]) {
+			if due(segments[from : from+fanIn]) {
 				return from, from + fanIn
 			}
 		}
@@ -111,18 +113,44 @@ func (s *Schedule) due(group []codec.Segment) bool {
 	powerOfTwo := uint64(1) << (bits.Len64(rows) - 1)
 	step := max(powerOfTwo/rowsPerAddedRow, 1)
 	earned := max(s.larger/step-s.smaller/step, s.storedAfter/step-s.storedBefore/step)
-	if rows > SmallRows && earned <= s.merges[tier(rows)] {
+	if rows > SmallRows && (s.OnlySmall || earned <= s.merges[tier(rows)]) {
 		return false
 	}
-	return Fits(s.work, group)
+
+	return isPossible(s.work, group) && isQuick(s.work, group)
 }
 
-// LongestGroup returns how many segments, from the first, a compaction joins. It is at
-// least one.
-func LongestGroup(work *write.Workspace, segments []codec.Segment) int {
-	n := 1
-	for n < len(segments) && Fits(work, segments[:n+1]) {
-		n++
+// isPossible reports whether a group keeps to the size of a segment, and has room on the disk.
+func isPossible(work *write.Workspace, group []codec.Segment) bool {
+	return (len(group) == 1 || liveRows(group...) <= work.Budget.MergeRows) && CheckSpace(work, group) == nil
+}
+
+// NextInBackground returns a group that is due by its tiers, however long its merge takes, or nil.
+func NextInBackground(work *write.Workspace, segments []codec.Segment) []codec.Segment {
+	from, to := firstDue(segments, func(group []codec.Segment) bool {
+		return liveRows(group...) > SmallRows && isPossible(work, group)
+	})
+	if from == to {
+		return nil
 	}
-	return n
+	return slices.Clone(segments[from:to])
+}
+
+// Compaction returns the groups that a compaction merges, and the symbols of the segments that it
+// leaves as they are.
+func Compaction(work *write.Workspace, segments []codec.Segment) (groups [][]codec.Segment, unchanged uint64) {
+	for len(segments) > 0 {
+		first := segments[0]
+		n := 1
+		for rows := liveRows(first); n < len(segments) && rows+liveRows(segments[n]) <= work.Budget.MergeRows; n++ {
+			rows += liveRows(segments[n])
+		}
+		if n == 1 && first.Deleted == 0 && first.Format == codec.FormatVersion {
+			unchanged += first.Symbols
+		} else {
+			groups = append(groups, slices.Clone(segments[:n]))
+		}
+		segments = segments[n:]
+	}
+	return groups, unchanged
 }

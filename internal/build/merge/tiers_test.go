@@ -10,13 +10,10 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-// committed is a transaction that only has a catalog.
-type committed struct {
-	backend.Txn
-	catalog codec.Catalog
-}
+// roomy is a disk of unknown size.
+type roomy struct{ backend.Stager }
 
-func (c committed) Catalog() codec.Catalog { return c.catalog }
+func (roomy) FreeBytes() (uint64, bool) { return 0, false }
 
 func TestLargeMergesFollowWhatIsAdded(t *testing.T) {
 	st, err := store.Open("", store.Options{InMemory: true})
@@ -38,12 +35,12 @@ func TestLargeMergesFollowWhatIsAdded(t *testing.T) {
 			catalog.Segments = append(catalog.Segments, codec.Segment{ID: id + 1, Rows: c.segmentRows, Pieces: 1})
 		}
 		work := &write.Workspace{
-			Txn:      committed{catalog: catalog},
+			Stager:   roomy{},
 			Cache:    backend.Of(st).Cache(),
 			Settings: settings,
 			Budget:   budget.NewWriter(1<<30, settings, 0, 0),
 		}
-		from, to := NewSchedule(work, catalog.Segments, c.addedRows).Next(catalog.Segments)
+		from, to := NewSchedule(work, catalog, catalog.Segments, c.addedRows).Next(catalog.Segments)
 		if (to-from == fanIn) != c.due {
 			t.Errorf("%+v: the merge is of [%d, %d)", c, from, to)
 		}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/build/bitset"
 	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/segment"
@@ -68,28 +67,40 @@ func (d *deletion) add(p segment.Piece) {
 
 // markDead stages the rows of the pieces together with those that were dead before.
 func (d *deletion) markDead(ctx context.Context, work *write.Workspace) error {
-	before := work.Reserved()
-	work.Reserve(before + budget.RowSet(d.from.Rows))
-	defer work.Reserve(before)
 
-	dead, err := RowsOf(ctx, d.from, bidi.Left, d.pieces)
+	count := d.record.Deleted - d.from.Deleted
+	before := work.Reserved()
+	work.Reserve(before + RowsBytes(d.from.Rows, count))
+	defer work.Reserve(before)
+	deleted, err := RowsOf(ctx, d.from, bidi.Left, d.pieces, count)
 	if err != nil {
 		return err
 	}
-	if err := d.from.EachDead(0, d.from.Rows, dead.Add); err != nil {
-		return err
-	}
 
-	const rowsBetweenLooks = 1 << 16 // at the context
 	out := work.Amend(d.record)
 	stream := out.DeadRows()
-	for row := range dead.All() {
-		stream.Add(row)
-		if row%rowsBetweenLooks == 0 && ctx.Err() != nil {
-			break
-		}
-	}
-	err = cmp.Or(stream.Close(), ctx.Err())
+	err = cmp.Or(d.sendDead(ctx, stream, deleted), stream.Close())
 	d.record = out.Finish()
 	return err
+}
+
+// sendDead joins the old and the new dead rows, a page at a time.
+func (d *deletion) sendDead(ctx context.Context, stream write.Stream[uint64], deleted *Rows) error {
+	perPage := d.from.PageItems(codec.PartDead)
+	dead := bitset.New(min(perPage, d.from.Rows))
+	for first := uint64(0); first < d.from.Rows; first += perPage {
+		end := min(first+perPage, d.from.Rows)
+		clear(dead)
+		for row := range deleted.In(first, end) {
+			dead.Add(row - first)
+		}
+		err := d.from.EachDead(first, end-first, func(row uint64) { dead.Add(row - first) })
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		for row := range dead.All() {
+			stream.Add(first + row)
+		}
+	}
+	return nil
 }

@@ -1,14 +1,11 @@
 package verify
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
 	"github.com/ixstore/ixstore/codec"
-	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/part"
-	"github.com/ixstore/ixstore/internal/segment"
 )
 
 // A repair sorts the live pieces of a damaged segment again, as if they were added. It
@@ -41,21 +38,4 @@ func WhyNotRepairable(settings codec.Settings, all []Damage) error {
 		}
 	}
 	return fmt.Errorf("cannot repair: %w", fatal[0].Cause)
-}
-
-// Rebuild passes the live pieces of a committed segment through an empty buffer, which
-// stages as many segments as the memory budget asks for.
-func Rebuild(ctx context.Context, buffer *write.Buffer, damaged codec.Segment) error {
-	work := buffer.Work
-	set := segment.OpenPrivate(work.Txn, work.Cache, codec.Catalog{Settings: work.Settings, Segments: []codec.Segment{damaged}})
-	defer set.Close()
-	for p, err := range set.Segments[0].LivePieces() {
-		if err != nil {
-			return err
-		}
-		if err := buffer.AddStored(ctx, p); err != nil {
-			return err
-		}
-	}
-	return buffer.Flush(ctx, len(buffer.Chunk.Entries))
 }

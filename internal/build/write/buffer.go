@@ -97,8 +97,24 @@ func (b *Buffer) Flush(ctx context.Context, n int) error {
 	return nil
 }
 
-// AddStored appends a piece of a segment, and stages the chunk whenever it is full.
-func (b *Buffer) AddStored(ctx context.Context, p segment.Piece) error {
+// Rebuild passes the live pieces of a readable segment through the buffer, which is empty. It
+// stages as many segments as the memory budget asks for.
+func (b *Buffer) Rebuild(ctx context.Context, old codec.Segment) error {
+	set := segment.OpenPrivate(b.Work.Stager, b.Work.Cache, codec.Catalog{Settings: b.Work.Settings, Segments: []codec.Segment{old}})
+	defer set.Close()
+	for p, err := range set.Segments[0].LivePieces() {
+		if err != nil {
+			return err
+		}
+		if err := b.addStored(ctx, p); err != nil {
+			return err
+		}
+	}
+	return b.Flush(ctx, len(b.Chunk.Entries))
+}
+
+// addStored appends a piece of a segment, and stages the chunk whenever it is full.
+func (b *Buffer) addStored(ctx context.Context, p segment.Piece) error {
 	if len(b.Chunk.Entries) > 0 && b.Room() <= 0 {
 		if err := b.Flush(ctx, len(b.Chunk.Entries)); err != nil {
 			return err

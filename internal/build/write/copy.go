@@ -30,7 +30,7 @@ type Import struct {
 func (w *Workspace) Copy(ctx context.Context, from Import) (codec.Segment, error) {
 	s := from.Segment
 	// The copy has the format of its pages, whatever this release writes.
-	out := w.Amend(codec.Segment{ID: w.Txn.NewObject(), Rows: s.Rows, Pieces: s.Pieces, BaseDoc: s.BaseDoc + from.DocShift, Format: s.Format})
+	out := w.Amend(codec.Segment{ID: w.Stager.NewObject(), Rows: s.Rows, Pieces: s.Pieces, BaseDoc: s.BaseDoc + from.DocShift, Format: s.Format})
 	renamed := from.NameOf != nil
 	for _, spec := range part.All {
 		hasNames := spec.Write.Pieces != nil || spec.Write.Names != nil

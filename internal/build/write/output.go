@@ -19,7 +19,7 @@ type Output struct {
 // NewSegment starts a segment of a known size. Whether it has dead rows may turn out
 // later.
 func (w *Workspace) NewSegment(rows, pieces, baseDoc uint64) *Output {
-	record := codec.Segment{ID: w.Txn.NewObject(), Rows: rows, Pieces: pieces, BaseDoc: baseDoc, Format: codec.FormatVersion}
+	record := codec.Segment{ID: w.Stager.NewObject(), Rows: rows, Pieces: pieces, BaseDoc: baseDoc, Format: codec.FormatVersion}
 	return w.Amend(record)
 }
 
@@ -27,8 +27,8 @@ func (w *Workspace) NewSegment(rows, pieces, baseDoc uint64) *Output {
 // If the segment is finished, [Output.DeadRows] is the only stream to open.
 func (w *Workspace) Amend(record codec.Segment) *Output {
 	layout := codec.Layout{Settings: w.Settings, Segment: record}
-	layout.Dead = w.Txn.NewObject()
-	return &Output{work: w, parts: part.Output{Txn: w.Txn, Layout: layout, Record: record}}
+	layout.Dead = w.Stager.NewObject()
+	return &Output{work: w, parts: part.Output{Stager: w.Stager, Layout: layout, Record: record}}
 }
 
 // Layout returns how the segment is cut into pages.
@@ -37,12 +37,15 @@ func (o *Output) Layout() *codec.Layout { return &o.parts.Layout }
 // SetHeader gives the segment its letters, with zero counts. It comes before any rows.
 func (o *Output) SetHeader(h codec.Header) { o.parts.Header = h }
 
+// LimitMemory bounds what a part may hold before it goes to a scratch file. It comes before any stream.
+func (o *Output) LimitMemory(bytes int64) { o.parts.Memory = bytes }
+
 // Err returns the first failure of any part so far.
 func (o *Output) Err() error { return o.parts.Err() }
 
 // Finish returns the record of a segment whose streams are all closed.
 func (o *Output) Finish() codec.Segment {
-	o.work.unreadable = true
+	o.work.Staged()
 	return o.parts.Record
 }
 

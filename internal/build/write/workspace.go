@@ -20,13 +20,15 @@ const StepBytes = 256 << 10
 // A Workspace is where the one writer of a store stages segments, and the memory that
 // it holds for that. It is not safe for concurrent use.
 type Workspace struct {
-	Txn      backend.Txn
+	Stager   backend.Stager
 	Cache    *pagecache.Cache
 	Settings codec.Settings
 	Budget   budget.Writer
 	Threads  int
 	// Progress, if set, is told how many more symbols are in a finished segment.
 	Progress func(symbols int64)
+	// Prepaid says that the owner has reserved the whole budget, so the workspace reserves nothing.
+	Prepaid bool
 
 	unreadable bool      // some objects were staged since the last flush or commit
 	reserved   int64     // the memory that is taken from the cache
@@ -46,7 +48,7 @@ func (w *Workspace) MakeReadable() error {
 		return nil
 	}
 	w.unreadable = false
-	return w.Txn.Flush()
+	return w.Stager.Flush()
 }
 
 // Open returns a set of the given segments alone, staged or committed. The caller
@@ -55,30 +57,39 @@ func (w *Workspace) Open(segments ...codec.Segment) (*segment.Set, error) {
 	if err := w.MakeReadable(); err != nil {
 		return nil, err
 	}
-	return segment.OpenPrivate(w.Txn, w.Cache, codec.Catalog{Settings: w.Settings, Segments: segments}), nil
+	return segment.OpenPrivate(w.Stager, w.Cache, codec.Catalog{Settings: w.Settings, Segments: segments}), nil
 }
 
-// Commit makes a catalog, and the staged objects in it, the state of the store.
-func (w *Workspace) Commit(catalog codec.Catalog) error {
-	if err := w.Txn.Commit(catalog); err != nil {
-		return err
-	}
-	w.unreadable = false
-	return nil
+// Staged notes that some objects are not readable yet.
+func (w *Workspace) Staged() { w.unreadable = true }
+
+// Committed notes that a commit has made all staged objects readable.
+func (w *Workspace) Committed() { w.unreadable = false }
+
+// Into returns a workspace with the same limits that stages elsewhere, and reports no progress.
+func (w *Workspace) Into(stager backend.Stager) *Workspace {
+	return &Workspace{Stager: stager, Cache: w.Cache, Settings: w.Settings, Budget: w.Budget, Threads: w.Threads, Prepaid: w.Prepaid}
 }
 
 // Reserve sets how much memory the workspace takes from the cache.
 func (w *Workspace) Reserve(bytes int64) {
-	w.Cache.Reserve(bytes - w.reserved)
+	if !w.Prepaid {
+		w.Cache.Reserve(bytes - w.reserved)
+	}
 	w.reserved = bytes
 }
 
 // Reserved returns what the last call of Reserve has set.
 func (w *Workspace) Reserved() int64 { return w.reserved }
 
-// TakenByOthers returns the memory that the writers of other stores hold now, if
-// they share this one's budget.
-func (w *Workspace) TakenByOthers() int64 { return w.Cache.Reserved() - w.reserved }
+// TakenByOthers returns the memory that others hold now: a merge in the background, and the
+// writers of stores that share this one's budget.
+func (w *Workspace) TakenByOthers() int64 {
+	if w.Prepaid {
+		return 0
+	}
+	return w.Cache.Reserved() - w.reserved
+}
 
 // Release frees the memory of sorting, and gives all reserved memory back.
 func (w *Workspace) Release() {

@@ -3,10 +3,12 @@ package promises
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -25,13 +27,14 @@ import (
 )
 
 // These tests take what the first release wrote: a store, and its backup in a bucket.
-const (
-	firstStore  = "../../../testdata/format1/dna-default"
-	firstBucket = "../../../testdata/format1/dna-bucket"
-)
+const firstStore = "../../../testdata/format1/dna-default"
 
-func firstDocuments(t *testing.T) (docs []document) {
-	b, err := os.ReadFile("../../../testdata/format1/dna.json")
+func firstDocuments(t *testing.T) []document {
+	return documentsIn(t, "../../../testdata/format1/dna.json")
+}
+
+func documentsIn(t *testing.T, path string) (docs []document) {
+	b, err := os.ReadFile(path)
 	check(t, err)
 	check(t, json.Unmarshal(b, &docs))
 	return docs
@@ -109,7 +112,7 @@ func TestCompactRewritesALoneOldSegment(t *testing.T) {
 	copyFirstStore(t, at)
 	st := openAt(t, at)
 	// Without a knob that forbids merging, the segments would be rewritten by joining them.
-	w, err := builder.NewWriter(t.Context(), st, seam.WithKnobs(builder.Options{}, seam.Knobs{SortRows: 1, MergeRows: 1}))
+	w, err := builder.NewWriter(t.Context(), st, seam.WithKnobs(builder.Options{SegmentSize: 1}, seam.Knobs{SortRows: 1}))
 	check(t, err)
 	defer w.Close()
 	check(t, w.Compact(t.Context()))
@@ -179,18 +182,30 @@ func TestCrashAtEveryWriteToAnOldStore(t *testing.T) {
 	})
 }
 
-func TestOldBucketIsReadAndBackedUpTo(t *testing.T) {
+func TestKeptBucketsAreReadAndBackedUpTo(t *testing.T) {
 	server := s3test.Start(t)
 	server.Setenv(t)
+	for version := 1; version <= codec.FormatVersion; version++ {
+		dir := fmt.Sprint("../../../testdata/format", version)
+		if _, err := os.Stat(dir + "/dna-bucket"); err != nil && *update && version == codec.FormatVersion {
+			copied := t.TempDir()
+			check(t, os.CopyFS(copied, os.DirFS(dir+"/dna-default")))
+			check(t, openAt(t, storetest.OnDisk(copied)).Backup(t.Context(), server.URL("new")))
+			check(t, os.CopyFS(dir+"/dna-bucket", os.DirFS(filepath.Join(server.Dir, "new"))))
+		}
+		checkKeptBucket(t, dir, server.URL(fmt.Sprint("old", version)))
+	}
+}
+
+func checkKeptBucket(t *testing.T, dir, url string) {
 	ctx := t.Context()
-	url := server.URL("old")
 	b, err := bucket.Open(ctx, url)
 	check(t, err)
 	defer b.Close()
-	for name, data := range filesIn(t, firstBucket) {
+	for name, data := range filesIn(t, dir+"/dna-bucket") {
 		check(t, b.Put(ctx, name, []byte(data)))
 	}
-	docs := firstDocuments(t)
+	docs := documentsIn(t, dir+"/dna.json")
 	remote, err := store.Open(url, store.Options{})
 	check(t, err)
 	defer remote.Close()

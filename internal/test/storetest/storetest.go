@@ -52,7 +52,7 @@ func (s Shape) Page(key codec.Key) []byte {
 }
 
 // Stage stages a new object, and returns its record for the catalog.
-func Stage(txn backend.Txn, s Shape) (codec.Segment, error) {
+func Stage(txn backend.Stager, s Shape) (codec.Segment, error) {
 	seg := codec.Segment{ID: txn.NewObject(), Rows: 1, Pieces: 1, BaseDoc: s.Seed}
 	seg.Bytes[0], seg.Bytes[1] = s.Pages, s.Size
 	for part := range codec.NumParts {

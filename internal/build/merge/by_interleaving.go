@@ -1,0 +1,191 @@
+package merge
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/build/remove"
+	"github.com/ixstore/ixstore/internal/build/write"
+	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/internal/segment"
+)
+
+// The suffixes of two texts keep their order among the suffixes of both, so the BWT of both is the
+// two BWTs interleaved. Likewise, dropping the rows of some pieces leaves the BWT of the others.
+//
+// To find the interleaving, one BWT is held in memory: the host (host.go). Backward search in it
+// along the other's text, the guest, gives the rank of each of the guest's suffixes (scan.go).
+// Counting those ranks tells how many rows of the guest lie in each gap between the host's
+// (gaps.go). The guest is only read in order, from a scratch file, so it may have any size.
+// This is the method of Ferragina, Gagie and Manzini (2012), with the many walks at once of
+// Kärkkäinen, Kempa and Puglisi (2015).
+//
+// Many inputs form a tree of hosts and guests (tree.go). A node keeps only a bit for each row.
+// In the end one pass reads all inputs in order, and deals their rows through the tree (rows.go).
+// So the output is written once, however many inputs there are.
+
+// An input is a segment of the group.
+type input struct {
+	*segment.Index
+	firstPosition uint64   // of its text, among that of all inputs
+	symbols       []uint16 // the output's, by its own
+	hostBytes     int64
+	drop          [2]*remove.Rows // its deleted rows in each direction, or nil
+}
+
+// A merger is the state of one merge by interleaving.
+type merger struct {
+	work     *write.Workspace
+	limits   limits
+	group    *segment.Set
+	header   codec.Header // with the letters of all inputs
+	root     *node
+	text     *textFile
+	tapes    [2]*tape // by direction
+	progress progress
+}
+
+func byInterleaving(ctx context.Context, work *write.Workspace, group []codec.Segment) (_ codec.Segment, err error) {
+	m := &merger{work: work, limits: limitsOf(work)}
+	if err := work.MakeReadable(); err != nil {
+		return codec.Segment{}, err
+	}
+	objects := newScratchObjects(work.Stager)
+	defer func() { err = cmp.Or(err, objects.close()) }()
+	records, err := sortAgain(ctx, work.Into(objects), group, m.limits.toSortAgain(group))
+	if err != nil {
+		return codec.Segment{}, err
+	}
+	m.group = segment.OpenPrivate(objects, work.Cache, codec.Catalog{Settings: work.Settings, Segments: records})
+	defer m.group.Close()
+	if err := m.plan(); err != nil {
+		return codec.Segment{}, err
+	}
+
+	for _, side := range part.Sides(work.Settings) {
+		m.tapes[side] = &tape{stager: work.Stager}
+		defer func() { err = cmp.Or(err, m.tapes[side].close()) }()
+	}
+	if err := m.findInterleavings(ctx); err != nil {
+		return codec.Segment{}, err
+	}
+	merged, err := m.writeOutput(ctx)
+	if err == nil {
+		m.progress.finish()
+	}
+	return merged, err
+}
+
+// plan reads the headers of the inputs, and builds the tree.
+func (m *merger) plan() error {
+	var inputs []*input
+	var present [256]bool
+	var position, symbols uint64
+	for _, s := range m.group.Segments {
+		ix, err := s.Index()
+		if err != nil {
+			return err
+		}
+		for _, letter := range ix.Header.Letters {
+			present[letter] = true
+		}
+		inputs = append(inputs, &input{Index: ix, firstPosition: position, hostBytes: m.limits.hostBytes(s.Segment)})
+		position += s.Rows
+		symbols += s.Symbols
+	}
+	m.header = codec.NewHeader(m.work.Settings.Alphabet, &present)
+	symbolOf := m.header.Symbols(m.work.Settings.Alphabet)
+	for _, in := range inputs {
+		in.symbols = []uint16{0}
+		for _, letter := range in.Header.Letters {
+			in.symbols = append(in.symbols, symbolOf[letter])
+		}
+	}
+	m.root = plant(m.limits, inputs)
+
+	steps := outputSteps * m.root.rows
+	for _, n := range m.root.inner() {
+		steps += n.rows
+	}
+	m.progress = progress{work: m.work, symbols: symbols, steps: steps * uint64(len(part.Sides(m.work.Settings)))}
+	return nil
+}
+
+// findInterleavings gives each inner node its bits.
+func (m *merger) findInterleavings(ctx context.Context) (err error) {
+	nodes := m.root.inner()
+	if len(nodes) == 0 {
+		return nil
+	}
+	m.text = newTextFile(m.work.Stager, m.header)
+	defer func() { err = cmp.Or(err, m.text.tape.close()) }()
+	// A store without text needs the cache for this, so nothing is reserved yet.
+	if err := m.text.fill(ctx, m.group, m.header, m.limits.TextBytes); err != nil {
+		return err
+	}
+
+	var hostBytes int64
+	for _, n := range nodes {
+		hostBytes = max(hostBytes, n.host.hostBytes)
+	}
+	m.work.Reserve(hostBytes + m.limits.OpenBytes)
+	memory := mem.Large[uint64](int(hostBytes/8) + 8)
+	for _, side := range part.Sides(m.work.Settings) {
+		for _, n := range nodes {
+			if err := m.findInterleaving(ctx, n, side, memory); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, memory []uint64) (err error) {
+	// The counters take the end of the memory, and the pages the rest.
+	pageWords := len(memory) - int(n.host.rows/8+1)
+	gaps := newGaps(memory[pageWords:], n.host.rows, m.work)
+	defer func() { err = cmp.Or(err, gaps.carries.close()) }()
+	pages, err := m.buildHost(ctx, n.host, side, memory[:pageWords])
+	if err != nil {
+		return err
+	}
+	s := &scan{merger: m, node: n, side: side, host: pages, gaps: gaps}
+	if err := s.run(ctx); err != nil {
+		return err
+	}
+	n.fromHost[side], err = m.tapes[side].record(func(w *bufio.Writer) error {
+		return gaps.writeBits(ctx, w, memory[:pageWords]) // The pages are no longer needed.
+	})
+	return err
+}
+
+// outputSteps is about how many steps of a scan take as long as writing a row.
+const outputSteps = 3
+
+// progress reports the steps of a merge as a share of its symbols.
+type progress struct {
+	work           *write.Workspace
+	symbols, steps uint64 // in all
+
+	mu             sync.Mutex
+	done, reported uint64 // steps and symbols
+}
+
+func (p *progress) advance(steps uint64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.done += steps
+	// The last symbol waits until the segment is finished.
+	due := min(uint64(float64(p.done)/float64(p.steps)*float64(p.symbols)), max(p.symbols, 1)-1)
+	if due > p.reported+p.symbols/10_000 {
+		p.work.Report(due - p.reported)
+		p.reported = due
+	}
+}
+
+func (p *progress) finish() { p.work.Report(p.symbols - p.reported) }
