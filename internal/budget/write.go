@@ -125,7 +125,7 @@ type Merge struct {
 func (w Writer) Merge(takenByOthers int64) Merge {
 	free := max(w.SortBytes-takenByOthers, w.SortBytes/8)
 	m := Merge{
-		TextBytes: max(free/8, 256<<10), HostBytes: free / 8 * 7, LaneBytes: free / 16,
+		TextBytes: max(free/8, 256<<10), HostBytes: free / 16 * 15, LaneBytes: free / 16,
 		// With fewer pages than that, even a host would have to be copied to be read.
 		OpenBytes: max(free/8, 4<<20), DropBytes: free / 4, AnchorBytes: free / 8,
 	}

@@ -124,7 +124,7 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 	}
 	m.text = newTextFile(m.work.Stager, m.header)
 	defer func() { err = cmp.Or(err, m.text.tape.close()) }()
-	// A store without text needs the cache for this, so nothing is reserved yet.
+	m.leaveCache(m.work.Settings.NoText, m.limits.TextBytes)
 	if err := m.text.fill(ctx, m.group, m.header, m.limits.TextBytes); err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 	for _, n := range nodes {
 		hostBytes = max(hostBytes, n.host.hostBytes)
 	}
-	m.work.Reserve(hostBytes + m.limits.OpenBytes)
+	m.leaveCache(false, hostBytes)
 	memory := mem.Large[uint64](int(hostBytes/8) + 8)
 	for _, side := range part.Sides(m.work.Settings) {
 		for _, n := range nodes {
@@ -147,8 +147,8 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 
 func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, memory []uint64) (err error) {
 	// The counters take the end of the memory, and the pages the rest.
-	pageWords := len(memory) - int(n.host.rows/8+1)
-	gaps := newGaps(memory[pageWords:], n.host.rows, m.work)
+	pageWords := len(memory) - gapWords(n.host.rows)
+	gaps := newGaps(memory[pageWords:], n.host.rows, m.work.Stager)
 	defer func() { err = cmp.Or(err, gaps.carries.close()) }()
 	pages, err := m.buildHost(ctx, n.host, side, memory[:pageWords])
 	if err != nil {
@@ -162,6 +162,15 @@ func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, 
 		return gaps.writeBits(ctx, w, memory[:pageWords]) // The pages are no longer needed.
 	})
 	return err
+}
+
+// leaveCache reserves what a phase takes. One without walks reads each page once, and reserves
+// enough to keep them from filling the cache.
+func (m *merger) leaveCache(walks bool, bytes int64) {
+	if !walks {
+		bytes = max(bytes, min(int64(m.root.rows)*2, m.limits.HostBytes))
+	}
+	m.work.Reserve(bytes)
 }
 
 // outputSteps is about how many steps of a scan take as long as writing a row.

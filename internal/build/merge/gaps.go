@@ -4,50 +4,73 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"math/bits"
 	"sync"
 	"unsafe"
 
-	"github.com/ixstore/ixstore/internal/build/write"
+	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/mem"
 )
 
-// gaps count the guest's rows before each row of the host, and after the last. A counter is one
-// byte, so that a host can be large. Each time one wraps round, its number goes to a scratch file.
+// A counter has few bits, so that a host can be large.
+const (
+	counterBits  = 4
+	counterLimit = 1 << counterBits
+	perByte      = 8 / counterBits
+)
+
+// gaps count the guest's rows before each row of the host, and after the last. Each time a counter
+// wraps round, its number goes to a scratch file as a carry.
 type gaps struct {
-	counts []uint8
-	// Threads lock a stripe of the counters, for a batch of increments.
-	stripes     []sync.Mutex
+	counters uint64
+	// The counters are cut into stripes, which threads lock for a batch of increments.
+	stripes     []stripe
 	stripeShift int
 
 	carrying sync.Mutex
 	carries  *tape
 }
 
-func newGaps(memory []uint64, hostRows uint64, work *write.Workspace) *gaps {
-	clear(memory)
-	g := &gaps{counts: unsafe.Slice((*uint8)(unsafe.Pointer(&memory[0])), hostRows+1), carries: &tape{stager: work.Stager}}
-	g.stripeShift = bits.Len64(hostRows / uint64(min(4*work.Threads, 64)))
-	g.stripes = make([]sync.Mutex, hostRows>>g.stripeShift+1)
-	return g
+type stripe struct {
+	mu      sync.Mutex
+	counts  []uint8
+	carries []int32 // that are not yet on the tape
+	written []int64 // where each batchRanks of the others are
 }
 
 // batchRanks is how many increments of a stripe a thread gathers.
-const batchRanks = 2048
+const batchRanks = 1024
+
+// gapWords returns the memory for the counters of a host.
+func gapWords(hostRows uint64) int { return int(hostRows/(8*perByte) + 1) }
+
+func newGaps(memory []uint64, hostRows uint64, stager backend.Stager) *gaps {
+	clear(memory)
+	counts := unsafe.Slice((*uint8)(unsafe.Pointer(&memory[0])), 8*len(memory))
+	g := &gaps{counters: hostRows + 1, carries: &tape{stager: stager}}
+	// With at least 32 stripes, the carries of one can be added up where the host's pages were.
+	g.stripeShift = min(max(bits.Len64(hostRows/64), 6), 30)
+	g.stripes = make([]stripe, hostRows>>g.stripeShift+1)
+	for i := range g.stripes {
+		g.stripes[i].counts = counts[i<<g.stripeShift/perByte:]
+	}
+	return g
+}
 
 // A counter is one thread's way to the gaps.
 type counter struct {
 	*gaps
-	batches []uint64 // batchRanks for each stripe
-	filled  []int    // where the next rank of each stripe goes
-	wrapped []byte   // the carries that are not yet written
+	batches []int32 // batchRanks for each stripe, counted from its start
+	filled  []int   // where the next rank of each stripe goes
+	wrapped [batchRanks + 1]int32
 	err     error
 }
 
 func (g *gaps) newCounter() *counter {
-	c := &counter{gaps: g, batches: make([]uint64, len(g.stripes)*batchRanks), filled: make([]int, len(g.stripes))}
-	for stripe := range c.filled {
-		c.filled[stripe] = stripe * batchRanks
+	c := &counter{gaps: g, batches: make([]int32, len(g.stripes)*batchRanks), filled: make([]int, len(g.stripes))}
+	for i := range c.filled {
+		c.filled[i] = i * batchRanks
 	}
 	return c
 }
@@ -55,99 +78,107 @@ func (g *gaps) newCounter() *counter {
 func (c *counter) add(ranks []uint64) {
 	batches, filled, shift := c.batches, c.filled, c.stripeShift&63
 	for _, rank := range ranks {
-		stripe := rank >> shift
-		at := filled[stripe]
-		batches[at] = rank
-		filled[stripe] = at + 1
-		if (at+1)%batchRanks == 0 {
-			c.apply(int(stripe))
+		i := rank >> shift
+		at := filled[i]
+		batches[at] = int32(rank - i<<shift)
+		filled[i] = at + 1
+		if (at+1)&(batchRanks-1) == 0 {
+			c.apply(int(i))
 		}
 	}
 }
 
-func (c *counter) apply(stripe int) {
-	counts := c.counts
-	c.stripes[stripe].Lock()
-	for _, rank := range c.batches[stripe*batchRanks : c.filled[stripe]] {
-		counts[rank]++
-		if counts[rank] == 0 {
-			c.wrapped = binary.LittleEndian.AppendUint64(c.wrapped, rank)
+func (c *counter) apply(i int) {
+	batch := c.batches[i*batchRanks : c.filled[i]]
+	c.filled[i] = i * batchRanks
+	s := &c.stripes[i]
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	counts := s.counts
+	wrapped := 0
+	const ahead = 64
+	for start := 0; start < len(batch); start += ahead {
+		end := min(start+ahead, len(batch))
+		mem.Prefetch(counts, batch[end:min(end+ahead, len(batch))], uint(bits.Len(perByte-1)))
+		// A wrap is unpredictable, so the loop has no branch on it.
+		for _, rank := range batch[start:end] {
+			at, shift := uint32(rank)/perByte, uint32(rank)%perByte*counterBits
+			old := uint32(counts[at])
+			carry := (old>>shift&(counterLimit-1) + 1) >> counterBits
+			counts[at] = uint8(old + (1-carry*counterLimit)<<shift)
+			c.wrapped[wrapped] = rank
+			wrapped += int(carry)
 		}
 	}
-	c.stripes[stripe].Unlock()
-	c.filled[stripe] = stripe * batchRanks
-	if len(c.wrapped) >= 32<<10 {
-		c.writeCarries()
+	s.carries = append(s.carries, c.wrapped[:wrapped]...)
+	if len(s.carries) >= batchRanks {
+		rest := len(s.carries) - batchRanks
+		c.writeCarries(s, s.carries[rest:])
+		s.carries = s.carries[:rest]
 	}
 }
 
-func (c *counter) writeCarries() {
+func (c *counter) writeCarries(s *stripe, carries []int32) {
 	c.carrying.Lock()
 	defer c.carrying.Unlock()
-	if len(c.wrapped) > 0 && c.err == nil {
-		_, c.err = c.carries.Write(c.wrapped)
+	s.written = append(s.written, c.carries.size)
+	if c.err == nil {
+		_, c.err = c.carries.Write(asBytes(carries))
 	}
-	c.wrapped = c.wrapped[:0]
 }
 
 // flush counts all that has been added.
 func (c *counter) flush() error {
-	for stripe := range c.stripes {
-		c.apply(stripe)
+	for i := range c.stripes {
+		c.apply(i)
 	}
-	c.writeCarries()
 	return c.err
 }
 
 // writeBits writes a 0 for each row of the guest and a 1 for each of the host, in the order of
-// the rows of both. One more 1 ends them. It reads the carries once for each len(spare) gaps.
+// the rows of both. One more 1 ends them. It adds up carries in the spare memory.
 func (g *gaps) writeBits(ctx context.Context, w *bufio.Writer, spare []uint64) error {
-	out := bitWriter{to: w}
-	for first := 0; first < len(g.counts); first += len(spare) {
-		counts := g.counts[first:min(first+len(spare), len(g.counts))]
-		carried := spare[:len(counts)]
-		if err := cmp.Or(g.sumCarries(carried, uint64(first)), ctx.Err()); err != nil {
+	if len(spare) < 1<<g.stripeShift {
+		spare = make([]uint64, 1<<g.stripeShift)
+	}
+	var word, used uint64
+	for i := range g.stripes {
+		s := &g.stripes[i]
+		carried := spare[:min(1<<g.stripeShift, g.counters-uint64(i)<<g.stripeShift)]
+		if err := cmp.Or(g.sumCarries(s, carried), ctx.Err()); err != nil {
 			return err
 		}
-		word, used := out.word, out.used
-		for i, count := range counts {
-			used += uint64(count) + carried[i]
+		for rank, gap := range carried {
+			used += gap + uint64(s.counts[uint(rank)/perByte]>>(uint(rank)%perByte*counterBits)&(counterLimit-1))
 			for ; used >= 64; used -= 64 {
-				out.put(word)
+				writeWord(w, word)
 				word = 0
 			}
 			word |= 1 << used
 			used++
 		}
-		out.word, out.used = word, used
 	}
-	out.put(out.word)
+	writeWord(w, word)
 	return nil
 }
 
-// sumCarries sets what the counters from first on have lost.
-func (g *gaps) sumCarries(carried []uint64, first uint64) error {
+// sumCarries sets what the counters of a stripe have lost.
+func (g *gaps) sumCarries(s *stripe, carried []uint64) error {
 	clear(carried)
-	carries := section{tape: g.carries, size: g.carries.size}
-	r := carries.open()
-	for range carries.size / 8 {
-		rank, err := readWord(r)
-		if err != nil {
+	for _, rank := range s.carries {
+		carried[rank] += counterLimit
+	}
+	carries := make([]int32, batchRanks)
+	for _, offset := range s.written {
+		if err := g.carries.readAt(asBytes(carries), offset); err != nil {
 			return err
 		}
-		if rank-first < uint64(len(carried)) {
-			carried[rank-first] += 256
+		for _, rank := range carries {
+			if uint(rank) >= uint(len(carried)) {
+				return scratchError(codec.ErrCorrupt)
+			}
+			carried[rank] += counterLimit
 		}
 	}
 	return nil
-}
-
-// A bitWriter has the word that is being filled.
-type bitWriter struct {
-	to         *bufio.Writer
-	word, used uint64
-}
-
-func (w *bitWriter) put(word uint64) {
-	_, _ = w.to.Write(binary.LittleEndian.AppendUint64(w.to.AvailableBuffer(), word)) // Flush reports a failure.
 }

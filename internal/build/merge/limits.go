@@ -28,12 +28,11 @@ func limitsOf(work *write.Workspace) limits {
 // pageBytes estimates the memory of a segment's rows in the pages of a host.
 func (l limits) pageBytes(s codec.Segment) int64 {
 	layout := codec.Layout{Settings: l.settings, Segment: s}
-	bytes := max(segment.ResidentBytes(layout, codec.PartBWT), segment.ResidentBytes(layout, codec.PartReverse))
-	return bytes + bytes/16 // Rows of different texts share a page less well.
+	return max(segment.ResidentBytes(layout, codec.PartBWT), segment.ResidentBytes(layout, codec.PartReverse))
 }
 
 // hostBytes adds a counter for each row.
-func (l limits) hostBytes(s codec.Segment) int64 { return l.pageBytes(s) + int64(s.Rows) }
+func (l limits) hostBytes(s codec.Segment) int64 { return l.pageBytes(s) + 8*int64(gapWords(s.Rows)) }
 
 func (l limits) canHost(s codec.Segment) bool {
 	return s.Rows <= l.sortRows || l.hostBytes(s) <= l.HostBytes
@@ -92,10 +91,11 @@ func (l limits) scratchBytes(group []codec.Segment) uint64 {
 			bytes += storedBytes(group[i])
 		}
 	}
-	textBits := uint64(8)
+	textBits := uint64(8) // for the copy of the text
 	if l.settings.Alphabet == codec.Bytes {
 		textBits = 16
 	}
+	textBits += 32 / counterLimit // for the carries
 	// A row has a bit in each node above it.
 	directionBits := l.hostsFor(group)/2 + uint64(bits.Len(uint(len(group))))
 	if openBytes > l.OpenBytes {

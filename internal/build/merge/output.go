@@ -15,13 +15,13 @@ import (
 
 // writeOutput stages the merged segment, once all interleavings are known.
 func (m *merger) writeOutput(ctx context.Context) (codec.Segment, error) {
-	m.work.Reserve(0) // The walks through deleted pieces need the cache.
+	m.leaveCache(true, 0)
 	deleted := &deletions{}
 	if err := deleted.find(ctx, m.work, m.root); err != nil {
 		return codec.Segment{}, err
 	}
 	sides := part.Sides(m.work.Settings)
-	m.work.Reserve(m.work.Reserved() + int64(len(sides))*min(m.root.openBytes, m.limits.OpenBytes) + m.limits.AnchorBytes)
+	m.leaveCache(m.work.Settings.NoText, m.work.Reserved()+int64(len(sides))*min(m.root.openBytes, m.limits.OpenBytes)+m.limits.AnchorBytes)
 
 	out := m.work.NewSegment(deleted.positions.renumber(m.root.rows), deleted.pieces.renumber(m.root.pieces), deleted.firstLiveDoc)
 	out.SetHeader(m.header)

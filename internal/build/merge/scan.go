@@ -222,15 +222,16 @@ func (c *crew) advance(steps int32, counter *counter) {
 	symbols, ranks, at := symbolMemory[:c.n], c.ranks[:c.n], c.at[:c.n]
 	for step := range steps {
 		text := c.buffer[step:]
-		var lowest uint16 = 1
+		var lessOne uint16 // has its top bit set if some symbol is a separator
 		for i, offset := range at {
-			symbols[i] = text[offset]
-			lowest = min(lowest, symbols[i])
+			symbol := text[offset]
+			symbols[i] = symbol
+			lessOne |= symbol - 1
 		}
 		for _, i := range c.host.Occ(ranks, symbols, missedMemory[:0]) {
 			ranks[i] = c.stepFrom(ranks[i], symbols[i])
 		}
-		if lowest == 0 {
+		if lessOne>>15 != 0 {
 			for i, symbol := range symbols {
 				if symbol == 0 {
 					ranks[i] = c.separatorRank()

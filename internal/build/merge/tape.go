@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"unsafe"
 
 	"github.com/ixstore/ixstore/internal/backend"
 )
@@ -70,6 +71,16 @@ func (t *tape) close() error {
 
 func (s section) open() *bufio.Reader {
 	return bufio.NewReaderSize(io.NewSectionReader(s.tape.file, s.offset, s.size), int(min(s.size, tapeBufferBytes)))
+}
+
+// asBytes returns the memory of some numbers. Only this process reads a tape, so their order is native.
+func asBytes[T uint16 | int32](numbers []T) []byte {
+	var one T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), len(numbers)*int(unsafe.Sizeof(one)))
+}
+
+func writeWord(w *bufio.Writer, word uint64) {
+	_, _ = w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), word)) // Flush reports a failure.
 }
 
 func readWord(r *bufio.Reader) (uint64, error) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/binary"
 	"slices"
-	"unsafe"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
@@ -68,7 +67,7 @@ func (f *textFile) write(w *bufio.Writer, letters []byte, symbolOf *[256]uint16)
 
 // read fills symbols from the given index of the file.
 func (f *textFile) read(symbols []uint16, index uint64) error {
-	raw := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(symbols))), 2*len(symbols))
+	raw := asBytes(symbols)
 	if f.width == 2 {
 		return f.tape.readAt(raw, 2*int64(index))
 	}
