@@ -53,6 +53,7 @@ func (p *pool) StartWorker(_ context.Context, r *fnpb.StartWorkerRequest) (*fnpb
 	}
 	worker := exec.CommandContext(p.ctx, self, "--worker", "--id="+r.GetWorkerId(),
 		"--logging_endpoint="+r.GetLoggingEndpoint().GetUrl(), "--control_endpoint="+r.GetControlEndpoint().GetUrl())
+	worker.Env = append(os.Environ(), pooledVariable+"=1")
 	worker.Stderr = os.Stderr
 	if err := worker.Start(); err != nil {
 		return nil, err
