@@ -50,21 +50,22 @@ func (b *bench) compactRows() []group {
 		return group{{name: name, work: strings.TrimSpace("Compact Linux " + strings.Join(flags, " ")), target: target,
 			ours: now.compacted(store, flags...), peer: first.compacted(store, flags...), against: firstRelease, agree: oneSegment}}
 	}
-	const smallBudget = 8 << 20
-	small := func(name string, t text) group {
-		store := now.store(t, "--memory", "8MiB")
-		return group{{name: name, work: "Compact " + t.title + " at 8 MiB", target: atMost(0),
-			ours: now.compacted(store, "--memory", "8MiB"), peer: store, against: "its add", agree: oneSegment}}
+	small := func(name string, t text, budget int64) group {
+		store := now.store(t, "--memory", fmt.Sprint(budget))
+		return group{{name: name, work: "Compact " + t.title + " at " + mebibytes(budget), target: atMost(0),
+			ours: now.compacted(store, "--memory", fmt.Sprint(budget)), peer: store, against: "its add", agree: oneSegment}}
 	}
 	groups := []group{
 		linux("compact-linux-256", atLeast(1), "--memory", "256MiB"),
 		linux("compact-linux", atLeast(2)),
-		small("compact-chrx", b.chrX()),
+		small("compact-chrx", b.chrX(), 8<<20),
 		{{name: "compact-beside", work: "Small commits beside a compaction of Linux, at the 99th percentile", target: atMost(3),
 			ours: first.store(b.linux()), against: "an idle writer", run: b.measureCommits}},
 	}
 	for _, times := range []int{5, 20, 100} {
-		groups = append(groups, small(fmt.Sprint("compact-", times), b.resized(b.dna183(), b.scaled(times*smallBudget), mutationGap)))
+		const budget = 4 << 20
+		t := b.resized(b.dna183(), b.scaled(times*budget), mutationGap)
+		groups = append(groups, small(fmt.Sprint("compact-", times), t, budget))
 	}
 	for _, g := range groups {
 		g[0].optional, g[0].ownPeer = true, true

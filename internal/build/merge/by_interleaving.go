@@ -4,7 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"slices"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
@@ -47,6 +50,7 @@ type merger struct {
 	root     *node
 	text     *textFile
 	tapes    [2]*tape // by direction
+	threads  int      // of one direction
 	progress progress
 }
 
@@ -133,16 +137,29 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 	for _, n := range nodes {
 		hostBytes = max(hostBytes, n.host.hostBytes)
 	}
-	m.leaveCache(false, hostBytes)
-	memory := mem.Large[uint64](int(hostBytes/8) + 8)
-	for _, side := range part.Sides(m.work.Settings) {
-		for _, n := range nodes {
-			if err := m.findInterleaving(ctx, n, side, memory); err != nil {
-				return err
-			}
-		}
+	// Directions share nothing, so where there is memory for both, they divide the threads.
+	sides := part.Sides(m.work.Settings)
+	atOnce := 1
+	if m.work.Threads%len(sides) == 0 && int64(len(sides))*hostBytes <= m.limits.HostBytes {
+		atOnce = len(sides)
 	}
-	return nil
+	m.threads = m.work.Threads / atOnce
+	m.leaveCache(false, int64(atOnce)*hostBytes)
+	g, ctx := errgroup.WithContext(ctx)
+	for share := range slices.Chunk(sides, len(sides)/atOnce) {
+		g.Go(func() error {
+			memory := mem.Large[uint64](int(hostBytes/8) + 8)
+			for _, side := range share {
+				for _, n := range nodes {
+					if err := m.findInterleaving(ctx, n, side, memory); err != nil {
+						return err
+					}
+				}
+			}
+			return nil
+		})
+	}
+	return g.Wait()
 }
 
 func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, memory []uint64) (err error) {

@@ -30,7 +30,7 @@ func (m *merger) buildHost(ctx context.Context, n *node, side bidi.Side, memory 
 	ends := slices.Clone(cArray[1:])
 
 	g, ctx := errgroup.WithContext(ctx)
-	for range min(m.work.Threads, len(pages.Slots)) {
+	for range min(m.threads, len(pages.Slots)) {
 		g.Go(func() error {
 			symbols := make([]uint16, min(pageRows, n.rows))
 			for more := true; more; {

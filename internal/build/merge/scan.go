@@ -46,7 +46,7 @@ func (s *scan) run(ctx context.Context) error {
 		return err
 	}
 	g, ctx := errgroup.WithContext(ctx)
-	for range min(s.work.Threads, len(s.stretches)) {
+	for range min(s.threads, len(s.stretches)) {
 		g.Go(func() error { return s.runLanes(ctx) })
 	}
 	return g.Wait()
@@ -82,11 +82,11 @@ func (s *scan) stepFrom(rank uint64, symbol uint16) uint64 {
 
 func (s *scan) findStretches(ctx context.Context) error {
 	steps := s.node.guest.rows
-	length := max(steps/uint64(s.work.Threads*lanes*stretchesPerLane), s.work.Settings.PageRows()/4)
+	length := max(steps/uint64(s.threads*lanes*stretchesPerLane), s.work.Settings.PageRows()/4)
 	// The first step is a separator, so the first stretch needs no rank.
 	found := make([]stretch, (steps+length-1)/length)
 	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(s.work.Threads)
+	g.SetLimit(s.threads)
 	for i := 1; i < len(found); i++ {
 		g.Go(func() (err error) {
 			from := uint64(i) * length
@@ -147,7 +147,7 @@ func (s *scan) runLanes(ctx context.Context) error {
 	c.room = max(c.room, 64)
 	// A cache line between the parts keeps them out of the same sets of the processor's cache.
 	stride := c.room + 32
-	c.n = min(lanes, (len(s.stretches)+s.work.Threads-1)/s.work.Threads)
+	c.n = min(lanes, (len(s.stretches)+s.threads-1)/s.threads)
 	c.buffer = make([]uint16, c.n*int(stride))
 	for i := range int32(c.n) {
 		c.start[i] = i * stride
