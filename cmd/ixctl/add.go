@@ -7,13 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/store"
 )
 

@@ -8,9 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 // An interval is the value of --commit-every: one of its fields is set.

@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/store"
 )
 

@@ -5,9 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/store"
 )
 

@@ -11,13 +11,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/query/classic"
 	"github.com/ixstore/ixstore/query/motif"
 	"github.com/ixstore/ixstore/store"

@@ -6,9 +6,8 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/cmd/ixctl/internal/plot"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/internal/command/rows"
 )
 

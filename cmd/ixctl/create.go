@@ -12,7 +12,7 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-// withNewStore is [app.withStore] for a command that may create its store. If use
+// withNewStore is [command.App.WithStore] for a command that may create its store. If use
 // fails before the first commit, a path that was missing is missing again.
 func (a *app) withNewStore(ctx context.Context, path string, use func(*store.Store) error) error {
 	made := missingDirs(path)

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 // TestHelpExamples runs the examples of every command's help in order, on small

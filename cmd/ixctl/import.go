@@ -5,11 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/store"
 )
 

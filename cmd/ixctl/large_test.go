@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/query"
 )
 

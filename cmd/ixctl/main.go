@@ -11,13 +11,11 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/ixstore/ixstore/internal/command"
+	"github.com/spf13/cobra"
 
 	_ "github.com/ixstore/ixstore/builder/corpus/arrow"   // --format arrow
 	_ "github.com/ixstore/ixstore/builder/corpus/parquet" // --format parquet
-
-	"github.com/spf13/cobra"
-
+	"github.com/ixstore/ixstore/internal/command"
 	_ "github.com/ixstore/ixstore/store/s3"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
+
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 const repository = "../.."

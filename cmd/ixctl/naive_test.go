@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/query"
 )
 

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/ixstore/ixstore/query/classic"
 )
 

@@ -6,11 +6,11 @@ import (
 	"os"
 	"time"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/dustin/go-humanize"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
+
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 // progress shows bars on standard error. Where that is no terminal it is nil,
@@ -26,14 +26,8 @@ func (a *app) showProgress() *progress {
 		return nil
 	}
 	p := &progress{app: a, view: mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))}
-	a.redirect(p.view) // which prints messages above the bars
+	a.Redirect(p.view) // which prints messages above the bars
 	return p
-}
-
-func (a *app) redirect(stderr io.Writer) {
-	a.Mu.Lock()
-	defer a.Mu.Unlock()
-	a.Stderr = stderr
 }
 
 func (p *progress) add(title string, style mpb.BarFillerBuilder, amount decor.DecorFunc) *mpb.Bar {
@@ -96,7 +90,7 @@ func (p *progress) stop() {
 	if p == nil {
 		return
 	}
-	p.app.redirect(os.Stderr)
+	p.app.Redirect(os.Stderr)
 	for _, bar := range p.bars {
 		bar.Abort(true)
 	}

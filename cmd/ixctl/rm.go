@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/builder/corpus"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/query"
 	"github.com/ixstore/ixstore/store"
 )

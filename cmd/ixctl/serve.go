@@ -11,10 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/server"
 	"github.com/ixstore/ixstore/store"
 )

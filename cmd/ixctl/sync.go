@@ -6,11 +6,10 @@ import (
 	"errors"
 	"os"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/mirror"
 	"github.com/ixstore/ixstore/store"
 )

@@ -6,11 +6,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/store"
 )
 

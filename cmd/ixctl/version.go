@@ -5,11 +5,10 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/command"
 )
 
 // version is set by scripts/release.sh.

@@ -4,12 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/ixstore/ixstore/internal/command"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ixstore/ixstore/builder"
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/command"
 	"github.com/ixstore/ixstore/store"
 )
 

@@ -20,6 +20,7 @@ type ampliconCommand struct {
 	limit limit
 }
 
+// NewAmplicon returns the command amplicon.
 func NewAmplicon(a *App) *cobra.Command {
 	c := &ampliconCommand{App: a, opts: query.AmpliconOptions{MaxLen: 5000}}
 	cmd := &cobra.Command{

@@ -20,7 +20,7 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
-// An app is one run of the program: its streams, and the flags that most
+// An App is one run of the program: its streams, and the flags that most
 // commands share.
 type App struct {
 	Memory  int64
@@ -45,19 +45,22 @@ type App struct {
 	wideBatch batchSize              // set if the store does not fit the budget
 	Scratch   atomic.Pointer[string] // a directory to remove at exit
 
-	Mu     sync.Mutex
-	Stderr io.Writer // the progress bars, while they are shown
+	mu     sync.Mutex
+	stderr io.Writer // the progress bars, while they are shown
 }
 
+// NewApp returns a run that prints to the process's own streams.
 func NewApp() *App {
-	a := &App{start: time.Now(), Out: rows.NewWriter(stdout{}), Stderr: os.Stderr}
+	a := &App{start: time.Now(), Out: rows.NewWriter(stdout{}), stderr: os.Stderr}
 	a.terminal = IsTerminal(os.Stdout)
 	a.Out.Eager = a.terminal
 	return a
 }
 
+// IsTerminal reports whether a person reads a file as it is written.
 func IsTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
+// Begin applies the shared flags, once the command line has been accepted.
 func (a *App) Begin() {
 	a.running = true
 	collectLate()
@@ -70,6 +73,7 @@ func (a *App) Begin() {
 	}
 }
 
+// Exit ends the process, and first removes its scratch directory.
 func (a *App) Exit(status int) {
 	if dir := a.Scratch.Load(); dir != nil {
 		_ = os.RemoveAll(*dir)
@@ -86,13 +90,22 @@ func (a *App) Say(format string, args ...any) {
 		}
 		return r
 	}, fmt.Sprintf(format, args...))
-	a.Mu.Lock()
-	defer a.Mu.Unlock()
-	fmt.Fprintln(a.Stderr, line)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	fmt.Fprintln(a.stderr, line)
 }
 
+// Redirect sends all further messages to another writer.
+func (a *App) Redirect(stderr io.Writer) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.stderr = stderr
+}
+
+// Note is [App.Say] with the program's name in front.
 func (a *App) Note(format string, args ...any) { a.Say("ixctl: "+format, args...) }
 
+// Warn notes an error that does not stop the command.
 func (a *App) Warn(err error) { a.Note("warning: %v", err) }
 
 // Quantity words a number of things, such as "1,200 documents".
@@ -103,6 +116,7 @@ func Quantity[N int | int64](n N, thing string) string {
 	return humanize.Comma(int64(n)) + " " + thing
 }
 
+// Size words a number of bytes.
 func Size(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
 
 // WithStore opens a store for the length of a call.

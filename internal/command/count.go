@@ -6,6 +6,7 @@ import (
 	"github.com/ixstore/ixstore/query"
 )
 
+// NewCount returns the command count.
 func NewCount(a *App) *cobra.Command {
 	var m query.Match
 	patterns := PatternSource{match: &m}

@@ -24,6 +24,7 @@ type docsCommand struct {
 	counted map[string]bool  // the patterns of the expression that are in that
 }
 
+// NewDocs returns the command docs.
 func NewDocs(a *App) *cobra.Command {
 	c := &docsCommand{App: a, hits: map[uint64]int64{}, counted: map[string]bool{}}
 	c.patterns.match = &c.match

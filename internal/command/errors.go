@@ -18,6 +18,7 @@ import (
 	"github.com/ixstore/ixstore/store"
 )
 
+// The exit statuses.
 const (
 	ExitSuccess = iota
 	ExitFailure
@@ -25,6 +26,7 @@ const (
 )
 
 var (
+	// ErrInterrupted stands for any error that follows a signal.
 	ErrInterrupted = errors.New("interrupted")
 	errClosedPipe  = errors.New("standard output is closed")
 )
@@ -37,6 +39,7 @@ func (e UsageError) Unwrap() error { return e.error }
 // A refusal is a failure that is due to what was asked for, though the usage is right.
 type refusal struct{ error }
 
+// Usagef returns a [UsageError].
 func Usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
 
 // stdout tells a reader that has left from other broken pipes, such as a

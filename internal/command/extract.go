@@ -49,6 +49,7 @@ type region struct {
 	label, title string
 }
 
+// NewExtract returns the command extract.
 func NewExtract(a *App) *cobra.Command {
 	c := &extractCommand{App: a, width: 60}
 	r := region{whole: true}

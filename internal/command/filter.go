@@ -15,6 +15,7 @@ func (a *App) FilterFlags(cmd *cobra.Command) {
 	f.StringArrayVar(&a.filter.Where, "where", nil, "take the documents whose metadata has `KEY=VALUE`, with dots for nested keys (repeatable)")
 }
 
+// Filters reports whether a filter is given.
 func (a *App) Filters() bool {
 	return len(a.filter.In)+len(a.filter.Where)+len(a.filter.Overrides) > 0
 }

@@ -34,6 +34,7 @@ func (v *value) Set(text string) error {
 	return v.set(text)
 }
 
+// Parsed is a flag whose text a function turns into *to. Help shows its value as kind.
 func Parsed[T any](to *T, kind string, parse func(string) (T, error)) *value {
 	return &value{kind: kind, set: func(text string) (err error) {
 		*to, err = parse(text)
@@ -108,6 +109,7 @@ func CompleteChoices(cmd *cobra.Command) {
 	})
 }
 
+// Verbatim parses a flag that takes any text.
 func Verbatim(text string) (string, error) { return text, nil }
 
 // ParseSize reads a positive number of bytes, such as 4096, 64MB or 1.5GiB.
@@ -120,6 +122,7 @@ func ParseSize(text string) (int64, error) {
 	return int64(n), nil
 }
 
+// ParseMemory is [ParseSize] for a budget, where a bare number is surely a slip.
 func ParseMemory(text string) (int64, error) {
 	n, err := ParseSize(text)
 	if err == nil && n < 1e6 {
@@ -142,9 +145,13 @@ func needs(exact bool, names ...string) cobra.PositionalArgs {
 	}
 }
 
+// AtLeast checks for the named arguments, and allows more.
 func AtLeast(names ...string) cobra.PositionalArgs { return needs(false, names...) }
+
+// Exactly checks for the named arguments, and allows no more.
 func Exactly(names ...string) cobra.PositionalArgs { return needs(true, names...) }
 
+// OutputFlag adds --output, with tsv, jsonl and the given formats.
 func (a *App) OutputFlag(cmd *cobra.Command, more ...string) {
 	Choice(cmd, &a.Output, "output", "output format", Verbatim, append([]string{"tsv", "jsonl"}, more...)...)
 }

@@ -35,6 +35,7 @@ type grepCommand struct {
 	heading, noHeading    bool
 }
 
+// NewGrep returns the command grep.
 func NewGrep(a *App) *cobra.Command {
 	c := &grepCommand{App: a, before: -1, after: -1, colour: "auto"}
 	c.opts.MaxLines = -1

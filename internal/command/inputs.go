@@ -21,6 +21,7 @@ func (a *App) OpenInputs(inputs []string, opts corpus.Options) (*corpus.Reader, 
 	return corpus.Open(inputs, opts)
 }
 
+// SayLeftOut tells what the reader has passed over, if anything.
 func (a *App) SayLeftOut(s corpus.Summary) {
 	var reasons []string
 	for _, reason := range slices.Sorted(maps.Keys(s.Skipped)) {

@@ -16,6 +16,7 @@ type locateCommand struct {
 	context  int64 // negative if not asked for
 }
 
+// NewLocate returns the command locate.
 func NewLocate(a *App) *cobra.Command {
 	c := &locateCommand{App: a, context: -1}
 	c.patterns.match = &c.match

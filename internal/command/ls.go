@@ -8,6 +8,7 @@ import (
 	"github.com/ixstore/ixstore/query"
 )
 
+// NewLs returns the command ls.
 func NewLs(a *App) *cobra.Command {
 	var long bool
 	var l limit

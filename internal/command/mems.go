@@ -19,6 +19,7 @@ type memsCommand struct {
 	field      []byte
 }
 
+// NewMems returns the command mems.
 func NewMems(a *App) *cobra.Command {
 	c := &memsCommand{App: a, options: query.MaximalOptions{MinLen: 1, MaxHits: 10}}
 	cmd := &cobra.Command{

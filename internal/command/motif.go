@@ -34,6 +34,7 @@ type motifCommand struct {
 	hits     int64
 }
 
+// NewMotif returns the command motif.
 func NewMotif(a *App) *cobra.Command {
 	c := &motifCommand{App: a}
 	cmd := &cobra.Command{

@@ -28,6 +28,7 @@ type nextCommand struct {
 	limit      limit
 }
 
+// NewNext returns the command next.
 func NewNext(a *App) *cobra.Command {
 	c := &nextCommand{App: a, length: 1}
 	cmd := &cobra.Command{

@@ -31,6 +31,7 @@ type PatternSource struct {
 	share int64
 }
 
+// FileFlag adds -f.
 func (p *PatternSource) FileFlag(cmd *cobra.Command, what string) {
 	p.cmd = cmd
 	cmd.Flags().VarP(InputFiles(&p.Files), "file", "f", "read "+what+" from `FILE`, or - for standard input: one a line, FASTA or FASTQ (repeatable)")
@@ -57,8 +58,10 @@ func (p *PatternSource) readFlags(cmd *cobra.Command) {
 	f.StringVar(&p.read.IDField, "id-field", "", "`FIELD` of those records that holds the name (default id)")
 }
 
+// Empty reports whether neither patterns nor files are given.
 func (p *PatternSource) Empty() bool { return len(p.Args) == 0 && len(p.Files) == 0 }
 
+// Check returns what is wrong with the flags.
 func (p *PatternSource) Check(what string) error {
 	switch {
 	case p.Empty():

@@ -70,7 +70,7 @@ func IsOffered(name string) bool { return remoteCommands[name].build != nil }
 // NewRequest checks the parameters of an offered command. Its rows will go to out, as JSON Lines
 // unless a parameter says otherwise, and its hints to notes.
 func NewRequest(name string, parameters map[string][]string, out, notes io.Writer) (*Request, error) {
-	a := &App{start: time.Now(), Out: rows.NewWriter(out), Stderr: notes, Version: "server"}
+	a := &App{start: time.Now(), Out: rows.NewWriter(out), stderr: notes, Version: "server"}
 	remote := remoteCommands[name]
 	r := &Request{App: a, cmd: remote.build(a), args: []string{"STORE"}}
 	for _, argument := range remote.arguments {

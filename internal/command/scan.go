@@ -31,6 +31,7 @@ type scanCommand struct {
 	cost   usage
 }
 
+// NewScan returns the command scan.
 func NewScan(a *App) *cobra.Command {
 	c := &scanCommand{App: a}
 	c.patterns.match = &c.match

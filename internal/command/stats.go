@@ -16,6 +16,7 @@ type statsCommand struct {
 	workload PatternSource
 }
 
+// NewStats returns the command stats.
 func NewStats(a *App) *cobra.Command {
 	c := &statsCommand{App: a}
 	var asJSON bool

@@ -9,7 +9,7 @@ import (
 )
 
 // A walk goes back through the text, a letter at each step, by following the LF
-// mapping from some row. Locating, extracting without stored text, deleting, merging
+// mapping from some row. Locating, extracting without stored text, deleting
 // and verifying all walk. They differ only in what they do at each row, and in when
 // they stop, which is what a [Walk] says.
 
