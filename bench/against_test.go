@@ -23,7 +23,7 @@ func TestAgainstRunsOnlyTheCommit(t *testing.T) {
 	for _, r := range slices.Concat(b.suiteAgainst(commit)...) {
 		covered[r.ours.out] = true
 		steps := withNeeds(r.ours)
-		if r.run == nil {
+		if r.run == nil && !r.ownPeer {
 			steps = append(steps, withNeeds(r.peer)...)
 			if r.target != atMost(1.10) {
 				t.Errorf("%s has the target %v", r.name, r.target)

@@ -22,10 +22,10 @@ func (t treeBench) syncRows() []group {
 	changed.before = func(context.Context) error { return touchSome(t.tree.out, 100) }
 	search := t.peerStep(t.ripgrep(), 0)
 	return []group{
-		{{name: "sync-first", work: "The first sync of the Linux tree", target: atLeast(1), ours: t.store, peer: t.zoektIndex(), against: "zoekt-index"}},
+		{{name: "sync-first", work: "The first sync of the Linux tree", target: atLeast(1), ours: t.store, peer: t.zoektIndex(), against: "zoekt-index", ownPeer: true}},
 		{{name: "sync-size", work: "Bytes a symbol: a sync of the Linux tree", target: atMost(1.1), ours: t.store, run: t.measureSize}},
-		{{name: "sync-none", work: "A sync of it with no change", target: atMost(2), ours: again("sync-none"), peer: search, against: "one search by ripgrep"}},
-		{{name: "sync-100", work: "A sync of it with 100 changed files", target: atMost(5), ours: changed, peer: search, against: "one search by ripgrep"}},
+		{{name: "sync-none", work: "A sync of it with no change", target: atMost(2), ours: again("sync-none"), peer: search, against: "one search by ripgrep", ownPeer: true}},
+		{{name: "sync-100", work: "A sync of it with 100 changed files", target: atMost(5), ours: changed, peer: search, against: "one search by ripgrep", ownPeer: true}},
 	}
 }
 

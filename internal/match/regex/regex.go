@@ -64,7 +64,7 @@ func Compile(expr string, opts Options) (*Regex, error) {
 		return nil, errors.New("the expression is empty")
 	case len(expr) > MaxLen:
 		return nil, fmt.Errorf("the expression has %d bytes, and the limit is %d", len(expr), MaxLen)
-	case opts.IUPAC && opts.Alphabet == codec.Bytes:
+	case opts.IUPAC && opts.Alphabet != codec.DNA && opts.Alphabet != codec.Protein:
 		return nil, errors.New("IUPAC letters need the alphabet dna or protein")
 	}
 	tree, err := syntax.Parse(expr, syntax.Perl)
