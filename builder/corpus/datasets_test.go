@@ -54,7 +54,8 @@ func TestDatasets(t *testing.T) {
 	} {
 		got := shown(c.opts, c.data)
 		isPart := strings.ContainsAny(c.want[:1], `'n:t"`) // Such a one has the input's name before it.
-		if got != c.want && !(isPart && strings.Contains(got, c.want)) {
+		matches := got == c.want || isPart && strings.Contains(got, c.want)
+		if !matches {
 			t.Errorf("%q gives\n%s, want\n%s", c.data, got, c.want)
 		}
 	}
