@@ -1,7 +1,6 @@
 package rankselect
 
 import (
-	"encoding/binary"
 	"errors"
 	"slices"
 )
@@ -109,74 +108,4 @@ func histogram(symbols []uint16, sigma int) []int {
 		return nil
 	}
 	return counts
-}
-
-// spell returns the digits of all nodes. Each node hands the symbols that go
-// deeper on to its children.
-func spell(nodes [][4]child, symbols []uint16, counts []int) []byte {
-	below := make([][]uint16, len(nodes)) // the leaves under each node
-	rows := make([]int, len(nodes))
-	size := 0
-	for n := len(nodes) - 1; n >= 0; n-- {
-		for _, c := range nodes[n] {
-			if c.isLeaf() {
-				below[n] = append(below[n], c.index())
-				rows[n] += counts[c.index()]
-			} else if c != 0 {
-				below[n] = append(below[n], below[c.index()]...)
-				rows[n] += rows[c.index()]
-			}
-		}
-		size += (rows[n] + 63) / 64 * 16
-	}
-	out := make([]byte, 0, size+16)
-	input := make([][]uint16, len(nodes))
-	input[0] = symbols
-	var digitOf [512]uint8
-	for n, node := range nodes {
-		for d, c := range node {
-			if c.isLeaf() {
-				digitOf[c.index()] = uint8(d)
-			} else if c != 0 {
-				for _, s := range below[c.index()] {
-					digitOf[s] = uint8(d)
-				}
-			}
-		}
-		out = appendPlanes(out, input[n], &digitOf)
-		for d, c := range node {
-			if !c.isLeaf() && c != 0 {
-				input[c.index()] = filter(input[n], &digitOf, uint8(d), rows[c.index()])
-			}
-		}
-	}
-	return out
-}
-
-func appendPlanes(out []byte, symbols []uint16, digitOf *[512]uint8) []byte {
-	const lowBits, gather = 0x0101010101010101, 0x0102040810204080
-	for chunk := range slices.Chunk(symbols, 64) {
-		var digits [64]uint8
-		for i, s := range chunk {
-			digits[i&63] = digitOf[s&511]
-		}
-		var w word
-		for i := 0; i < 64; i += 8 {
-			x := binary.LittleEndian.Uint64(digits[i:])
-			w.lo |= x & lowBits * gather >> 56 << i
-			w.hi |= x >> 1 & lowBits * gather >> 56 << i
-		}
-		out = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(out, w.lo), w.hi)
-	}
-	return out
-}
-
-// filter returns the n symbols that have the given digit, without a branch.
-func filter(symbols []uint16, digitOf *[512]uint8, digit uint8, n int) []uint16 {
-	out, at := make([]uint16, n+1), 0
-	for _, s := range symbols {
-		out[at] = s
-		at += int((uint(digitOf[s&511]^digit) - 1) >> 31 & 1)
-	}
-	return out[:n]
 }

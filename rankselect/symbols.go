@@ -1,9 +1,84 @@
 package rankselect
 
 import (
-	"math/bits"
+	"encoding/binary"
 	"slices"
+	"sync"
+
+	"github.com/ixstore/ixstore/internal/masked"
 )
+
+// This file turns all symbols of a page into the digits of its nodes, and back.
+
+// A workspace is the memory for that.
+type workspace struct {
+	lo, hi, mask [MaxRows / 64]uint64
+	// symbols has those of the nodes below the root.
+	symbols [(maxDepth - 1) * MaxRows]uint16
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// spell returns the digits of all nodes. Each node hands the symbols that go
+// deeper on to its children.
+func spell(nodes [][4]child, symbols []uint16, counts []int) []byte {
+	// The planes of a node are the symbols under it whose digit has its low bit set, and its high bit.
+	type summary struct {
+		rows          int
+		below, lo, hi masked.Set
+		symbols       []uint16
+	}
+	summaries := make([]summary, len(nodes))
+	size := 0
+	for n := len(nodes) - 1; n >= 0; n-- {
+		s := &summaries[n]
+		for digit, c := range nodes[n] {
+			var below masked.Set
+			if c.isLeaf() {
+				below.Add(c.index())
+				s.rows += counts[c.index()]
+			} else if c != 0 {
+				below = summaries[c.index()].below
+				s.rows += summaries[c.index()].rows
+			}
+			for i, members := range below {
+				s.below[i] |= members
+				s.lo[i] |= members * uint64(digit&1)
+				s.hi[i] |= members * uint64(digit>>1)
+			}
+		}
+		size += masked.Words(s.rows) * 16
+	}
+
+	space := workspaces.Get().(*workspace)
+	defer workspaces.Put(space)
+	free := space.symbols[:]
+	out := make([]byte, 0, size)
+	summaries[0].symbols = symbols
+	for n, node := range nodes {
+		s := &summaries[n]
+		words := masked.Words(len(s.symbols))
+		masked.Test(space.lo[:words], s.symbols, &s.lo)
+		masked.Test(space.hi[:words], s.symbols, &s.hi)
+		for w := range words {
+			out = binary.LittleEndian.AppendUint64(out, space.lo[w])
+			out = binary.LittleEndian.AppendUint64(out, space.hi[w])
+		}
+		for digit, c := range node {
+			if c.isLeaf() || c == 0 {
+				continue
+			}
+			for w := range words {
+				space.mask[w] = word{space.lo[w], space.hi[w]}.match(uint(digit))
+			}
+			below := &summaries[c.index()]
+			below.symbols = free[:below.rows]
+			free = free[below.rows:]
+			masked.Compress(below.symbols, space.mask[:words], s.symbols)
+		}
+	}
+	return out
+}
 
 // AppendSymbols appends all symbols of the page to dst, many times faster than
 // Access would.
@@ -11,46 +86,41 @@ func (p *Page) AppendSymbols(dst []uint16) []uint16 {
 	if p.empty() {
 		return dst
 	}
+	space := workspaces.Get().(*workspace)
+	defer workspaces.Put(space)
 	n := len(dst)
 	dst = slices.Grow(dst, p.rows)[:n+p.rows]
-	p.unpack(0, dst[n:])
+	p.unpack(0, dst[n:], space.mask[:], space.symbols[:])
 	for _, r := range p.rare {
 		dst[n+int(r.Row)] = r.Symbol
 	}
 	return dst
 }
 
-// unpack fills out with the symbols of a node. It writes the leaves for every
-// row, and then lets each inner child overwrite the rows of its digit.
-func (p *Page) unpack(node child, out []uint16) {
-	lines, children := p.lines[node.value():], &p.nodes[node.index()]
-	// pairs spells two rows at once, from their two low and two high bits.
-	var pairs [16][2]uint16
-	for i := range pairs {
-		pairs[i] = [2]uint16{children[i&1|i>>1&2].index(), children[i>>1&1|i>>2&2].index()}
-	}
-	for w := 0; w*64 < len(out); w++ {
-		x := lines[w/3].words[w%3]
-		var buf [64]uint16
-		for i := 0; i < 64; i += 2 {
-			*(*[2]uint16)(buf[i:]) = pairs[x.lo&3|x.hi&3<<2]
-			x.lo, x.hi = x.lo>>2, x.hi>>2
-		}
-		copy(out[w*64:], buf[:])
-	}
+// unpack fills out with the symbols of a node, a digit at a time. The other arguments are scratch memory.
+func (p *Page) unpack(node child, out []uint16, mask []uint64, free []uint16) {
 	var totals [4]uint
 	p.ranks(uint(node.value()), uint(len(out)), &totals)
-	for d, c := range children {
-		if c.isLeaf() || totals[d] == 0 {
+	for digit, c := range &p.nodes[node.index()] {
+		if totals[digit] == 0 {
 			continue
 		}
-		below := make([]uint16, totals[d])
-		p.unpack(c, below)
-		for w, next := 0, 0; next < len(below); w++ {
-			for m := lines[w/3].words[w%3].match(uint(d)); m != 0 && next < len(below); m &= m - 1 {
-				out[w*64+bits.TrailingZeros64(m)] = below[next]
-				next++
+		below := free[:0]
+		if !c.isLeaf() {
+			below = free[:totals[digit]]
+			p.unpack(c, below, mask, free[len(below):])
+		}
+		// A line has three words.
+		words := masked.Words(len(out))
+		for w, l := 0, p.lines[node.value():]; w < words; w, l = w+3, l[1:] {
+			for i := range min(3, words-w) {
+				mask[w+i] = l[0].words[i].match(uint(digit))
 			}
+		}
+		if c.isLeaf() {
+			masked.Fill(out, mask, c.index())
+		} else {
+			masked.Expand(out, mask, below)
 		}
 	}
 }
