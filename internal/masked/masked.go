@@ -49,6 +49,7 @@ func Fill(dst []uint16, mask []uint64, symbol uint16) {
 }
 
 // Expand sets the elements of dst that the mask selects to the first of src, in order.
+// If src has just so many, it may be the end of dst.
 func Expand(dst []uint16, mask []uint64, src []uint16) {
 	done := vectorWords(dst)
 	next := ones(mask[:done])

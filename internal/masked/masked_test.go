@@ -54,10 +54,14 @@ func checkAll(t *testing.T, r *rand.Rand, length int) {
 	Fill(filled[:length], mask, filler)
 	Expand(expanded[:length], mask, selected)
 	Compress(compressed[:len(selected)], mask, symbols)
+	inPlace := slices.Concat(blanks(length)[:length-len(selected)], selected)
+	Expand(inPlace, mask, inPlace[length-len(selected):])
+	Compress(inPlace, mask, slices.Clone(inPlace))
 	for name, pair := range map[string][2][]uint16{
-		"Fill":     {filled, wantFilled},
-		"Expand":   {expanded, wantExpanded},
-		"Compress": {compressed, slices.Concat(selected, blanks(0))},
+		"Fill":            {filled, wantFilled},
+		"Expand":          {expanded, wantExpanded},
+		"Expand in place": {inPlace[:len(selected)], selected},
+		"Compress":        {compressed, slices.Concat(selected, blanks(0))},
 	} {
 		if !slices.Equal(pair[0], pair[1]) {
 			t.Fatalf("kernels %v: %s of %d symbols gives %v, want %v", haveKernels, name, length, pair[0], pair[1])

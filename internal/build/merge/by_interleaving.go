@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -133,33 +132,48 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 		return err
 	}
 
-	var hostBytes int64
-	for _, n := range nodes {
-		hostBytes = max(hostBytes, n.host.hostBytes)
-	}
-	// Directions share nothing, so where there is memory for both, they divide the threads.
+	// Directions share nothing. So where there is memory for the hosts of both, they divide the
+	// threads, and none waits while another works alone. A node needs only the bits of those in
+	// its host, whose own hosts are smaller. So the small ones can all go first.
 	sides := part.Sides(m.work.Settings)
-	atOnce := 1
-	if m.work.Threads%len(sides) == 0 && int64(len(sides))*hostBytes <= m.limits.HostBytes {
-		atOnce = len(sides)
+	ways := int64(len(sides))
+	var small, large []*node
+	var smallBytes, largeBytes int64
+	for _, n := range nodes {
+		if m.work.Threads%len(sides) == 0 && ways*n.host.hostBytes <= m.limits.HostBytes {
+			small = append(small, n)
+			smallBytes = max(smallBytes, n.host.hostBytes)
+		} else {
+			large = append(large, n)
+			largeBytes = max(largeBytes, n.host.hostBytes)
+		}
 	}
-	m.threads = m.work.Threads / atOnce
-	m.leaveCache(false, int64(atOnce)*hostBytes)
-	g, ctx := errgroup.WithContext(ctx)
-	for share := range slices.Chunk(sides, len(sides)/atOnce) {
-		g.Go(func() error {
-			memory := mem.Large[uint64](int(hostBytes/8) + 8)
-			for _, side := range share {
-				for _, n := range nodes {
-					if err := m.findInterleaving(ctx, n, side, memory); err != nil {
-						return err
-					}
-				}
-			}
-			return nil
-		})
+	m.leaveCache(false, max(ways*smallBytes, largeBytes))
+	share := wholeLines(int(smallBytes/8) + 1)
+	memory := mem.Large[uint64](max(len(sides)*share, int(largeBytes/8)+1))
+
+	m.threads = m.work.Threads / len(sides)
+	g, groupCtx := errgroup.WithContext(ctx)
+	for i, side := range sides {
+		g.Go(func() error { return m.findEach(groupCtx, small, side, memory[i*share:][:share]) })
 	}
-	return g.Wait()
+	err = g.Wait()
+	m.threads = m.work.Threads
+	for _, side := range sides {
+		if err == nil {
+			err = m.findEach(ctx, large, side, memory)
+		}
+	}
+	return err
+}
+
+func (m *merger) findEach(ctx context.Context, nodes []*node, side bidi.Side, memory []uint64) error {
+	for _, n := range nodes {
+		if err := m.findInterleaving(ctx, n, side, memory); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, memory []uint64) (err error) {

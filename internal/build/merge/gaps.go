@@ -15,7 +15,7 @@ import (
 
 // A counter has few bits, so that a host can be large.
 const (
-	counterBits  = 4
+	counterBits  = 2
 	counterLimit = 1 << counterBits
 	perByte      = 8 / counterBits
 )

@@ -26,8 +26,9 @@ func (m *merger) buildHost(ctx context.Context, n *node, side bidi.Side, memory 
 	}
 	counts := m.countsOf(n)
 	cArray := codec.Header{Counts: counts}.CArray()
-	b := &hostBuilder{source: source, pages: pages, rows: n.rows, before: cArray[:len(counts):len(counts)], memory: memory}
-	ends := slices.Clone(cArray[1:])
+	b := &hostBuilder{source: source, pages: pages, rows: n.rows, zeros: make([]uint64, len(counts)), memory: memory}
+	b.before = make(chan []uint64, 1)
+	b.before <- cArray[:len(counts)]
 
 	g, ctx := errgroup.WithContext(ctx)
 	for range min(m.threads, len(pages.Slots)) {
@@ -46,7 +47,7 @@ func (m *merger) buildHost(ctx context.Context, n *node, side bidi.Side, memory 
 	}
 	err = g.Wait()
 	// Otherwise a rank could lie past the last row.
-	if err == nil && !slices.Equal(b.before, ends) {
+	if err == nil && !slices.Equal(<-b.before, cArray[1:]) {
 		err = n.inputs[0].Damaged("its BWT, or that of a neighbour, does not have the letters that its header counts")
 	}
 	return pages, err
@@ -68,68 +69,73 @@ func (m *merger) countsOf(n *node) []uint64 {
 type hostBuilder struct {
 	pages rankselect.Pages
 	rows  uint64
+	zeros []uint64 // one for each symbol
 
 	reading  sync.Mutex
 	source   rowSource
-	block    [blockRows]row
 	nextPage uint64
-	before   []uint64 // the LF mapping of each symbol at the start of that page
+	// before delivers the LF mapping of each symbol at the start of that page, once the thread
+	// that has the page before it has counted its symbols.
+	before chan []uint64
 
 	allocating sync.Mutex
 	memory     []uint64
 }
 
+// A turn is one page to build.
+type turn struct {
+	number        uint64
+	symbols       []uint16
+	before, after chan []uint64
+}
+
 // buildNext reports false if no page is left.
-func (b *hostBuilder) buildNext(symbols []uint16) (bool, error) {
-	number, symbols, before, err := b.readNext(symbols)
-	if before == nil || err != nil {
+func (b *hostBuilder) buildNext(buffer []uint16) (bool, error) {
+	t, err := b.readNext(buffer)
+	if t == nil {
 		return false, err
 	}
-	form, _, err := rankselect.Shape(symbols, before)
+	form, counts, err := rankselect.Shape(t.symbols, b.zeros)
+	// The next page waits for this, even after a failure.
+	form.Before = <-t.before
+	after := slices.Clone(form.Before)
+	for symbol, count := range counts {
+		after[symbol] += uint64(count)
+	}
+	t.after <- after
 	if err != nil {
 		return false, err
 	}
 	form.Memory = b.allocate
 	page, _, err := rankselect.NewPage(form)
-	b.pages.Slots[number].Store(page)
+	b.pages.Slots[t.number].Store(page)
 	return true, err
 }
 
-func (b *hostBuilder) readNext(buffer []uint16) (number uint64, symbols []uint16, before []uint64, err error) {
+func (b *hostBuilder) readNext(buffer []uint16) (*turn, error) {
 	b.reading.Lock()
 	defer b.reading.Unlock()
-	number = b.nextPage
-	if number == uint64(len(b.pages.Slots)) {
-		return number, nil, nil, nil
+	if b.nextPage == uint64(len(b.pages.Slots)) {
+		return nil, nil
+	}
+	t := &turn{number: b.nextPage, before: b.before, after: make(chan []uint64, 1)}
+	t.symbols = buffer[:min(1<<b.pages.Bits, b.rows-t.number<<b.pages.Bits)]
+	for block := range slices.Chunk(t.symbols, blockRows) {
+		if _, err := b.source.read(block, nil); err != nil {
+			b.nextPage = uint64(len(b.pages.Slots))
+			return nil, err
+		}
 	}
 	b.nextPage++
-	symbols = buffer[:min(1<<b.pages.Bits, b.rows-number<<b.pages.Bits)]
-
-	// A BWT is full of runs, so several tables keep successive increments from waiting for each other.
-	var counts [4][rowSymbol + 1]uint32
-	for run := range slices.Chunk(symbols, blockRows) {
-		if err := b.source.read(b.block[:len(run)]); err != nil {
-			b.nextPage = uint64(len(b.pages.Slots))
-			return number, nil, nil, err
-		}
-		for i, r := range b.block[:len(run)] {
-			run[i] = uint16(r)
-			counts[i&3][r&rowSymbol]++
-		}
-	}
-	before = slices.Clone(b.before)
-	for symbol := range b.before {
-		b.before[symbol] += uint64(counts[0][symbol] + counts[1][symbol] + counts[2][symbol] + counts[3][symbol])
-	}
-	return number, symbols, before, nil
+	b.before = t.after
+	return t, nil
 }
 
 // allocate returns zeroed words that start at a cache line, or nil if the memory is used up.
 func (b *hostBuilder) allocate(words int) []uint64 {
-	const lineWords = 8
 	b.allocating.Lock()
 	defer b.allocating.Unlock()
-	size := (words + lineWords - 1) / lineWords * lineWords
+	size := wholeLines(words)
 	if size > len(b.memory) {
 		return nil
 	}
@@ -137,4 +143,10 @@ func (b *hostBuilder) allocate(words int) []uint64 {
 	b.memory = b.memory[size:]
 	clear(taken)
 	return taken
+}
+
+// wholeLines rounds some words up to whole lines of the processor's cache.
+func wholeLines(words int) int {
+	const lineWords = 8
+	return (words + lineWords - 1) / lineWords * lineWords
 }

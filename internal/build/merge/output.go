@@ -52,27 +52,17 @@ func (m *merger) writeRows(ctx context.Context, out *write.Output, streams *writ
 	if err != nil {
 		return err
 	}
-	block := make([]row, blockRows)
-	symbols := make([]uint16, blockRows)
+	block := make([]uint16, blockRows)
+	var sampled []uint64 // the positions of the block's sampled rows
 	var written uint64
 	for at := uint64(0); at < m.root.rows; at += blockRows {
 		rows := block[:min(blockRows, m.root.rows-at)]
-		err := source.read(rows)
+		sampled, err = source.read(rows, sampled[:0])
 		if err := cmp.Or(err, out.Err(), ctx.Err()); err != nil {
 			return err
 		}
-		kept := 0
-		for _, r := range rows {
-			if r > rowSymbol {
-				if r&rowDropped != 0 {
-					continue
-				}
-				sendFlags(streams, r, written+uint64(kept), positions)
-			}
-			symbols[kept] = uint16(r & rowSymbol)
-			kept++
-		}
-		streams.Rows.Add(symbols[:kept])
+		kept := passFlags(streams, rowPage{rows, sampled}, written, positions)
+		streams.Rows.Add(rows[:kept])
 		written += uint64(kept)
 		m.progress.advance(outputSteps * uint64(len(rows)))
 	}
@@ -82,12 +72,28 @@ func (m *merger) writeRows(ctx context.Context, out *write.Output, streams *writ
 	return nil
 }
 
-// sendFlags passes on the sample and the dead mark of what becomes the given row of the output.
-func sendFlags(streams *write.Direction, r row, number uint64, positions dropped) {
-	if r&rowSampled != 0 {
-		streams.Samples.Add(part.Sample{Row: number, Position: positions.renumber(uint64(r >> positionShift))})
+// passFlags passes on the samples and dead marks of some rows, which the output has from the given
+// row on. It moves the symbols of the rows that are kept to the front, and returns their number.
+func passFlags(streams *write.Direction, page rowPage, first uint64, positions dropped) (kept int) {
+	for _, row := range page.rows {
+		if row > rowSymbol {
+			var position uint64
+			if row&rowSampled != 0 {
+				position = page.positions[0]
+				page.positions = page.positions[1:]
+			}
+			if row&rowDropped != 0 {
+				continue
+			}
+			if row&rowSampled != 0 {
+				streams.Samples.Add(part.Sample{Row: first + uint64(kept), Position: positions.renumber(position)})
+			}
+			if row&rowDead != 0 {
+				streams.DeadRows.Add(first + uint64(kept))
+			}
+		}
+		page.rows[kept] = row & rowSymbol
+		kept++
 	}
-	if r&rowDead != 0 {
-		streams.DeadRows.Add(number)
-	}
+	return kept
 }

@@ -2,33 +2,29 @@ package merge
 
 import (
 	"bufio"
-	"cmp"
 	"context"
-	"encoding/binary"
 	"math/bits"
 
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/masked"
 )
 
-// A row travels as one number: its symbol in the output's alphabet, flags for what must go with
-// it, and its position if it is sampled. Few rows have a flag, so most pass straight through.
-type row uint64
-
+// A row travels as 16 bits: its symbol in the output's alphabet, and flags for what must go with
+// it. Few rows have a flag, so most pass straight through.
 const (
-	rowSymbol     = 1<<9 - 1 // the bits of the symbol
-	rowSampled    = 1 << 9
-	rowDead       = 1 << 10
-	rowDropped    = 1 << 11
-	positionShift = 12
+	rowSymbol  = 1<<9 - 1 // the bits of the symbol
+	rowSampled = 1 << 9
+	rowDead    = 1 << 10
+	rowDropped = 1 << 11
 )
 
 // blockRows is the most rows that are read at once: few enough to stay in the processor's cache.
-const blockRows = 1024
+const blockRows = 4096
 
 // A rowSource reads the rows of a node in order.
 type rowSource interface {
-	// read fills rows, which are at most blockRows.
-	read(rows []row) error
+	// read fills rows, which are at most blockRows, and appends the position of each sampled one.
+	read(rows []uint16, positions []uint64) ([]uint64, error)
 }
 
 // A host needs only the symbols of its rows.
@@ -38,7 +34,8 @@ const withFlags, symbolsOnly = true, false
 // of each of its inputs, it first copies hosts to the tape, from which they take a small buffer.
 func (m *merger) openRows(ctx context.Context, n *node, side bidi.Side, flags bool) (rowSource, error) {
 	if n.host == nil {
-		return &inputRows{input: n.inputs[0], side: side, flags: flags}, nil
+		pages := &inputPages{input: n.inputs[0], side: side, flags: flags}
+		return &pagedRows{readPage: pages.readPage}, nil
 	}
 	host, err := m.openRows(ctx, n.host, side, flags)
 	if err == nil && n.openBytes > m.limits.OpenBytes {
@@ -55,46 +52,48 @@ func (m *merger) openRows(ctx context.Context, n *node, side bidi.Side, flags bo
 type interleaver struct {
 	host, guest rowSource
 	fromHost    bitReader
-	hostRows    [blockRows + 1]row
+
+	hostRows                      [blockRows]uint16
+	hostPositions, guestPositions []uint64
 }
 
-func (x *interleaver) read(rows []row) error {
-	var words [blockRows / 64]uint64
-	fromHost := 0
-	for at := 0; at < len(rows); at += 64 {
-		word, err := x.fromHost.take(min(len(rows)-at, 64))
+func (x *interleaver) read(rows []uint16, positions []uint64) (_ []uint64, err error) {
+	var ofHost, ofGuest [blockRows / 64]uint64
+	hostCount := 0
+	for w := range masked.Words(len(rows)) {
+		ofHost[w], err = x.fromHost.take(min(len(rows)-64*w, 64))
 		if err != nil {
-			return err
+			return nil, err
 		}
-		words[at/64] = word
-		fromHost += bits.OnesCount64(word)
+		ofGuest[w] = ^ofHost[w]
+		hostCount += bits.OnesCount64(ofHost[w])
+	}
+	x.hostPositions, err = x.host.read(x.hostRows[:hostCount], x.hostPositions[:0])
+	if err != nil {
+		return nil, err
 	}
 	// The guest's rows go to the end, from where each moves down to its place.
-	if err := x.host.read(x.hostRows[:fromHost]); err != nil {
-		return err
+	x.guestPositions, err = x.guest.read(rows[hostCount:], x.guestPositions[:0])
+	if err != nil {
+		return nil, err
 	}
-	if err := x.guest.read(rows[fromHost:]); err != nil {
-		return err
-	}
+	masked.Expand(rows, ofGuest[:], rows[hostCount:])
+	masked.Expand(rows, ofHost[:], x.hostRows[:hostCount])
 
-	nextHost := 0
-	for at := 0; nextHost < fromHost; at += 64 {
-		word := words[at/64]
-		end := min(at+64, len(rows))
-		if word == 0 {
-			copy(rows[at:end], rows[at+fromHost-nextHost:])
-			continue
-		}
-		// Which comes next is unpredictable, so the loop has no branch on it. It reads the next
-		// row of both, and picks one with a mask.
-		for i := at; i < end; i++ {
-			guest := rows[min(i+fromHost-nextHost, len(rows)-1)]
-			rows[i] = guest ^ (guest^x.hostRows[nextHost])&-row(word&1)
-			nextHost += int(word & 1)
-			word >>= 1
+	// Once either side has no sample left, the rest are in order.
+	host, guest := x.hostPositions, x.guestPositions
+	for i := 0; len(host) > 0 && len(guest) > 0; i++ {
+		switch {
+		case rows[i]&rowSampled == 0:
+		case ofHost[i/64]>>(i%64)&1 != 0:
+			positions = append(positions, host[0])
+			host = host[1:]
+		default:
+			positions = append(positions, guest[0])
+			guest = guest[1:]
 		}
 	}
-	return nil
+	return append(append(positions, host...), guest...), nil
 }
 
 // A bitReader reads little-endian words, lowest bit first.
@@ -117,120 +116,4 @@ func (r *bitReader) take(n int) (uint64, error) {
 	r.word = next >> (n - r.left)
 	r.left += 64 - n
 	return taken & (1<<n - 1), err
-}
-
-// inputRows reads one direction of an input.
-type inputRows struct {
-	*input
-	side  bidi.Side
-	flags bool
-
-	nextPage  uint64
-	page      []uint16 // the output's symbols, with flags
-	unread    []uint16 // the end of that
-	positions []uint64 // of the page's sampled rows
-	sampled   int      // how many of those have been read
-}
-
-func (r *inputRows) read(rows []row) error {
-	for len(rows) > 0 {
-		if len(r.unread) == 0 {
-			if err := r.readPage(); err != nil {
-				return err
-			}
-		}
-		n := min(len(rows), len(r.unread))
-		for i, symbol := range r.unread[:n] {
-			rows[i] = row(symbol)
-			if symbol&rowSampled != 0 {
-				rows[i] |= row(r.positions[r.sampled]) << positionShift
-				r.sampled++
-			}
-		}
-		rows = rows[n:]
-		r.unread = r.unread[n:]
-	}
-	return nil
-}
-
-func (r *inputRows) readPage() error {
-	number := r.nextPage
-	r.nextPage++
-	if number<<r.PageBits >= r.Rows {
-		return r.Damaged("a merge finds more rows than it has")
-	}
-	page, err := r.BWTPage(r.side, number)
-	if err != nil {
-		return err
-	}
-	r.page = page.AppendSymbols(r.page[:0])
-	r.unread = r.page
-	for i, symbol := range r.page {
-		r.page[i] = r.symbols[symbol]
-	}
-	if r.flags {
-		return r.addFlags(number)
-	}
-	return nil
-}
-
-func (r *inputRows) addFlags(number uint64) error {
-	first := number << r.PageBits
-	count := uint64(len(r.page))
-	if drop := r.drop[r.side]; drop != nil {
-		for dropped := range drop.In(first, first+count) {
-			r.page[dropped-first] |= rowDropped
-		}
-	}
-	if r.side == bidi.Right {
-		return nil
-	}
-
-	samples, err := r.SamplesPage(number)
-	if err != nil {
-		return err
-	}
-	r.positions = r.positions[:0]
-	r.sampled = 0
-	for i, position := range samples.All() {
-		r.page[i] |= rowSampled
-		r.positions = append(r.positions, r.firstPosition+position)
-	}
-	return r.EachDead(first, count, func(dead uint64) { r.page[dead-first] |= rowDead })
-}
-
-// spill copies all rows of a source to a tape, as varints.
-func spill(ctx context.Context, to *tape, source rowSource, count uint64) (rowSource, error) {
-	copied, err := to.record(func(w *bufio.Writer) error {
-		block := make([]row, blockRows)
-		var encoded []byte
-		for at := uint64(0); at < count; at += blockRows {
-			rows := block[:min(blockRows, count-at)]
-			if err := cmp.Or(source.read(rows), ctx.Err()); err != nil {
-				return err
-			}
-			encoded = encoded[:0]
-			for _, r := range rows {
-				encoded = binary.AppendUvarint(encoded, uint64(r))
-			}
-			if _, err := w.Write(encoded); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return spilledRows{copied.open()}, err
-}
-
-type spilledRows struct{ from *bufio.Reader }
-
-func (s spilledRows) read(rows []row) error {
-	for i := range rows {
-		r, err := binary.ReadUvarint(s.from)
-		if err != nil {
-			return scratchError(err)
-		}
-		rows[i] = row(r)
-	}
-	return nil
 }

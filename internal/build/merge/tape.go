@@ -73,8 +73,11 @@ func (s section) open() *bufio.Reader {
 	return bufio.NewReaderSize(io.NewSectionReader(s.tape.file, s.offset, s.size), int(min(s.size, tapeBufferBytes)))
 }
 
+// A number is what a tape holds besides bits.
+type number interface{ uint16 | int32 | uint64 }
+
 // asBytes returns the memory of some numbers. Only this process reads a tape, so their order is native.
-func asBytes[T uint16 | int32](numbers []T) []byte {
+func asBytes[T number](numbers []T) []byte {
 	var one T
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), len(numbers)*int(unsafe.Sizeof(one)))
 }
