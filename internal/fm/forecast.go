@@ -1,6 +1,8 @@
 package fm
 
 import (
+	"math"
+
 	"github.com/ixstore/ixstore/internal/bidi"
 )
 
@@ -20,9 +22,10 @@ const (
 	forecastRows = 1 << 23
 )
 
-// forecastLen returns how many entries the forecast has, or 0 where none would help.
+// forecastLen returns how many entries the forecast has, or 0 where none would help,
+// or where the rows do not fit an entry.
 func (ix *Index) forecastLen() int {
-	if !ix.isDNA() || ix.layout.Rows < forecastRows {
+	if !ix.isDNA() || ix.layout.Rows < forecastRows || ix.layout.Rows > math.MaxUint32 {
 		return 0
 	}
 	return int(ix.layout.Rows>>forecastBits) + 2

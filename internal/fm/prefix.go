@@ -23,26 +23,60 @@ const PrefixTables = 14
 // A PrefixTable is one such table. It lives in the page cache.
 type PrefixTable struct {
 	length    int
-	intervals []uint32 // Lo, Width and Aux, by the word's number
+	entryLen  uint64
+	intervals []uint32 // an entry for each word, by its number
 	forecast  forecast
 	growth    *growth
 }
 
-// entryLen is how many elements of intervals a word takes.
-const entryLen = 3
+// An entry has the low 32 bits of Lo, Width and Aux. In a segment with more rows than those can
+// count, a fourth element has highBits more of each.
+const (
+	shortEntry = 3
+	longEntry  = 4
+	highBits   = 10
+	highMask   = 1<<highBits - 1
+	// maxTableRows is the size of the largest segment that has tables.
+	maxTableRows = 1<<(32+highBits) - 1
+)
+
+// entryLenFor returns how many elements an entry takes in a segment of so many rows.
+func entryLenFor(rows uint64) uint64 {
+	if rows > math.MaxUint32 {
+		return longEntry
+	}
+	return shortEntry
+}
+
+// newPrefixTable returns a table of empty intervals, for a segment of so many rows.
+func newPrefixTable(length int, words, rows uint64) *PrefixTable {
+	entryLen := entryLenFor(rows)
+	return &PrefixTable{length: length, entryLen: entryLen, intervals: make([]uint32, entryLen*words), growth: &growth{}}
+}
 
 // Size returns the bytes of memory that the table takes.
 func (t PrefixTable) Size() int { return 4*len(t.intervals) + 16*len(t.forecast) }
 
-func (t *PrefixTable) words() uint64 { return uint64(len(t.intervals) / entryLen) }
+func (t *PrefixTable) words() uint64 { return uint64(len(t.intervals)) / t.entryLen }
 
 func (t *PrefixTable) at(word uint64) bidi.Interval {
-	w := t.intervals[entryLen*word:][:entryLen]
-	return bidi.Interval{Lo: uint64(w[0]), Width: uint64(w[1]), Aux: uint64(w[2])}
+	entry := t.intervals[t.entryLen*word:]
+	w := bidi.Interval{Lo: uint64(entry[0]), Width: uint64(entry[1]), Aux: uint64(entry[2])}
+	if t.entryLen == longEntry {
+		high := uint64(entry[3])
+		w.Lo |= high & highMask << 32
+		w.Width |= high >> highBits & highMask << 32
+		w.Aux |= high >> (2 * highBits) << 32
+	}
+	return w
 }
 
 func (t *PrefixTable) set(word uint64, w bidi.Interval) {
-	*(*[entryLen]uint32)(t.intervals[entryLen*word:]) = [entryLen]uint32{uint32(w.Lo), uint32(w.Width), uint32(w.Aux)}
+	entry := t.intervals[t.entryLen*word:]
+	*(*[shortEntry]uint32)(entry) = [shortEntry]uint32{uint32(w.Lo), uint32(w.Width), uint32(w.Aux)}
+	if t.entryLen == longEntry {
+		entry[3] = uint32(w.Lo>>32 | w.Width>>32<<highBits | w.Aux>>32<<(2*highBits))
+	}
 }
 
 // prefetch starts loading the entries of at most twice NarrowWidth words. The table may be nil.
@@ -52,7 +86,7 @@ func (t *PrefixTable) prefetch(words []uint64) {
 	}
 	var entries [2 * NarrowWidth]int32
 	for i, word := range words {
-		entries[i] = int32(entryLen * word)
+		entries[i] = int32(t.entryLen * word)
 	}
 	mem.Prefetch(t.intervals, entries[:len(words)], 0)
 }
@@ -87,8 +121,8 @@ func (ix *Index) openPrefixes(tables *pagecache.Table[PrefixTable]) {
 			p.digits[b] = uint8(symbol - p.firstSymbol)
 		}
 	}
-	// An entry has 32-bit rows, and building over a network would cost more than it saves.
-	p.final.Store(p.radix < 2 || ix.layout.Rows > math.MaxUint32 || ix.segment.Remote())
+	// Building over a network would cost more than it saves.
+	p.final.Store(p.radix < 2 || ix.layout.Rows > maxTableRows || ix.segment.Remote())
 	// An earlier snapshot may have left tables in the cache.
 	for length := range PrefixTables {
 		t := tables.Find(uint64(length))

@@ -34,6 +34,8 @@ const (
 	forecastLength = 6
 	// rowsPerEntry keeps a table no larger than about the BWTs themselves.
 	rowsPerEntry = 8
+	// maxEntries lets a prefetch name each element of a table in 32 bits.
+	maxEntries = 1 << 29
 )
 
 // A growth is the progress of one PrefixTable.
@@ -73,7 +75,7 @@ func (ix *Index) prefixTable(patterns int) *PrefixTable {
 
 // emptyPrefixTable returns the table of the word of no letters, which growth starts from.
 func (ix *Index) emptyPrefixTable() *PrefixTable {
-	t := &PrefixTable{intervals: make([]uint32, entryLen), growth: &growth{}}
+	t := newPrefixTable(0, 1, ix.layout.Rows)
 	t.set(0, ix.Root())
 	t.growth.complete.Store(true)
 	ix.prefixes.tables.Insert(0, t)
@@ -132,10 +134,10 @@ func (ix *Index) longerTable(t *PrefixTable) *PrefixTable {
 		return longer
 	}
 	entries := t.words() * ix.prefixes.radix
-	if entries > ix.layout.Rows/rowsPerEntry || int64(4*entryLen*entries) > ix.segment.PrefixBytes() {
+	if entries > min(ix.layout.Rows/rowsPerEntry, maxEntries) || int64(4*t.entryLen*entries) > ix.segment.PrefixBytes() {
 		return nil
 	}
-	longer = &PrefixTable{length: t.length + 1, intervals: make([]uint32, entryLen*entries), growth: &growth{}}
+	longer = newPrefixTable(t.length+1, entries, ix.layout.Rows)
 	if t.forecast != nil {
 		longer.forecast = t.forecast
 		longer.growth.forecast = t.forecast
