@@ -82,11 +82,18 @@ func (b *bench) runGroup(ctx context.Context, g group) (results []result) {
 // machine's speed touches all alike.
 func (b *bench) race(ctx context.Context, steps []*step) map[string]*timing {
 	timings := map[string]*timing{}
+	// A step that needs another of them starts after that has run, or it would be made twice.
 	for _, s := range steps {
-		timings[s.out] = b.startTiming(ctx, s)
+		needsOne := slices.ContainsFunc(s.needs, func(need *step) bool { return timings[need.out] != nil })
+		if !needsOne {
+			timings[s.out] = b.startTiming(ctx, s)
+		}
 	}
 	for round := range max(b.repeats, b.buildRepeats, defaultRepeats) {
 		for _, s := range steps {
+			if timings[s.out] == nil {
+				timings[s.out] = b.startTiming(ctx, s)
+			}
 			t := timings[s.out]
 			if !b.runsAgain(s, t, round) {
 				continue
