@@ -11,9 +11,6 @@ import (
 	"github.com/ixstore/ixstore/internal/match/lineregex"
 )
 
-// MaxLineLen is the length of the longest line that [Searcher.Grep] will read.
-const MaxLineLen = grep.MaxLineLen
-
 // GrepOptions configure [Searcher.Grep]. The zero value works.
 type GrepOptions struct {
 	// Fixed reads the patterns as plain strings.
@@ -54,7 +51,8 @@ type Line struct {
 //
 // The syntax is that of package regexp, and the meanings are ripgrep's: \w, \d, \s and \b
 // know all of Unicode, and nothing matches a byte that is not UTF-8. A zero byte ends a
-// line too, but only line feeds count toward its number.
+// line too, but only line feeds count toward its number. A line of more than 256 MiB
+// that must be read is an error that wraps [ErrLimit].
 //
 // It reads only the blocks of text that have the trigrams of a match.
 func (s *Searcher) Grep(ctx context.Context, patterns []string, opts GrepOptions) iter.Seq2[Line, error] {

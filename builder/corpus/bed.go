@@ -51,7 +51,7 @@ func parseFeature(r Region, columns [][]byte) (Feature, error) {
 		f.Label = unescape(trimSpace(columns[3]))
 	}
 	if len(columns) < bedColumns {
-		f.Blocks = append(f.Blocks, struct{ Start, End int64 }{r.Start, r.End})
+		f.Blocks = append(f.Blocks, Block{r.Start, r.End})
 		return f, nil
 	}
 	list := func(column []byte) [][]byte {
@@ -68,7 +68,7 @@ func parseFeature(r Region, columns [][]byte) (Feature, error) {
 		if sizeErr != nil || startErr != nil || size < 0 || start < 0 || size > r.End-r.Start-start {
 			return f, fmt.Errorf("block %d, of size %.40q at %.40q, does not lie within the row", i+1, sizes[i], starts[i])
 		}
-		f.Blocks = append(f.Blocks, struct{ Start, End int64 }{r.Start + start, r.Start + start + size})
+		f.Blocks = append(f.Blocks, Block{r.Start + start, r.Start + start + size})
 	}
 	return f, nil
 }

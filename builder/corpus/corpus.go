@@ -163,5 +163,8 @@ type Feature struct {
 	Region
 	Label string
 	// Blocks are the ranges of the document that BED12 lists, or else the whole region.
-	Blocks []struct{ Start, End int64 }
+	Blocks []Block
 }
+
+// A Block is the half-open range [Start, End) of a document.
+type Block struct{ Start, End int64 }

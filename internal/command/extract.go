@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ixstore/ixstore/builder/corpus"
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/command/rows"
 	"github.com/ixstore/ixstore/query"
@@ -44,7 +45,7 @@ type region struct {
 	whole      bool
 	reverse    bool
 	// blocks, if set, are the parts of it that are joined.
-	blocks []struct{ Start, End int64 }
+	blocks []corpus.Block
 	// label comes before its place in a FASTA header, and title in place of that.
 	label, title string
 }
@@ -156,7 +157,7 @@ func (c *extractCommand) write(ctx context.Context, doc query.Document, r region
 		return overhangError{fmt.Errorf("the range %d to %d is past the end of %.200q, whose length is %d", r.start, r.end, doc.Name, doc.Len)}
 	}
 	if r.blocks == nil {
-		r.blocks = append(r.blocks, struct{ Start, End int64 }{r.start, r.end})
+		r.blocks = append(r.blocks, corpus.Block{Start: r.start, End: r.end})
 	}
 	if r.reverse {
 		slices.Reverse(r.blocks)

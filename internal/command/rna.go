@@ -20,10 +20,19 @@ func (e *baseEvidence) add(letters []byte) {
 
 // reverseComplement returns the other strand of some of the document's letters.
 func (e *baseEvidence) reverseComplement(letters []byte) []byte {
-	if e.hasU && !e.hasT {
-		return query.ReverseComplementRNA(letters)
+	reversed := query.ReverseComplement(letters)
+	if e.hasT || !e.hasU {
+		return reversed
 	}
-	return query.ReverseComplement(letters)
+	for i, letter := range reversed {
+		switch letter {
+		case 'T':
+			reversed[i] = 'U'
+		case 't':
+			reversed[i] = 'u'
+		}
+	}
+	return reversed
 }
 
 // hasBase looks for an upper-case letter in either case.

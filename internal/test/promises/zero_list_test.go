@@ -60,7 +60,6 @@ var functions = []call{
 	function(query.ParseStrand),
 	function(query.ParseVia),
 	function(query.ReverseComplement),
-	function(query.ReverseComplementRNA),
 	function(rankselect.NewBits),
 	function(rankselect.NewPage),
 	function(rankselect.Prefetch),
