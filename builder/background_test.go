@@ -20,7 +20,6 @@ import (
 	"github.com/ixstore/ixstore/internal/test/faultfs"
 	"github.com/ixstore/ixstore/internal/test/oracle"
 	"github.com/ixstore/ixstore/internal/test/storetest"
-	"github.com/ixstore/ixstore/store"
 )
 
 // gatedFS holds up the making of scratch files, and so any merge by interleaving, until it is opened.
@@ -143,21 +142,13 @@ func TestFreeSpaceIsCheckedFirst(t *testing.T) {
 // historyBeside is history with its commit in the middle of a merge.
 func historyBeside(ctx context.Context, place storetest.Place, ack func()) error {
 	g, place := gated(place)
-	st, err := place.Open(store.Options{Memory: 64 << 20})
-	if err != nil {
-		return err
-	}
-	defer st.Close()
-	w, err := builder.NewWriter(ctx, st, seam.WithKnobs(builder.Options{Replace: true, Threads: 1}, small))
-	if err != nil {
-		return err
-	}
-	defer w.Close()
-	defer g.open()
-	if err := cmp.Or(w.StartCompaction(ctx), w.Delete(ctx, "b"), addAll(ctx, w, states[1]...), w.Commit(ctx)); err != nil {
-		return err
-	}
-	ack()
-	g.open()
-	return w.AwaitMerge(ctx)
+	return withReplacingWriter(ctx, place, func(w *builder.Writer) error {
+		defer g.open()
+		if err := cmp.Or(w.StartCompaction(ctx), commitSecondState(ctx, w)); err != nil {
+			return err
+		}
+		ack()
+		g.open()
+		return w.AwaitMerge(ctx)
+	})
 }

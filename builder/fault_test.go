@@ -38,6 +38,16 @@ func beforeHistory(t *testing.T) *faultfs.FS {
 }
 
 func history(ctx context.Context, place storetest.Place, ack func()) error {
+	return withReplacingWriter(ctx, place, func(w *builder.Writer) error {
+		if err := commitSecondState(ctx, w); err != nil {
+			return err
+		}
+		ack()
+		return w.Compact(ctx)
+	})
+}
+
+func withReplacingWriter(ctx context.Context, place storetest.Place, use func(*builder.Writer) error) error {
 	st, err := place.Open(store.Options{Memory: 64 << 20})
 	if err != nil {
 		return err
@@ -48,11 +58,11 @@ func history(ctx context.Context, place storetest.Place, ack func()) error {
 		return err
 	}
 	defer w.Close()
-	if err := cmp.Or(w.Delete(ctx, "b"), addAll(ctx, w, states[1]...), w.Commit(ctx)); err != nil {
-		return err
-	}
-	ack()
-	return w.Compact(ctx)
+	return use(w)
+}
+
+func commitSecondState(ctx context.Context, w *builder.Writer) error {
+	return cmp.Or(w.Delete(ctx, "b"), addAll(ctx, w, states[1]...), w.Commit(ctx))
 }
 
 // A recovery checks stores that a history has left. Most differ only in litter,

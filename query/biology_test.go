@@ -108,27 +108,6 @@ func keepLeast(hits []query.Hit) []query.Hit {
 	return slices.DeleteFunc(hits, func(h query.Hit) bool { return h.Distance > least[h.Pattern] })
 }
 
-// agreeWith checks a search against some hits, each way.
-func (f *fixture) agreeWith(t *testing.T, want []query.Hit, patterns [][]byte, m query.Match) {
-	t.Helper()
-	counts := make([]int64, len(patterns))
-	for _, h := range want {
-		counts[h.Pattern]++
-	}
-	for _, m.Via = range ways {
-		what := fmt.Sprintf("%q %+v", patterns, m)
-		sameHits(t, what, collect(t, f.LocateAll(t.Context(), patterns, m)), want)
-		got, err := f.CountAll(t.Context(), patterns, m)
-		check(t, err)
-		if !slices.Equal(got, counts) {
-			t.Fatalf("%s: counts %v, want %v", what, got, counts)
-		}
-		limited := m
-		limited.Limit = 2
-		checkLimit(t, what, collect(t, f.LocateAll(t.Context(), patterns, limited)), want, counts, limited.Limit)
-	}
-}
-
 // acrossTheEnd returns a pattern that some document has only if it is circular.
 func (f *fixture) acrossTheEnd(r *rand.Rand, least int) []byte {
 	pattern := bytes.Repeat([]byte{f.letters[0]}, least)
@@ -169,7 +148,7 @@ func TestBestFixedAndCircular(t *testing.T) {
 			if m.Best {
 				want = keepLeast(want)
 			}
-			f.agreeWith(t, want, patterns, m)
+			f.agreeWith(t, r, want, patterns, m)
 			for _, h := range want[:min(len(want), 20)] {
 				cigar, err := f.Cigar(t.Context(), patterns[h.Pattern], h, m)
 				check(t, err)
@@ -245,7 +224,7 @@ func TestOverlappingAndCircularExpressions(t *testing.T) {
 				}
 				return hits
 			})
-			f.agreeWith(t, want, [][]byte{[]byte(expr)}, m)
+			f.agreeWith(t, r, want, [][]byte{[]byte(expr)}, m)
 		}
 	})
 }

@@ -24,7 +24,18 @@ var ways = []query.Via{query.ViaAuto, query.ViaIndex, query.ViaScan}
 // agree checks every call that takes patterns against the oracle, each way.
 func (f *fixture) agree(t *testing.T, r *rand.Rand, patterns [][]byte, m query.Match) []query.Hit {
 	t.Helper()
-	want, counts := f.naiveLocate(patterns, m), make([]int64, len(patterns))
+	want := f.naiveLocate(patterns, m)
+	f.agreeWith(t, r, want, patterns, m)
+	scanner, err := query.NewScanner(f.alphabet, patterns, m)
+	check(t, err)
+	sameHits(t, fmt.Sprintf("Scanner of %q %+v", patterns, m), f.scanned(t, scanner), want)
+	return want
+}
+
+// agreeWith checks the calls that search a store against some hits, each way.
+func (f *fixture) agreeWith(t *testing.T, r *rand.Rand, want []query.Hit, patterns [][]byte, m query.Match) {
+	t.Helper()
+	counts := make([]int64, len(patterns))
 	for _, h := range want {
 		counts[h.Pattern]++
 	}
@@ -42,10 +53,6 @@ func (f *fixture) agree(t *testing.T, r *rand.Rand, patterns [][]byte, m query.M
 		limited.Limit = 1 + r.Int64N(8)
 		checkLimit(t, what, collect(t, f.LocateAll(t.Context(), patterns, limited)), want, counts, limited.Limit)
 	}
-	scanner, err := query.NewScanner(f.alphabet, patterns, m)
-	check(t, err)
-	sameHits(t, fmt.Sprintf("Scanner of %q %+v", patterns, m), f.scanned(t, scanner), want)
-	return want
 }
 
 func checkLimit(t *testing.T, what string, got, all []query.Hit, counts []int64, limit int64) {

@@ -29,6 +29,7 @@ func under(path string, roots ...string) bool {
 // layers go from the bottom up. A package imports nothing from a layer above it,
 // or from another root of its own layer.
 var layers = [][]string{
+	{"internal/masked"},
 	{"rankselect"},
 	{"codec"},
 	{"internal/budget", "internal/cost", "query/scan"},
@@ -70,7 +71,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		layer, root := layerOf(path)
 		for dep := range strings.FieldsSeq(fields[2]) {
 			if depLayer, depRoot := layerOf(dep); layer >= 0 && depRoot != root && depLayer >= layer ||
-				root == "rankselect" && strings.HasPrefix(dep, module) {
+				root == "rankselect" && strings.HasPrefix(dep, module) && depLayer < 0 {
 				t.Errorf("%s depends on %s", path, dep)
 			}
 		}
