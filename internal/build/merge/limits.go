@@ -95,9 +95,9 @@ func (l limits) scratchBytes(group []codec.Segment) uint64 {
 	if l.settings.Alphabet == codec.Bytes {
 		textBits = 16
 	}
-	textBits += 32 / counterLimit // for the carries
 	// A row has a bit in each node above it.
 	directionBits := l.hostsFor(group)/2 + uint64(bits.Len(uint(len(group))))
+	directionBits += 32 / counterLimit // for the carries
 	if openBytes > l.OpenBytes {
 		directionBits += 16 + 64/uint64(l.settings.SampleRate) // for its spilled copy
 	}
