@@ -116,6 +116,7 @@ type Merge struct {
 	TextBytes   int64 // the text that a store without one walks for at once
 	HostBytes   int64 // a BWT and a counter for each of its rows
 	LaneBytes   int64 // the text that is being ranked in that
+	BatchBytes  int64 // the ranks that wait to be counted
 	OpenBytes   int64 // a page of each input whose rows are being read, for one direction
 	DropBytes   int64 // the deleted rows
 	AnchorBytes int64 // the anchors that are put in order at once
@@ -125,7 +126,7 @@ type Merge struct {
 func (w Writer) Merge(takenByOthers int64) Merge {
 	free := max(w.SortBytes-takenByOthers, w.SortBytes/8)
 	m := Merge{
-		TextBytes: max(free/8, 256<<10), HostBytes: free / 16 * 15, LaneBytes: free / 16,
+		TextBytes: max(free/8, 256<<10), HostBytes: free / 16 * 15, LaneBytes: free / 64, BatchBytes: free / 64 * 3,
 		// With fewer pages than that, even a host would have to be copied to be read.
 		OpenBytes: max(free/8, 4<<20), DropBytes: free / 4, AnchorBytes: free / 8,
 	}

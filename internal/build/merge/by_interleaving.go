@@ -179,7 +179,8 @@ func (m *merger) findEach(ctx context.Context, nodes []*node, side bidi.Side, me
 func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, memory []uint64) (err error) {
 	// The counters take the end of the memory, and the pages the rest.
 	pageWords := len(memory) - gapWords(n.host.rows)
-	gaps := newGaps(memory[pageWords:], n.host.rows, m.work.Stager)
+	batchRanks := batchFor(n.guest.rows, m.work.Threads, m.limits.BatchBytes)
+	gaps := newGaps(memory[pageWords:], n.host.rows, batchRanks, m.work.Stager)
 	defer func() { err = cmp.Or(err, gaps.carries.close()) }()
 	pages, err := m.buildHost(ctx, n.host, side, memory[:pageWords])
 	if err != nil {

@@ -27,6 +27,7 @@ type gaps struct {
 	// The counters are cut into stripes, which threads lock for a batch of increments.
 	stripes     []stripe
 	stripeShift int
+	batchRanks  int // a power of two
 
 	carrying sync.Mutex
 	carries  *tape
@@ -39,18 +40,27 @@ type stripe struct {
 	written []int64 // where each batchRanks of the others are
 }
 
-// batchRanks is how many increments of a stripe a thread gathers.
-const batchRanks = 1024
+// mostStripes bounds the stripes of all but a host of 2^36 rows.
+const mostStripes = 64
+
+// batchFor returns how many increments of a stripe each of some threads should gather, within some
+// memory. Larger batches share more lines of the processor's cache, and take fewer writes.
+func batchFor(guestRows uint64, threads int, memory int64) int {
+	// A rank takes four bytes in a batch, and the carries take up to two batches more.
+	affordable := uint64(memory) / uint64(3*4*mostStripes*threads)
+	useful := guestRows / mostStripes
+	return 1 << (bits.Len64(max(min(max(affordable, 1<<10), useful, 1<<14), ahead)) - 1)
+}
 
 // gapWords returns the memory for the counters of a host.
 func gapWords(hostRows uint64) int { return int(hostRows/(8*perByte) + 1) }
 
-func newGaps(memory []uint64, hostRows uint64, stager backend.Stager) *gaps {
+func newGaps(memory []uint64, hostRows uint64, batchRanks int, stager backend.Stager) *gaps {
 	clear(memory)
 	counts := unsafe.Slice((*uint8)(unsafe.Pointer(&memory[0])), 8*len(memory))
-	g := &gaps{counters: hostRows + 1, carries: &tape{stager: stager}}
+	g := &gaps{counters: hostRows + 1, batchRanks: batchRanks, carries: &tape{stager: stager}}
 	// With at least 32 stripes, the carries of one can be added up where the host's pages were.
-	g.stripeShift = min(max(bits.Len64(hostRows/64), 6), 30)
+	g.stripeShift = min(max(bits.Len64(hostRows/mostStripes), 6), 30)
 	g.stripes = make([]stripe, hostRows>>g.stripeShift+1)
 	for i := range g.stripes {
 		g.stripes[i].counts = counts[i<<g.stripeShift/perByte:]
@@ -63,60 +73,88 @@ type counter struct {
 	*gaps
 	batches []int32 // batchRanks for each stripe, counted from its start
 	filled  []int   // where the next rank of each stripe goes
-	wrapped [batchRanks + 1]int32
+	wrapped []int32
 	err     error
 }
 
 func (g *gaps) newCounter() *counter {
-	c := &counter{gaps: g, batches: make([]int32, len(g.stripes)*batchRanks), filled: make([]int, len(g.stripes))}
+	c := &counter{
+		gaps:    g,
+		batches: make([]int32, len(g.stripes)*g.batchRanks),
+		filled:  make([]int, len(g.stripes)),
+		wrapped: make([]int32, g.batchRanks),
+	}
 	for i := range c.filled {
-		c.filled[i] = i * batchRanks
+		c.filled[i] = i * g.batchRanks
 	}
 	return c
 }
 
 func (c *counter) add(ranks []uint64) {
-	batches, filled, shift := c.batches, c.filled, c.stripeShift&63
+	batches, filled := c.batches, c.filled
+	shift, inBatch := c.stripeShift&63, c.batchRanks-1
 	for _, rank := range ranks {
 		i := rank >> shift
 		at := filled[i]
 		batches[at] = int32(rank - i<<shift)
 		filled[i] = at + 1
-		if (at+1)&(batchRanks-1) == 0 {
+		if (at+1)&inBatch == 0 {
 			c.apply(int(i))
 		}
 	}
 }
 
 func (c *counter) apply(i int) {
-	batch := c.batches[i*batchRanks : c.filled[i]]
-	c.filled[i] = i * batchRanks
+	batch := c.batches[i*c.batchRanks : c.filled[i]]
+	c.filled[i] = i * c.batchRanks
 	s := &c.stripes[i]
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	counts := s.counts
-	wrapped := 0
-	const ahead = 64
+	wrapped := c.wrapped[:0]
 	for start := 0; start < len(batch); start += ahead {
 		end := min(start+ahead, len(batch))
-		mem.Prefetch(counts, batch[end:min(end+ahead, len(batch))], uint(bits.Len(perByte-1)))
-		// A wrap is unpredictable, so the loop has no branch on it.
-		for _, rank := range batch[start:end] {
-			at, shift := uint32(rank)/perByte, uint32(rank)%perByte*counterBits
-			old := uint32(counts[at])
-			carry := (old>>shift&(counterLimit-1) + 1) >> counterBits
-			counts[at] = uint8(old + (1-carry*counterLimit)<<shift)
-			c.wrapped[wrapped] = rank
-			wrapped += int(carry)
-		}
+		mem.Prefetch(s.counts, batch[end:min(end+ahead, len(batch))], uint(bits.Len(perByte-1)))
+		n := increment(s.counts, batch[start:end], (*[ahead]int32)(wrapped[len(wrapped):][:ahead]))
+		wrapped = wrapped[:len(wrapped)+n]
 	}
-	s.carries = append(s.carries, c.wrapped[:wrapped]...)
-	if len(s.carries) >= batchRanks {
-		rest := len(s.carries) - batchRanks
+	s.carries = append(s.carries, wrapped...)
+	if len(s.carries) >= c.batchRanks {
+		rest := len(s.carries) - c.batchRanks
 		c.writeCarries(s, s.carries[rest:])
 		s.carries = s.carries[:rest]
 	}
 }
+
+// ahead is how many counters are prefetched while as many are incremented.
+const ahead = 64
+
+// increment adds one to some counters, lists those that wrap round, and returns their number.
+// A wrap is unpredictable, so it has no branch on that.
+func increment(counts []uint8, ranks []int32, wrapped *[ahead]int32) (n int) {
+	for _, rank := range ranks {
+		count := &counts[uint32(rank)/perByte]
+		next := increments[uint32(rank)%perByte][*count]
+		*count = next.counters
+		wrapped[uint(n)%ahead] = rank
+		n += int(next.carry)
+	}
+	return n
+}
+
+// increments has the outcome of an increment, by the counter's place in its byte and by that byte.
+var increments = func() (table [perByte][256]struct{ counters, carry uint8 }) {
+	for place := range table {
+		one := 1 << (place * counterBits)
+		mask := one * (counterLimit - 1)
+		for old := range table[place] {
+			table[place][old].counters = uint8(old&^mask | (old+one)&mask)
+			if old&mask == mask {
+				table[place][old].carry = 1
+			}
+		}
+	}
+	return table
+}()
 
 func (c *counter) writeCarries(s *stripe, carries []int32) {
 	c.carrying.Lock()
@@ -168,7 +206,7 @@ func (g *gaps) sumCarries(s *stripe, carried []uint64) error {
 	for _, rank := range s.carries {
 		carried[rank] += counterLimit
 	}
-	carries := make([]int32, batchRanks)
+	carries := make([]int32, g.batchRanks)
 	for _, offset := range s.written {
 		if err := g.carries.readAt(asBytes(carries), offset); err != nil {
 			return err
