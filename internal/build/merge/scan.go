@@ -143,8 +143,10 @@ type crew struct {
 
 func (s *scan) runLanes(ctx context.Context) error {
 	c := &crew{scan: s}
-	c.room = int32(min(uint64(s.limits.LaneBytes)/uint64(2*lanes*s.work.Threads), s.node.guest.rows, 4096))
-	c.room = max(c.room, 64)
+	// With less than leastRoom, reading the text would take longer than ranking it.
+	const leastRoom, mostRoom = 1024, 4096
+	affordable := uint64(s.limits.LaneBytes) / uint64(2*lanes*s.work.Threads)
+	c.room = int32(min(max(affordable, leastRoom), mostRoom, s.node.guest.rows))
 	// A cache line between the parts keeps them out of the same sets of the processor's cache.
 	stride := c.room + 32
 	c.n = min(lanes, (len(s.stretches)+s.threads-1)/s.threads)
