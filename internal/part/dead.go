@@ -2,6 +2,8 @@ package part
 
 import (
 	"context"
+	"math"
+	"math/bits"
 
 	"github.com/RoaringBitmap/roaring/v2"
 
@@ -11,7 +13,7 @@ import (
 
 // Dead has the rows that no longer count: those of deleted pieces, and those that
 // start in an overlap. It lies in an object of its own, which a delete replaces.
-var Dead = &Of[codec.Dead]{
+var Dead = &Of[DeadPage]{
 	Spec: Spec{
 		ID:    codec.PartDead,
 		Name:  codec.PartDead.String(),
@@ -27,8 +29,48 @@ var Dead = &Of[codec.Dead]{
 	Decode: decodeDead,
 }
 
-func decodeDead(in Context, encoded []byte, number uint64) (*codec.Dead, error) {
-	return in.DecodeDead(encoded, number)
+// A DeadPage is a page of dead rows in memory.
+type DeadPage struct {
+	codec.Dead
+	// anyDead has a bit for each stretch of rows. Most stores have few dead rows, and it spares
+	// most counts the Roaring bitmap, in which a look-up misses the processor's cache several times.
+	anyDead [deadStretches / 64]uint64
+	shift   int // from a row to its stretch
+}
+
+const deadStretches = 1 << 13
+
+// Size returns the bytes of memory that the page takes.
+func (d DeadPage) Size() int { return d.Dead.Size() + 8*len(d.anyDead) }
+
+// Count returns how many of the page's rows [from, to) are dead.
+func (d *DeadPage) Count(from, to uint64) uint64 {
+	stretch := from >> d.shift
+	if stretch == (to-1)>>d.shift && d.anyDead[stretch/64]>>(stretch%64)&1 == 0 {
+		return 0
+	}
+	return d.Rows.CardinalityInRange(from, to)
+}
+
+func decodeDead(in Context, encoded []byte, number uint64) (*DeadPage, error) {
+	dead, err := in.DecodeDead(encoded, number)
+	if err != nil {
+		return nil, err
+	}
+	d := &DeadPage{Dead: *dead, shift: bits.Len64((in.PageItems(codec.PartDead) - 1) / deadStretches)}
+	// Looking for them all would slow the reading of a page that has few stretches without one.
+	if dead.Rows.GetCardinality() > deadStretches/4 {
+		for i := range d.anyDead {
+			d.anyDead[i] = math.MaxUint64
+		}
+		return d, nil
+	}
+	dead.Rows.Iterate(func(row uint32) bool {
+		stretch := row >> d.shift
+		d.anyDead[stretch/64] |= 1 << (stretch % 64)
+		return true
+	})
+	return d, nil
 }
 
 // A deadSink stages nothing unless some row is dead.
@@ -75,7 +117,7 @@ func (s *deadSink) Close() error {
 // checkDeadCounts checks that as many rows are dead as the table implies.
 func checkDeadCounts(ctx context.Context, a *Audit) error {
 	var rows uint64
-	err := eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *codec.Dead) {
+	err := eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *DeadPage) {
 		a.Require(page.Before == rows, codec.PartDead, "its counts of dead rows do not go on from page to page")
 		rows += page.Rows.GetCardinality()
 	})
@@ -106,7 +148,7 @@ func checkDeadRows(ctx context.Context, a *Audit) error {
 	}
 	var marked fingerprint.Multiset
 	var firstRow uint64
-	err = eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *codec.Dead) {
+	err = eachPage(ctx, a, codec.PartDead, a.Layout.Pages(codec.PartDead), decodeDead, func(page *DeadPage) {
 		for rows := page.Rows.Iterator(); rows.HasNext(); {
 			marked.Add(firstRow+uint64(rows.Next()), 0)
 		}

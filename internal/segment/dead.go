@@ -37,7 +37,7 @@ func (s *Segment) countDead(lo, hi uint64) (uint64, error) {
 		return 0, err
 	}
 	if lo/perPage == hi/perPage {
-		return first.Rows.CardinalityInRange(lo%perPage, hi%perPage), nil
+		return first.Count(lo%perPage, hi%perPage), nil
 	}
 	last, err := s.dead.get(hi / perPage)
 	if err != nil {

@@ -96,7 +96,7 @@ type Segment struct {
 	pieces    pages[codec.Pieces]
 	directory pages[codec.Directory]
 	names     pages[codec.Names]
-	dead      pages[codec.Dead]
+	dead      pages[part.DeadPage]
 	lines     pages[part.LineEntries]
 	prefixes  *pagecache.Table[fm.PrefixTable]
 

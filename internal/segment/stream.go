@@ -44,6 +44,3 @@ func (s *Segment) DirectoryPage(page uint64) (*codec.Directory, error) {
 
 // NamesPage returns a page of the name look-up.
 func (s *Segment) NamesPage(page uint64) (*codec.Names, error) { return s.names.peek(page) }
-
-// DeadPage returns a page of dead rows.
-func (s *Segment) DeadPage(page uint64) (*codec.Dead, error) { return s.dead.peek(page) }
