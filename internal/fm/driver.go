@@ -21,7 +21,8 @@ import (
 // overlap the waits for memory. Wide ones share each read of a page, and have many
 // reads under way at once.
 //
-// Banded batches share reads better still: see package bands.
+// Banded batches share reads better still: see package bands. Very many searches in a huge
+// BWT are banded even if it fits: see search_sweep.go.
 //
 // Within a round, whatever the strategy, the kernels run as far as they can:
 //

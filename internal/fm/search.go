@@ -89,6 +89,10 @@ func (s *Session) FindAll(ctx context.Context, patterns [][]byte, found []Rows) 
 	f := s.newFinder(ctx, patterns, found)
 	f.driver.plan(s.ix, s.ix.strategyFor(codec.PartBWT), len(patterns))
 	f.banded = f.driver.bands != nil
+	if !f.banded && Sweeps(s.ix.layout, len(patterns)) && !s.ix.segment.Remote() {
+		f.driver.plan(s.ix, banded, len(patterns))
+		f.driver.round = f.sweepRound
+	}
 	// The kernel for DNA ends most searches in their first round, and has room for more.
 	start, atOnce := f.startLetters, NarrowWidth
 	if s.ix.isDNA() {

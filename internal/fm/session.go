@@ -30,6 +30,7 @@ type Session struct {
 
 	// Of the searches and walks at hand:
 	searches    []rankselect.Search
+	stopped     []rankselect.Search
 	rest        []int32
 	found       []Rows
 	walks       []rankselect.Walk

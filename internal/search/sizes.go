@@ -1,7 +1,11 @@
 package search
 
 import (
+	"slices"
+
+	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/segment"
 )
 
 // The sizes of all batches. While pages stay in the cache, a batch need only be large
@@ -53,10 +57,16 @@ func (c *Call) rowsPerBatch() uint64 {
 
 // countedPerBatch returns how many of a call's patterns are counted by rank at once.
 func (c *Call) countedPerBatch(patterns, strands int) int {
+	most := max(c.Share.CountedStrings(countedBytes)/strands, warmCounted)
 	if !c.wide {
+		// Each thread has a batch of its own, and no share of the caller's.
+		large := min(divideUp(patterns, c.Threads), most/2)
+		sweeps := func(s *segment.Segment) bool { return fm.Sweeps(s.Layout, large*strands) }
+		if slices.ContainsFunc(c.Set.Segments, sweeps) {
+			return max(large, warmCounted)
+		}
 		return warmCounted
 	}
-	most := max(c.Share.CountedStrings(countedBytes)/strands, warmCounted)
 	most += most / 8 // A little more is better than another batch.
 	evenly := divideUp(patterns, max(divideUp(patterns, most), 1))
 	return max(evenly, warmCounted)
