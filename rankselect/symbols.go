@@ -10,14 +10,14 @@ import (
 
 // This file turns all symbols of a page into the digits of its nodes, and back.
 
-// A workspace is the memory for that.
-type workspace struct {
+// A scratch is the memory for that.
+type scratch struct {
 	lo, hi, mask [MaxRows / 64]uint64
 	// symbols has those of the nodes below the root.
 	symbols [(maxDepth - 1) * MaxRows]uint16
 }
 
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+var spareScratch = sync.Pool{New: func() any { return new(scratch) }}
 
 // spell returns the digits of all nodes. Each node hands the symbols that go
 // deeper on to its children.
@@ -50,8 +50,8 @@ func spell(nodes [][4]child, symbols []uint16, counts []int) []byte {
 		size += masked.Words(s.rows) * 16
 	}
 
-	space := workspaces.Get().(*workspace)
-	defer workspaces.Put(space)
+	space := spareScratch.Get().(*scratch)
+	defer spareScratch.Put(space)
 	free := space.symbols[:]
 	out := make([]byte, 0, size)
 	summaries[0].symbols = symbols
@@ -86,8 +86,8 @@ func (p *Page) AppendSymbols(dst []uint16) []uint16 {
 	if p.empty() {
 		return dst
 	}
-	space := workspaces.Get().(*workspace)
-	defer workspaces.Put(space)
+	space := spareScratch.Get().(*scratch)
+	defer spareScratch.Put(space)
 	n := len(dst)
 	dst = slices.Grow(dst, p.rows)[:n+p.rows]
 	p.unpack(0, dst[n:], space.mask[:], space.symbols[:])

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,7 +22,7 @@ import (
 // To find the interleaving, one BWT is held in memory: the host (host.go). Backward search in it
 // along the other's text, the guest, gives the rank of each of the guest's suffixes (scan.go).
 // Counting those ranks tells how many rows of the guest lie in each gap between the host's
-// (gaps.go). The guest is only read in order, from a scratch file, so it may have any size.
+// (gaps.go, tally.go). The guest is only read in order, from a scratch file, so it may have any size.
 // This is the method of Ferragina, Gagie and Manzini (2012), with the many walks at once of
 // Kärkkäinen, Kempa and Puglisi (2015).
 //
@@ -111,11 +110,11 @@ func (m *merger) plan() error {
 	}
 	m.root = plant(m.limits, inputs)
 
-	steps := outputSteps * m.root.rows
+	cost := outputRowCost * m.root.rows
 	for _, n := range m.root.inner() {
-		steps += n.rows
+		cost += hostRowCost*n.host.rows + guestRowCost*n.guest.rows
 	}
-	m.progress = progress{work: m.work, symbols: symbols, steps: steps * uint64(len(part.Sides(m.work.Settings)))}
+	m.progress = progress{work: m.work, symbols: symbols, cost: cost * uint64(len(part.Sides(m.work.Settings)))}
 	return nil
 }
 
@@ -204,29 +203,3 @@ func (m *merger) leaveCache(walks bool, bytes int64) {
 	}
 	m.work.Reserve(bytes)
 }
-
-// outputSteps is about how many steps of a scan take as long as writing a row.
-const outputSteps = 3
-
-// progress reports the steps of a merge as a share of its symbols.
-type progress struct {
-	work           *write.Workspace
-	symbols, steps uint64 // in all
-
-	mu             sync.Mutex
-	done, reported uint64 // steps and symbols
-}
-
-func (p *progress) advance(steps uint64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.done += steps
-	// The last symbol waits until the segment is finished.
-	due := min(uint64(float64(p.done)/float64(p.steps)*float64(p.symbols)), max(p.symbols, 1)-1)
-	if due > p.reported+p.symbols/10_000 {
-		p.work.Report(due - p.reported)
-		p.reported = due
-	}
-}
-
-func (p *progress) finish() { p.work.Report(p.symbols - p.reported) }

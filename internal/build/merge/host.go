@@ -40,7 +40,7 @@ func (m *merger) buildHost(ctx context.Context, n *node, side bidi.Side, memory 
 				if err := cmp.Or(err, ctx.Err()); err != nil {
 					return err
 				}
-				m.progress.advance(uint64(len(symbols)))
+				m.progress.advance(hostRowCost * uint64(len(symbols)))
 			}
 			return nil
 		})

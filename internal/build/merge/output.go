@@ -64,7 +64,7 @@ func (m *merger) writeRows(ctx context.Context, out *write.Output, streams *writ
 		kept := passFlags(streams, rowPage{rows, sampled}, written, positions)
 		streams.Rows.Add(rows[:kept])
 		written += uint64(kept)
-		m.progress.advance(outputSteps * uint64(len(rows)))
+		m.progress.advance(outputRowCost * uint64(len(rows)))
 	}
 	if written != out.Layout().Rows {
 		return m.root.inputs[0].Damaged("its index and its document table disagree")

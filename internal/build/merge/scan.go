@@ -155,21 +155,21 @@ func (s *scan) runLanes(ctx context.Context) error {
 		c.start[i] = i * stride
 	}
 
-	counter := s.gaps.newCounter()
+	tally := s.gaps.newTally()
 	var unreported uint64
 	for {
 		steps, err := c.refill()
-		if err := cmp.Or(err, counter.err); err != nil {
+		if err := cmp.Or(err, tally.err); err != nil {
 			return err
 		}
 		if c.n == 0 {
-			s.progress.advance(unreported)
-			return counter.flush()
+			s.progress.advance(guestRowCost * unreported)
+			return tally.flush()
 		}
-		c.advance(steps, counter)
+		c.advance(steps, tally)
 		unreported += uint64(c.n) * uint64(steps)
 		if unreported > 1<<18 {
-			s.progress.advance(unreported)
+			s.progress.advance(guestRowCost * unreported)
 			unreported = 0
 			if err := ctx.Err(); err != nil {
 				return err
@@ -218,7 +218,7 @@ func (c *crew) retire(i int) {
 }
 
 // advance takes some steps in all lanes, and counts the rank after each.
-func (c *crew) advance(steps int32, counter *counter) {
+func (c *crew) advance(steps int32, tally *tally) {
 	var symbolMemory [lanes]uint16
 	var missedMemory [lanes]int32
 	symbols, ranks, at := symbolMemory[:c.n], c.ranks[:c.n], c.at[:c.n]
@@ -240,7 +240,7 @@ func (c *crew) advance(steps int32, counter *counter) {
 				}
 			}
 		}
-		counter.add(ranks)
+		tally.add(ranks)
 	}
 	for i := range at {
 		at[i] += steps
