@@ -12,6 +12,12 @@ type Element interface {
 // HugePage is the usual size of a huge page, in bytes.
 const HugePage = 2 << 20
 
+// LineWords is how many 64-bit words a line of the processor's cache has.
+const LineWords = 8
+
+// WholeLines rounds some words up to whole lines.
+func WholeLines(words int) int { return (words + LineWords - 1) / LineWords * LineWords }
+
 // Large returns a zeroed array that will be read at random. Where the system has
 // huge pages it lies in them, which saves a page walk on most reads.
 func Large[T Element](n int) []T {

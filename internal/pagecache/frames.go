@@ -35,8 +35,6 @@ const (
 	leastChunks = 32
 	// roomyCache is large enough to spare the odd ends of its slabs: see newSlabMemory.
 	roomyCache = 1 << 30
-	// lineWords is the alignment of a frame: one line of the processor's cache.
-	lineWords = 8
 )
 
 type frames struct {
@@ -80,7 +78,7 @@ func (f *frames) noteReread(size int64) {
 // not have any. The words may hold anything.
 func (p *pool) allocate(n int, r Reading) (*chunk, []uint64) {
 	f := &p.frames
-	padded := (n + lineWords - 1) / lineWords * lineWords
+	padded := mem.WholeLines(n)
 	var c *chunk
 	if len(f.filled) > 0 {
 		c = f.filled[len(f.filled)-1]
@@ -186,7 +184,7 @@ func (p *pool) addSlab(words int) bool {
 	add := func(words []uint64) {
 		s.chunks = append(s.chunks, &chunk{slab: s, words: words, fresh: true})
 	}
-	chunkWords := max(int(capacity/leastChunks/8)/lineWords*lineWords, words)
+	chunkWords := max(int(capacity/leastChunks/8)/mem.LineWords*mem.LineWords, words)
 	if len(memory) >= 2*mem.HugePage/8 && words <= mem.HugePage/8/2 {
 		// A chunk that is one huge page is cheaper to map and to read at random.
 		chunkWords = mem.HugePage / 8
@@ -205,7 +203,7 @@ func (p *pool) addSlab(words int) bool {
 // pages, so a large cache asks for one page more, and leaves the odd ends untouched.
 func newSlabMemory(bytes int64, pageWords int, capacity int64) []uint64 {
 	const hugeWords = mem.HugePage / 8
-	words := int(bytes / 8 / lineWords * lineWords)
+	words := int(bytes / 8 / mem.LineWords * mem.LineWords)
 	if capacity < roomyCache || words < 2*hugeWords || pageWords > hugeWords/2 {
 		return make([]uint64, words)
 	}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/ixstore/ixstore/internal/mem"
 )
 
 // A Reading is one piece of work that reads pages into frames. It decides which of
@@ -101,7 +103,7 @@ func (f *Frame) words(n int) []uint64 {
 		}
 		f.keep = false
 	}
-	padded := (n + lineWords - 1) / lineWords * lineWords
+	padded := mem.WholeLines(n)
 	if cap(f.scratch)-len(f.scratch) < padded {
 		// The allocator aligns a power of two. What the page has so far stays where it is.
 		size := 1024

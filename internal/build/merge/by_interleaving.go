@@ -148,7 +148,7 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 		}
 	}
 	m.leaveCache(false, max(ways*smallBytes, largeBytes))
-	share := wholeLines(int(smallBytes/8) + 1)
+	share := mem.WholeLines(int(smallBytes/8) + 1)
 	memory := mem.Large[uint64](max(len(sides)*share, int(largeBytes/8)+1))
 
 	m.threads = m.work.Threads / len(sides)

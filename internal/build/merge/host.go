@@ -11,6 +11,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/mem"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -135,7 +136,7 @@ func (b *hostBuilder) readNext(buffer []uint16) (*turn, error) {
 func (b *hostBuilder) allocate(words int) []uint64 {
 	b.allocating.Lock()
 	defer b.allocating.Unlock()
-	size := wholeLines(words)
+	size := mem.WholeLines(words)
 	if size > len(b.memory) {
 		return nil
 	}
@@ -143,10 +144,4 @@ func (b *hostBuilder) allocate(words int) []uint64 {
 	b.memory = b.memory[size:]
 	clear(taken)
 	return taken
-}
-
-// wholeLines rounds some words up to whole lines of the processor's cache.
-func wholeLines(words int) int {
-	const lineWords = 8
-	return (words + lineWords - 1) / lineWords * lineWords
 }
