@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/mem"
-	"github.com/ixstore/ixstore/internal/sais"
+	"github.com/ixstore/ixstore/internal/suffixsort"
 )
 
 // internalJobs need more than the first release's public API, so they may not compile in another
@@ -41,13 +41,22 @@ func sortJob(ctx context.Context, j job) (workload, error) {
 	}
 	// The text ends with a separator, whose suffix sorts first. divsufsort has none.
 	n := int(info.Size())
-	text := mem.Large[uint8](n + 1)
-	sa := mem.Large[int32](n + 1)
+	text := mem.Large[uint8](n + 1 + suffixsort.Padding)[:n+1]
+	var sorter suffixsort.Sorter
 	_, err = f.ReadAt(text[:n], 0)
 	if err != nil {
 		return workload{}, err
 	}
-	run := func() error { return sais.Sort(ctx, text, sa, 256) }
+	var sa []int32
+	run := func() error {
+		counts := make([]int, 256)
+		for _, symbol := range text {
+			counts[symbol]++
+		}
+		result, err := sorter.Sort(ctx, suffixsort.Wrap(text), counts, suffixsort.Options{Threads: 1})
+		sa = result.SuffixArray()
+		return err
+	}
 	answers := func(w *bufio.Writer) {
 		// The hashes are those of peers/divsufsort.cpp.
 		const block = 1 << 16

@@ -30,7 +30,18 @@ func judge(ctx context.Context, r row, ours, peer timing) result {
 	if err := cmp.Or(ours.err, peer.err); err != nil {
 		return result{row: r, err: err}
 	}
+	if r.mostPeakShare > 0 {
+		r.mostPeak = int64(r.mostPeakShare * float64(peer.PeakBytes))
+	}
 	res := result{row: r, oursTook: ours, peerTook: peer, ratio: peer.median() / ours.median()}
+	if r.perSymbol {
+		ourSymbols, ourErr := symbolsIn(r.ours.out)
+		peerSymbols, peerErr := symbolsIn(r.peer.out)
+		if err := cmp.Or(ourErr, peerErr); err != nil {
+			return result{row: r, err: err}
+		}
+		res.ratio *= ourSymbols / peerSymbols
+	}
 	if r.target.atMost {
 		res.ratio = 1 / res.ratio
 	}

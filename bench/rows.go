@@ -16,6 +16,10 @@ type row struct {
 	against    string // what the peer is
 	target     target
 	mostPeak   int64 // of our side, in bytes, if the row bounds it
+	// mostPeakShare, if set, bounds that peak by a share of the peer's.
+	mostPeakShare float64
+	// perSymbol divides the time of each side by the length of the store that it builds.
+	perSymbol bool
 	// agree compares the two outputs, and says what it compared.
 	agree func(ctx context.Context, ours, peer string) (string, error)
 	// remark draws a conclusion from the two medians.
@@ -52,7 +56,7 @@ func (b *bench) rows() []group {
 // suite lists the builds first, so that the queries find their indexes made, and
 // Linux last, because its store takes longest to build.
 func (b *bench) suite() []group {
-	return slices.Concat(b.buildRows(), b.exactRows(), b.readRows(), b.editRows(), b.motifRows(), b.plannerRows(),
+	return slices.Concat(b.buildRows(), b.writeRows(), b.exactRows(), b.readRows(), b.editRows(), b.motifRows(), b.plannerRows(),
 		b.yeastRows(), b.sizeRows(), b.budgetRows(), b.linuxRows(), b.coldRows(), b.grepRows(), b.concurrentRows(), b.limitRows(), b.serveRows(), b.filterRows(), b.compactRows(), b.hugeRows(), b.plotRows())
 }
 

@@ -68,11 +68,13 @@ func (t treeBench) deferredSearchRow(deferred *step) group {
 	return group{r}
 }
 
-// syncedAndCompacted is a store after a first sync with some flags, and a compact.
+// syncedAndCompacted is a store after a first sync with some flags, and a compact. The compact has
+// the same flags, except for --defer-index.
 func (t treeBench) syncedAndCompacted(flags ...string) *step {
+	compactFlags := slices.DeleteFunc(slices.Clone(flags), func(flag string) bool { return flag == "--defer-index" })
 	// The arguments of the script are the sync's command line: ixctl, "sync", the store, and so on.
-	const script = `"$@" && "$1" compact "$3" --threads 2`
-	s := t.index(t.versioned("ixstore-linux-tree-compacted"), func(out string) []string {
+	script := `"$@" && "$1" compact "$3" --threads 2 ` + strings.Join(compactFlags, " ")
+	s := t.index(t.versioned("ixstore-linux-tree-compacted"+strings.Join(flags, "")), func(out string) []string {
 		return slices.Concat([]string{"sh", "-c", script, "sh"}, t.syncCommand(out), flags)
 	}, t.ixctl(), t.tree)
 	s.ours = t.commit == ""

@@ -71,14 +71,20 @@ func (b *bench) countRows(name string, t text, in batch, single, batched float64
 	return group{one, all}
 }
 
-// limitRow sets a batched count against one random read for each of its letters.
 func (b *bench) limitRow(t text, in batch) row {
-	store := b.store(t)
+	r := b.againstRandomLines("A batched step", b.ask(t, in, job{Kind: "count-all"}), b.store(t), in)
+	r.name = "limit"
+	return r
+}
+
+// againstRandomLines sets a batched count against one random read for each of its letters, in a buffer
+// as large as the store.
+func (b *bench) againstRandomLines(work string, counts, store *step, in batch) row {
 	steps := in.n * in.length
 	return row{
-		name: "limit", work: "A batched step, as a multiple of the machine's limit", target: atMost(0),
-		ours:    b.ask(t, in, job{Kind: "count-all"}),
-		peer:    b.jobStep("random-lines", job{Kind: "lines", Store: store.out, Reads: steps}, store),
+		work: work + ", as a multiple of the machine's limit", target: atMost(0),
+		ours:    counts,
+		peer:    b.jobStep("random-lines-"+store.name(), job{Kind: "lines", Store: store.out, Reads: steps}, store),
 		against: "prefetched random reads",
 		remark: func(ours, peer float64) string {
 			return fmt.Sprintf("%.2f ns a letter, %.2f ns a cache line", ours*1e9/float64(steps), peer*1e9/float64(steps))

@@ -58,7 +58,7 @@ func (b *bench) grepRows() []group {
 	t := treeBench{bench: checkout, tree: checkout.tree(b.linux())}
 	t.store = t.index("ixstore-linux-tree", t.syncCommand, t.ixctl(), t.tree)
 	t.store.ours = true
-	return slices.Concat(t.syncRows(), t.hardGrepRows(), t.deferRows(), []group{
+	return slices.Concat(t.syncRows(), t.hardGrepRows(), t.deferRows(), t.toOneSegmentRows(), []group{
 		t.searchRow("grep", t.ripgrep(), 4),
 		t.searchRow("grep-128", t.ripgrep(), 3, "--memory", "128MiB"),
 		t.searchRow("grep-zoekt", t.zoekt(), 2),

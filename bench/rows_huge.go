@@ -41,7 +41,7 @@ func (b *bench) hugeRows() []group {
 	groups := []group{
 		{{work: "Compact " + t.title + " at 8 GiB", target: atMost(0), ours: merged, peer: added, against: "its add", agree: oneSegment}},
 		{{work: "Its answers against a scan", ours: merged, run: func(ctx context.Context, r row) ([]result, error) { return b.checkHuge(ctx, r, t) }}},
-		{{work: "Batched counts in it", target: atMost(2), ours: counts, peer: b.ask(b.dna183(), usual, job{Kind: "count-all"}), against: "as many in DNA-183"}},
+		{b.againstRandomLines("Batched counts in it", counts, merged, usual)},
 	}
 	for i, name := range []string{"huge-compact", "huge-check", "huge-count"} {
 		groups[i][0].name, groups[i][0].optional, groups[i][0].ownPeer = name, true, true

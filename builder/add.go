@@ -16,7 +16,8 @@ import (
 // [ExistsError]. What a name does that comes again within one add is chosen by
 // [Options.Repeated]: by default it becomes NAME#2, NAME#3 and so on. Names are
 // checked in batches, so an error about one may come from a later call, and it
-// ends the writer.
+// ends the writer. The same holds for an error in writing the index, because a
+// full batch may be sorted in the background.
 //
 // If the name or metadata is invalid, Text fails, a letter is outside the alphabet,
 // or ctx ends while Text is being read, only this document is dropped and the
@@ -29,12 +30,10 @@ func (w *Writer) Add(ctx context.Context, doc Document) error {
 		return err
 	}
 	w.buffer.Chunk.Begin(entryOf(doc), doc.Metadata)
-	a := addition{
-		writer: w,
-		chunk:  &w.buffer.Chunk,
-		text:   &checkedText{ctx: ctx, doc: doc, alphabet: w.catalog.Settings.Alphabet},
-	}
+	w.text = checkedText{ctx: ctx, doc: doc, alphabet: w.catalog.Settings.Alphabet}
+	a := addition{writer: w, chunk: &w.buffer.Chunk, text: &w.text}
 	err := a.read(ctx)
+	w.text = checkedText{}
 	if err != nil && w.err == nil {
 		a.drop()
 	}
@@ -61,6 +60,11 @@ func (a *addition) read(ctx context.Context) error {
 	for {
 		if err := w.ready(ctx); err != nil {
 			return err
+		}
+		if w.buffer.MustWait() {
+			if err := w.buffer.Wait(ctx); err != nil {
+				return w.fail(err)
+			}
 		}
 		w.buffer.Reserve()
 		room := w.buffer.Room()
@@ -104,7 +108,7 @@ func (a *addition) drop() {
 // It reports whether that document is done with: skipped, or held for the commit.
 func (a *addition) makeRoom(ctx context.Context) (done bool, err error) {
 	w := a.writer
-	err = w.do(ctx, func() error { return w.admitFirst(ctx, len(a.chunk.Entries)-1) })
+	err = w.do(ctx, func() error { return w.admitFirst(ctx, a.chunk.Len()-1) })
 	if err != nil {
 		return false, err
 	}
@@ -113,7 +117,7 @@ func (a *addition) makeRoom(ctx context.Context) (done bool, err error) {
 	}
 
 	// A document that has less than half of the chunk may well fit the next one whole.
-	finished := len(a.chunk.Entries) - 1
+	finished := a.chunk.Len() - 1
 	length := a.chunk.Last().Piece.Len
 	if finished > 0 && length < max(a.chunk.Rows()/2, w.buffer.LeastPiece()) {
 		w.admitted.count = 0

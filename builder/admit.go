@@ -28,7 +28,7 @@ func (a *admitted) has(name string) (bool, error) {
 
 // admitAll checks the names of the whole chunk.
 func (w *Writer) admitAll(ctx context.Context) error {
-	return w.admitFirst(ctx, len(w.buffer.Chunk.Entries))
+	return w.admitFirst(ctx, w.buffer.Chunk.Len())
 }
 
 // admitFirst checks the names of the chunk's first n entries. It admits each, or
@@ -39,12 +39,13 @@ func (w *Writer) admitFirst(ctx context.Context, n int) error {
 	if first >= n {
 		return nil
 	}
-	batch := chunk.Entries[first:n]
-	known, err := w.lookUp(ctx, len(batch), func(i int) string { return batch[i].Piece.Name })
+	nameInBatch := func(i int) string { return chunk.Name(first + i) }
+	known, err := w.lookUp(ctx, n-first, nameInBatch)
 	if err != nil {
 		return err
 	}
-	superseded := w.supersededIn(batch)
+	w.admitted.byName.reserveFor(n-first, nameInBatch)
+	superseded := w.supersededIn(n-first, nameInBatch)
 	return chunk.Filter(first, func(i int, e *write.Entry) (bool, error) {
 		if err := ctx.Err(); err != nil {
 			return false, err
@@ -53,7 +54,7 @@ func (w *Writer) admitFirst(ctx context.Context, n int) error {
 			return true, nil
 		}
 		if (i-first)%prefetchedNames == 0 {
-			w.admitted.byName.prefetch(batch[i-first:])
+			w.admitted.byName.prefetch(i, n, chunk.Name)
 		}
 		if superseded != nil && superseded[i-first] {
 			w.summary.Superseded++
@@ -63,16 +64,16 @@ func (w *Writer) admitFirst(ctx context.Context, n int) error {
 	})
 }
 
-// supersededIn marks, under KeepLast, the entries of a batch whose name comes again
+// supersededIn marks, under KeepLast, those of a batch of n entries whose name comes again
 // in it. Dropping them now saves sorting them only to delete them.
-func (w *Writer) supersededIn(batch []write.Entry) []bool {
+func (w *Writer) supersededIn(n int, nameOf func(i int) string) []bool {
 	if w.opts.Repeated != KeepLast {
 		return nil
 	}
-	superseded := make([]bool, len(batch))
-	later := make(map[string]bool, len(batch))
-	for i := len(batch) - 1; i >= 0; i-- {
-		name := batch[i].Piece.Name
+	superseded := make([]bool, n)
+	later := make(map[string]bool, n)
+	for i := n - 1; i >= 0; i-- {
+		name := nameOf(i)
 		superseded[i] = later[name]
 		later[name] = true
 	}

@@ -14,7 +14,7 @@ func TestWritersShareABudget(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	text := strings.Repeat("some text ", 200_000) // Sorting it takes 26 MB.
+	text := strings.Repeat("some text ", 370_000) // Sorting it takes 26 MB.
 	var sorted [2]int64
 	for i := range sorted {
 		st, err := store.Open("", store.Options{InMemory: true, Budget: shared})

@@ -45,11 +45,14 @@ func (w *Writer) ready(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// do runs a step if the writer is ready. A step that fails may have left its work
-// half done, so its error ends the writer.
+// do runs a step if the writer is ready, once any sort in the background has ended. A step that fails
+// may have left its work half done, so its error ends the writer.
 func (w *Writer) do(ctx context.Context, step func() error) error {
 	if err := w.ready(ctx); err != nil {
 		return err
+	}
+	if err := w.buffer.Wait(ctx); err != nil {
+		return w.fail(err)
 	}
 	return w.fail(step())
 }

@@ -49,6 +49,9 @@ func (w *Writer) Import(ctx context.Context, other *store.Store, prefix string) 
 	set := segment.OpenPrivate(sn, backend.Of(other).Cache(), catalog)
 	defer set.Close()
 	im := importer{writer: w, source: source, snapshot: sn}
+	if err := w.buffer.Wait(ctx); err != nil {
+		return w.fail(err)
+	}
 	return w.fail(im.run(ctx, set, catalog))
 }
 

@@ -42,7 +42,7 @@ func (w *Writer) acceptSettings(theirs codec.Settings) error {
 // settingsAreOpen reports whether nothing depends on the store's settings yet.
 func (w *Writer) settingsAreOpen() bool {
 	committed := w.txn.Catalog().Settings != codec.Settings{}
-	return !committed && w.catalog.NextDoc == 0 && len(w.buffer.Chunk.Entries) == 0
+	return !committed && w.catalog.NextDoc == 0 && w.buffer.Chunk.Len() == 0
 }
 
 // describeSettings returns words for each setting.

@@ -2,8 +2,8 @@ package builder
 
 import (
 	"hash/maphash"
+	"math/bits"
 
-	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/mem"
 )
 
@@ -38,18 +38,18 @@ func (t *nameTable) get(name string) (newDocument, bool) {
 	return t.entries[*slot&slotEntryMask-1].newDocument, true
 }
 
-// prefetch starts to load the slots of some entries' names. In a large table, waiting for them one
+// prefetch starts to load the slots of the first few of the names [from, to). In a large table, waiting for them one
 // by one takes longer than all else.
-func (t *nameTable) prefetch(entries []write.Entry) {
+func (t *nameTable) prefetch(from, to int, name func(i int) string) {
 	if len(t.slots) == 0 {
 		return
 	}
 	var places [prefetchedNames]int32
-	entries = entries[:min(len(entries), len(places))]
-	for i := range entries {
-		places[i] = int32(maphash.String(nameSeed, entries[i].Piece.Name) >> 32 & uint64(len(t.slots)-1))
+	n := min(to-from, len(places))
+	for i := range n {
+		places[i] = int32(maphash.String(nameSeed, name(from+i)) >> 32 & uint64(len(t.slots)-1))
 	}
-	mem.Prefetch(t.slots, places[:len(entries)], 0)
+	mem.Prefetch(t.slots, places[:n], 0)
 }
 
 // prefetchedNames is how many names prefetch takes at once.
@@ -57,16 +57,14 @@ const prefetchedNames = 16
 
 // set gives a name to a document, and takes it from any other.
 func (t *nameTable) set(name string, doc newDocument) {
-	if 2*len(t.entries) >= len(t.slots) {
-		t.grow()
-	}
+	t.reserve(1)
 	slot, hash := t.find(name)
 	if *slot != 0 {
 		t.entries[*slot&slotEntryMask-1].newDocument = doc
 		return
 	}
 	t.names = append(mem.Double(t.names, len(name)), name...)
-	t.entries = append(mem.Double(t.entries, 1), nameEntry{doc, len(t.names)})
+	t.entries = append(t.entries, nameEntry{doc, len(t.names)})
 	*slot = hash | uint64(len(t.entries))
 }
 
@@ -89,9 +87,25 @@ func (t *nameTable) nameOf(entry uint64) []byte {
 	return t.names[start:t.entries[entry].nameEnd]
 }
 
-func (t *nameTable) grow() {
+// reserveFor makes room for a batch of n names, which saves growing step by step.
+func (t *nameTable) reserveFor(n int, name func(i int) string) {
+	bytes := 0
+	for i := range n {
+		bytes += len(name(i))
+	}
+	t.names = mem.Double(t.names, bytes)
+	t.reserve(n)
+}
+
+// reserve makes room for n more names, apart from their bytes.
+func (t *nameTable) reserve(n int) {
+	t.entries = mem.Double(t.entries, n)
+	needed := 2 * (len(t.entries) + n)
+	if needed <= len(t.slots) {
+		return
+	}
 	old := t.slots
-	t.slots = make([]uint64, max(2*len(old), 16))
+	t.slots = mem.Large[uint64](max(1<<bits.Len(uint(needed-1)), 16))
 	mask := uint64(len(t.slots) - 1)
 	for _, slot := range old {
 		if slot == 0 {

@@ -48,6 +48,8 @@ import (
 //
 // To learn whether a Writer has ended, call it again with a live context.
 type Writer struct {
+	text checkedText // of the document that Add is reading; keeping it here saves an allocation for each
+
 	store *store.Store
 	opts  Options
 	err   error // what has ended the writer
@@ -114,7 +116,9 @@ func NewWriter(ctx context.Context, st *store.Store, opts Options) (*Writer, err
 		// Naming an alphabet fixes a new store's settings, even with no document.
 		changed: opts.Alphabet != 0 && catalog.Settings == codec.Settings{},
 	}
-	w.buffer = write.Buffer{Work: w.work, Staged: w.appendOwnSegment, Unindexed: opts.DeferIndex}
+	w.buffer = write.Buffer{Work: w.work, Staged: w.appendSegment, Unindexed: opts.DeferIndex, ReadsAhead: true}
+	// A segment of the buffer has all the admitted documents, and answers for their names from then on.
+	w.buffer.Leaving = func() { w.admitted = admitted{} }
 	w.useSettings(settings)
 	w.set = segment.OpenPrivate(txn, cache, w.catalog)
 	w.history.reset(w.catalog.NextDoc)
@@ -169,15 +173,9 @@ func (w *Writer) appendSegment(record codec.Segment) {
 	w.changed = true
 }
 
-// appendOwnSegment is appendSegment for the buffer's segments, which have all the admitted documents.
-func (w *Writer) appendOwnSegment(record codec.Segment) {
-	w.appendSegment(record)
-	w.admitted = admitted{} // From now on, the segment answers for their names.
-}
-
 // flush stages the chunk, whose entries are all admitted.
 func (w *Writer) flush(ctx context.Context) error {
-	return w.buffer.Flush(ctx, len(w.buffer.Chunk.Entries))
+	return w.buffer.Flush(ctx, w.buffer.Chunk.Len())
 }
 
 // Close stops a merge in the background, discards what is not committed, and releases

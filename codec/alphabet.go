@@ -90,9 +90,13 @@ func (a Alphabet) Check(text []byte) int {
 		return -1
 	}
 	t := a.table()
-	for i, b := range text {
+	rest := text
+	for len(rest) >= 8 && t[rest[0]]|t[rest[1]]|t[rest[2]]|t[rest[3]]|t[rest[4]]|t[rest[5]]|t[rest[6]]|t[rest[7]] >= 0 {
+		rest = rest[8:]
+	}
+	for i, b := range rest {
 		if t[b] < 0 {
-			return i
+			return len(text) - len(rest) + i
 		}
 	}
 	return -1

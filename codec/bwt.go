@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"sync"
 
+	"github.com/ixstore/ixstore/internal/pagebuf"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -36,7 +37,8 @@ func (s Settings) EncodeBWT(symbols []uint16, before []uint64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := make([]byte, 0, 4*len(before)+4*len(form.Rare)+len(form.Digits)+16)
+	defer pagebuf.Recycle(form.Digits)
+	b := pagebuf.New(4*len(before) + 4*len(form.Rare) + len(form.Digits) + 16)
 	commonest := 0
 	for symbol, n := range counts {
 		b = binary.AppendUvarint(b, before[symbol]<<depthBits|uint64(form.Depths[symbol]))

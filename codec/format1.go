@@ -214,6 +214,15 @@ func (w *piecesV1) fromPublic(l Layout, pieces []Piece) {
 		w.start = pieces[0].Start
 		w.metadataStart = pieces[0].MetadataStart
 	}
+	// Growing the columns step by step would make several times their size in garbage.
+	nameBytes := 0
+	for i := range pieces {
+		nameBytes += len(pieces[i].Name)
+	}
+	w.names = slices.Grow(w.names, nameBytes)
+	for _, column := range []*[]uint64{&w.nameLens, &w.docGaps, &w.lens, &w.offsets, &w.overlaps, &w.metadataLens} {
+		*column = slices.Grow(*column, len(pieces))
+	}
 	lastDoc := l.BaseDoc
 	for _, p := range pieces {
 		w.names = append(w.names, p.Name...)

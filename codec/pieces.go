@@ -58,10 +58,13 @@ func (ps Pieces) Size() int {
 func (l Layout) EncodePieces(pieces []Piece) ([]byte, error) {
 	wire := l.format().pieces()
 	wire.fromPublic(l, pieces)
-	b, err := appendRecord(nil, wire)
+	buffer := spareRecords.Get().(*[]byte)
+	defer spareRecords.Put(buffer)
+	b, err := appendRecord((*buffer)[:0], wire)
 	if err != nil {
 		return nil, err
 	}
+	*buffer = b
 	return zstdframe.Compress(nil, b)
 }
 

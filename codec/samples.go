@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"iter"
 	"math/bits"
+
+	"github.com/ixstore/ixstore/internal/pagebuf"
 )
 
 // Samples is the part of the suffix array that is kept for one BWT page. The
@@ -26,7 +28,7 @@ type Samples struct {
 //
 // A packed position has as many bits as the segment's number of rows.
 func (l Layout) EncodeSamples(rows []uint16, positions []uint64) []byte {
-	b := binary.AppendUvarint(make([]byte, 0, 6*len(rows)+8), uint64(len(rows)))
+	b := binary.AppendUvarint(pagebuf.New(6*len(rows)+8), uint64(len(rows)))
 	next := 0
 	for _, row := range rows {
 		b = binary.AppendUvarint(b, uint64(int(row)-next))

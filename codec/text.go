@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/ixstore/ixstore/internal/pagebuf"
 	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
@@ -64,7 +65,7 @@ func (s Settings) EncodeText(text []byte) ([]byte, error) {
 		return zstdframe.CompressText(text)
 	}
 	t := split(text, s.Alphabet)
-	b := make([]byte, 0, len(text)/4+64)
+	b := pagebuf.New(len(text)/4 + 64)
 	for _, switches := range [][]int32{t.lower, t.uracil} {
 		b = binary.AppendUvarint(b, uint64(len(switches)))
 		last := int32(0)
@@ -81,8 +82,10 @@ func (s Settings) EncodeText(text []byte) ([]byte, error) {
 		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(r.Start-end)), uint64(r.End-r.Start))
 		b, end = binary.AppendUvarint(b, uint64(r.Letter)), r.End
 	}
-	for _, w := range slices.Concat(t.Lo, t.Hi) {
-		b = binary.LittleEndian.AppendUint64(b, w)
+	for _, plane := range [][]uint64{t.Lo, t.Hi} {
+		for _, w := range plane {
+			b = binary.LittleEndian.AppendUint64(b, w)
+		}
 	}
 	return b, nil
 }

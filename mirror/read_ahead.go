@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/ixstore/ixstore/internal/budget"
-	"github.com/ixstore/ixstore/internal/ordered"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // The writer takes one file at a time. So other threads read the next small files into memory
@@ -45,7 +45,7 @@ func (s *syncer) readAhead(ctx context.Context, updates []update, use func(*upda
 	memories := sync.Pool{New: func() any { return new(make([]byte, batchBytes)) }}
 	isSmall := func(u *update) bool { return u.state != fileInDoubt && u.file.size < batchBytes/2 }
 
-	tasks := func(yield func(ordered.Task[updateBatch]) bool) {
+	tasks := func(yield func(parallel.Task[updateBatch]) bool) {
 		for len(updates) > 0 {
 			n := 0
 			for bytes := int64(0); n < len(updates) && bytes < batchBytes/2; n++ {
@@ -74,7 +74,7 @@ func (s *syncer) readAhead(ctx context.Context, updates []update, use func(*upda
 	}
 	// Each task has one result. A buffer this large lets it end without waiting for its turn.
 	const bufferPerTask = 32
-	return ordered.Run(ctx, threads, bufferPerTask*waiting, tasks, func(batch updateBatch) error {
+	return parallel.Ordered(ctx, threads, bufferPerTask*waiting, tasks, func(batch updateBatch) error {
 		defer memories.Put(batch.memory)
 		for i := range batch.updates {
 			if err := use(&batch.updates[i]); err != nil {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/glob"
-	"github.com/ixstore/ixstore/internal/ordered"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 	"github.com/ixstore/ixstore/internal/where"
 )
@@ -87,7 +87,7 @@ func (f Filter) key() string { return fmt.Sprintf("%q", [][]string{f.In, f.Overr
 // choose reads the document table on all threads, and returns the documents that pass both tests.
 func (v *view) choose(ctx context.Context, names *glob.Chooser, conditions where.Conditions) (*roaring64.Bitmap, error) {
 	const pagesPerTask = 32
-	newTask := func(seg *segment.Segment, first uint64) ordered.Task[uint64] {
+	newTask := func(seg *segment.Segment, first uint64) parallel.Task[uint64] {
 		return func(ctx context.Context, emit func(uint64) error) error {
 			return seg.EachDocumentIn(first, first+pagesPerTask, func(p segment.Piece, metadata func() ([]byte, error)) error {
 				if err := ctx.Err(); err != nil || !names.Chooses(p.Name) {
@@ -102,7 +102,7 @@ func (v *view) choose(ctx context.Context, names *glob.Chooser, conditions where
 			})
 		}
 	}
-	tasks := func(yield func(ordered.Task[uint64]) bool) {
+	tasks := func(yield func(parallel.Task[uint64]) bool) {
 		for _, seg := range v.set.Segments {
 			for first := uint64(0); first < seg.Pages(codec.PartPieces); first += pagesPerTask {
 				if !yield(newTask(seg, first)) {
@@ -116,7 +116,7 @@ func (v *view) choose(ctx context.Context, names *glob.Chooser, conditions where
 	threads := v.searcher.threads
 	buffer := (2*threads + 1) * pagesPerTask * int(v.set.Settings.PageItems(codec.PartPieces))
 	ids := roaring64.New()
-	return ids, ordered.Run(ctx, threads, buffer, tasks, func(doc uint64) error {
+	return ids, parallel.Ordered(ctx, threads, buffer, tasks, func(doc uint64) error {
 		ids.Add(doc)
 		return nil
 	})

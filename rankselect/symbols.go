@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/ixstore/ixstore/internal/masked"
+	"github.com/ixstore/ixstore/internal/pagebuf"
 )
 
 // This file turns all symbols of a page into the digits of its nodes, and back.
@@ -53,7 +54,7 @@ func spell(nodes [][4]child, symbols []uint16, counts []int) []byte {
 	space := spareScratch.Get().(*scratch)
 	defer spareScratch.Put(space)
 	free := space.symbols[:]
-	out := make([]byte, 0, size)
+	out := pagebuf.New(size)
 	summaries[0].symbols = symbols
 	for n, node := range nodes {
 		s := &summaries[n]

@@ -46,7 +46,9 @@ func main() {
 		time.Sleep(patience / 20)
 		a.Exit(command.ExitFailure)
 	}()
+	stopTrace := startTrace()
 	cmd, err := newRoot(a).ExecuteContextC(ctx)
+	stopTrace()
 	if err != nil && ctx.Err() != nil {
 		err = command.ErrInterrupted
 	}

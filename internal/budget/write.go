@@ -8,11 +8,14 @@ import (
 )
 
 const (
+	// RowBytes is the memory that sorting takes for each row: 1 byte of text, up to 1.125 for its packed
+	// copy, 4.5 in package suffixsort, and the rest for [Writer.SortHelperBytes].
+	RowBytes = 7
 	// pieceBytes is the memory that a piece takes while it waits to be sorted, apart
 	// from its name, metadata and text.
 	pieceBytes = 320
-	// maxSortRows keeps each uninterruptible pass of a sort under a second.
-	maxSortRows = 1 << 28
+	// maxSortRows keeps the positions in a sort, and the offsets into its packed text, within 31 bits.
+	maxSortRows = 7 << 28
 	// maxUnindexedRows bounds what a later merge must rewrite to drop a few deleted documents.
 	maxUnindexedRows = 1 << 31
 	// NameEntryBytes is the memory that an entry of the name look-up takes.
@@ -22,7 +25,6 @@ const (
 // A Writer is a store's budget as limits on the segments that are written. Sorting
 // and merging never run at once, so their shares need not add up.
 type Writer struct {
-	RowBytes  int64  // what sorting takes for each row
 	SortBytes int64  // the most memory for one sort
 	SortRows  uint64 // the most rows in one sort
 	MergeRows uint64 // the most rows that come out of one merge
@@ -35,16 +37,14 @@ type Writer struct {
 // NewWriter divides a budget for a store with the given settings. Tests fix sortRows,
 // which is otherwise zero, as mergeRows is for no limit.
 func NewWriter(total int64, s codec.Settings, sortRows, mergeRows uint64) Writer {
-	rowBytes := sortRowBytes(s)
 	unindexedRows := min(cmp.Or(2*sortRows, maxUnindexedRows), cmp.Or(mergeRows, maxUnindexedRows))
 	if sortRows == 0 {
-		sortRows = min(uint64(sortShare(total)/rowBytes), maxSortRows)
+		sortRows = min(uint64(sortShare(total)/RowBytes), maxSortRows)
 	}
 	sortRows = max(sortRows, leastSortRows(s))
 	// However small the budget, those rows fit beside one piece and its name.
-	leastBytes := int64(sortRows)*rowBytes + codec.MaxNameLen + pieceBytes
+	leastBytes := int64(sortRows)*RowBytes + codec.MaxNameLen + pieceBytes
 	return Writer{
-		RowBytes:  rowBytes,
 		SortBytes: max(sortShare(total), leastBytes),
 		SortRows:  sortRows,
 		MergeRows: cmp.Or(mergeRows, math.MaxUint64),
@@ -57,19 +57,6 @@ func NewWriter(total int64, s codec.Settings, sortRows, mergeRows uint64) Writer
 // reads few pages, so it can take the cache's share too.
 func sortShare(total int64) int64 { return total / 8 * 7 }
 
-// sortRowBytes counts a byte of text and, for each direction, a symbol and four
-// bytes of suffix array.
-func sortRowBytes(s codec.Settings) int64 {
-	direction := int64(5)
-	if s.Alphabet == codec.Bytes {
-		direction++ // With 256 letters and the separator, a symbol takes two bytes.
-	}
-	if s.OneWay {
-		return 1 + direction
-	}
-	return 1 + 2*direction
-}
-
 // leastSortRows makes sure that a piece is much longer than what it repeats of the
 // piece before it, so that cutting a document makes headway.
 func leastSortRows(s codec.Settings) uint64 { return 4 * s.Overlap() }
@@ -77,7 +64,7 @@ func leastSortRows(s codec.Settings) uint64 { return 4 * s.Overlap() }
 // SortCost returns the memory that it takes to sort rows and their pieces. The
 // labels, which are the bytes of names and metadata, lie in buffers that double.
 func (w Writer) SortCost(rows, pieces, labels uint64) int64 {
-	return int64(rows)*w.RowBytes + int64(pieces)*pieceBytes + 2*int64(labels)
+	return int64(rows)*RowBytes + int64(pieces)*pieceBytes + 2*int64(labels)
 }
 
 // ChunkBytes returns the memory for the next sort, while the writers of other stores
@@ -154,6 +141,12 @@ func Background(total int64) int64 { return total / 2 }
 // stretches only make each one longer. But there should be one for each of the lanes.
 func VerifyStretches(total, lanes int64) int64 { return max(total/16, lanes/3) }
 
+// VerifyHelpers returns the memory for the threads that help to check a segment's pages.
+func VerifyHelpers(total int64) int64 { return max(total/8, 2<<20) }
+
+// VerifyRows returns the memory in which a deep check gathers the rows of deleted pieces.
+func VerifyRows(total int64) int64 { return total / 8 }
+
 // VerifyLocateRows returns how many rows each thread of a deep check locates at
 // once. At some tens of bytes a row, a batch takes a few hundredths of the budget.
 func VerifyLocateRows(total int64) int { return int(min(total>>11, 1<<18)) }
@@ -188,3 +181,10 @@ func (w Writer) UnindexedChunkRows(s codec.Settings, storedPieces uint64) uint64
 
 // HelperBytes returns the memory for the blocks of text that other threads are working on.
 func (w Writer) HelperBytes() int64 { return w.SortBytes / 8 }
+
+// SortHelperBytes returns the memory for the threads that encode the pages of a sort or a merge. Even
+// under a small budget, a few pages may be under way.
+func (w Writer) SortHelperBytes() int64 { return max(w.SortBytes/20, 2<<20) }
+
+// SpareInSort returns what a sort of some rows leaves of their [RowBytes], if its packed copy of the text has the given size.
+func SpareInSort(rows, packedBytes int) int64 { return int64(rows + rows/8 - packedBytes) }

@@ -2,6 +2,7 @@ package command
 
 import (
 	"math"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/ixstore/ixstore/query"
@@ -49,7 +50,10 @@ type batchSize struct {
 // smallBatches returns the size of batches that take a share of the budget, if one is set.
 func smallBatches(share int64) batchSize {
 	budget := debug.SetMemoryLimit(-1) - searchMemory
-	return batchSize{patterns: BatchPatterns, bytes: min(max(budget/share, minBatchBytes), batchBytes)}
+	// The threads wait for each other at the end of a batch. So more threads get longer batches, if those
+	// are still a small share of the budget.
+	times := max(min(int64(runtime.GOMAXPROCS(0)/2), budget/(4*share*batchBytes)), 1)
+	return batchSize{patterns: int(times) * BatchPatterns, bytes: times * min(max(budget/share, minBatchBytes), batchBytes)}
 }
 
 // wideBatches returns the size of batches for a store that does not fit a budget.

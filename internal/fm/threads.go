@@ -5,9 +5,8 @@ import (
 	"context"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -52,15 +51,11 @@ func (ix *Index) inThreads(ctx context.Context, threads, queries int, how strate
 
 // inParts cuts some items into a part for each thread.
 func (ix *Index) inParts(ctx context.Context, threads, items int, work part) error {
-	group, ctx := errgroup.WithContext(ctx)
-	for i := range threads {
-		group.Go(func() error {
-			s := ix.Begin()
-			defer s.End()
-			return work(ctx, s, i*items/threads, (i+1)*items/threads)
-		})
-	}
-	return group.Wait()
+	return parallel.Each(ctx, threads, threads, func(ctx context.Context, i int) error {
+		s := ix.Begin()
+		defer s.End()
+		return work(ctx, s, i*items/threads, (i+1)*items/threads)
+	})
 }
 
 // beginHelpers starts a session for each of the threads that help s with its bands.
@@ -129,16 +124,12 @@ func (d *driver[Q]) finishTogether(rounds []func([]Q) ([]Q, error)) error {
 	d.batch = d.batch[:0]
 	t := &turns[Q]{driver: d, busy: len(rounds), most: d.roundLen() / len(rounds)}
 	t.changed.L = &t.mu
-	var running sync.WaitGroup
-	for _, round := range rounds {
-		running.Go(func() {
-			batch := t.exchange(nil, nil)
-			for len(batch) > 0 {
-				batch = t.exchange(round(batch))
-			}
-		})
-	}
-	running.Wait()
+	_ = parallel.Together(d.ctx, len(rounds), func(_ context.Context, i int) error {
+		for batch := t.exchange(nil, nil); len(batch) > 0; {
+			batch = t.exchange(rounds[i](batch))
+		}
+		return nil
+	})
 	return t.err
 }
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/match/lineregex"
-	"github.com/ixstore/ixstore/internal/ordered"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -100,7 +100,7 @@ func scanAll(ctx context.Context, set *segment.Set, re *lineregex.Regex, opts *O
 	if opts.Invert {
 		condition = nil
 	}
-	tasks := func(yield func(ordered.Task[hit]) bool) {
+	tasks := func(yield func(parallel.Task[hit]) bool) {
 		for work, err := range allWork(ctx, set, condition) {
 			task := func(ctx context.Context, emit func(hit) error) error {
 				if err != nil {
@@ -117,7 +117,7 @@ func scanAll(ctx context.Context, set *segment.Set, re *lineregex.Regex, opts *O
 	}
 	// A Line holds several pointers, so a long queue of them slows garbage collection.
 	const mostWaiting = 1 << 16
-	return ordered.RunWeighted(ctx, opts.Threads, min(opts.Share.WaitingResults(), mostWaiting*opts.Threads), (*hit).items, tasks, emit)
+	return parallel.OrderedWeighted(ctx, opts.Threads, min(opts.Share.WaitingResults(), mostWaiting*opts.Threads), (*hit).items, tasks, emit)
 }
 
 // A run is the blocks [from, to).

@@ -12,6 +12,9 @@ var haveKernels = cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VBMI2 && cpu.X86.HasBM
 func testKernel(mask []uint64, symbols *uint16, set *Set)
 
 //go:noescape
+func hasBitsKernel(mask []uint64, symbols *uint16, wanted uint16)
+
+//go:noescape
 func fillKernel(mask []uint64, dst *uint16, symbol uint16)
 
 //go:noescape

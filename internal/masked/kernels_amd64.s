@@ -39,6 +39,19 @@ loop:
 	ADDQ      $64, SI
 	END(loop)
 
+// func hasBitsKernel(mask []uint64, symbols *uint16, wanted uint16)
+TEXT ·hasBitsKernel(SB), NOSPLIT, $0-34
+	BEGIN
+	MOVQ         symbols+24(FP), SI
+	MOVWLZX      wanted+32(FP), AX
+	VPBROADCASTW AX, Z0
+
+loop:
+	VPTESTMW (SI), Z0, K1
+	KMOVD    K1, (BX)
+	ADDQ     $64, SI
+	END(loop)
+
 // func fillKernel(mask []uint64, dst *uint16, symbol uint16)
 TEXT ·fillKernel(SB), NOSPLIT, $0-34
 	BEGIN

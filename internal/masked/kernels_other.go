@@ -6,6 +6,7 @@ package masked
 var haveKernels = false
 
 func testKernel([]uint64, *uint16, *Set)        {}
+func hasBitsKernel([]uint64, *uint16, uint16)   {}
 func fillKernel([]uint64, *uint16, uint16)      {}
 func expandKernel([]uint64, *uint16, *uint16)   {}
 func compressKernel([]uint64, *uint16, *uint16) {}

@@ -35,6 +35,21 @@ func Test(mask []uint64, symbols []uint16, set *Set) {
 	}
 }
 
+// HasBits sets the mask to which symbols have any of some bits, and its bits past their end to 0.
+func HasBits(mask []uint64, symbols []uint16, wanted uint16) {
+	done := vectorWords(symbols)
+	if done > 0 {
+		hasBitsKernel(mask[:done], &symbols[0], wanted)
+	}
+	for w := done; w < Words(len(symbols)); w++ {
+		var word uint64
+		for i, symbol := range symbols[64*w : min(64*w+64, len(symbols))] {
+			word |= -uint64(symbol&wanted) >> 63 << (i & 63)
+		}
+		mask[w] = word
+	}
+}
+
 // Fill sets the elements of dst that the mask selects to one symbol.
 func Fill(dst []uint16, mask []uint64, symbol uint16) {
 	done := vectorWords(dst)

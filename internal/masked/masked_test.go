@@ -43,6 +43,13 @@ func checkAll(t *testing.T, r *rand.Rand, length int) {
 	}
 
 	mask := slices.Repeat([]uint64{r.Uint64()}, Words(length))
+	wanted := uint16(1)<<r.IntN(16) | 1<<r.IntN(16)
+	HasBits(mask, symbols, wanted)
+	for i := range 64 * len(mask) {
+		if want := i < length && symbols[i]&wanted != 0; (mask[i/64]>>(i%64)&1 != 0) != want {
+			t.Fatalf("kernels %v: HasBits of %d symbols is wrong at %d", haveKernels, length, i)
+		}
+	}
 	Test(mask, symbols, &set)
 	if !slices.Equal(mask, wantMask) {
 		t.Fatalf("kernels %v: Test of %d symbols gives %x, want %x", haveKernels, length, mask, wantMask)

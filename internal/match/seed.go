@@ -1,10 +1,6 @@
 package match
 
 import (
-	"context"
-
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/internal/cost"
 )
 
@@ -60,17 +56,3 @@ type Seeding struct {
 // A Counter returns how often some short, exact strings occur on some strands, in
 // all. A kind may use one while it compiles, to choose among possible seeds.
 type Counter func(strings [][]byte, strands Strands) (int64, error)
-
-// InThreads cuts n probes into a part for each thread, of at least least, and calls work
-// with each.
-func (s *Seeding) InThreads(ctx context.Context, n, least int, work func(ctx context.Context, from, to int) error) error {
-	size := max((n+s.Threads-1)/s.Threads, least)
-	if size >= n {
-		return work(ctx, 0, n)
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	for from := 0; from < n; from += size {
-		group.Go(func() error { return work(ctx, from, min(from+size, n)) })
-	}
-	return group.Wait()
-}

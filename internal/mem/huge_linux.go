@@ -8,25 +8,30 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// hugePagesAllowed reports whether the administrator has left huge pages on.
-// MADV_COLLAPSE itself does not look.
-var hugePagesAllowed = sync.OnceValue(func() bool {
-	setting, err := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled")
-	return err == nil && !bytes.Contains(setting, []byte("[never]"))
+// hugePageSetting is the administrator's choice, in which the active word has brackets.
+var hugePageSetting = sync.OnceValue(func() []byte {
+	setting, _ := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled")
+	return setting
 })
 
-// makeHuge moves the memory of one aligned huge page, which holds zeros that
-// nothing else uses yet, into a real one.
-//
-// MADV_COLLAPSE acts once. MADV_HUGEPAGE would stay on the addresses after the
-// collector has given them to the host program, whose every small allocation
-// there would then take a whole huge page.
-func makeHuge(b []byte) {
-	if !hugePagesAllowed() {
+// makeHuge moves some whole, aligned huge pages, whose content does not matter, into real ones. It calls
+// share with a function that does so for one of them, and that may run on several threads.
+// All these system calls change speed alone, so a kernel may refuse them.
+func makeHuge(b []byte, share func(one func(page []byte))) {
+	switch setting := hugePageSetting(); {
+	case bytes.Contains(setting, []byte("[madvise]")):
+		// The advice must not stay. The collector may give these addresses to the host program, whose every
+		// small allocation there would then take a whole huge page. The pages that are huge by then stay so.
+		_ = unix.Madvise(b, unix.MADV_HUGEPAGE)
+		defer func() { _ = unix.Madvise(b, unix.MADV_NOHUGEPAGE) }()
+	case !bytes.Contains(setting, []byte("[always]")):
 		return
 	}
-	// The kernel collapses only a range that has some page mapped.
-	b[0] = 0
-	// This changes speed alone, so a kernel may refuse it, as those before 6.1 do.
-	_ = unix.Madvise(b, unix.MADV_COLLAPSE)
+	share(func(page []byte) {
+		page[0] = 0 // In fresh memory, this page fault maps a huge page.
+		// Memory that was used before has small pages, which kernels since 6.1 can replace.
+		_ = unix.Madvise(page, unix.MADV_COLLAPSE)
+	})
 }
+
+func discard(b []byte) { _ = unix.Madvise(b, unix.MADV_DONTNEED) }

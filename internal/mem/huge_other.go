@@ -2,4 +2,6 @@
 
 package mem
 
-func makeHuge([]byte) {}
+func makeHuge([]byte, func(func([]byte))) {}
+
+func discard([]byte) {}

@@ -2,7 +2,13 @@
 // and it asks for huge pages.
 package mem
 
-import "unsafe"
+import (
+	"context"
+	"strings"
+	"unsafe"
+
+	"github.com/ixstore/ixstore/internal/parallel"
+)
 
 // Element is what a large array holds.
 type Element interface {
@@ -21,23 +27,58 @@ func WholeLines(words int) int { return (words + LineWords - 1) / LineWords * Li
 // Large returns a zeroed array that will be read at random. Where the system has
 // huge pages it lies in them, which saves a page walk on most reads.
 func Large[T Element](n int) []T {
-	array := make([]T, n)
-	if n*sizeOf[T]() >= 2*HugePage {
-		Populate(array)
+	if n*sizeOf[T]() < 2*HugePage {
+		return make([]T, n)
 	}
+	array := Uncleared[T](n)
+	Populate(array)
+	clear(array)
 	return array
 }
 
-// Populate moves the whole huge pages within an array of zeros into real huge
-// pages. Each takes up to a millisecond or two.
-func Populate[T Element](array []T) {
-	if len(array) == 0 {
-		return
+// Uncleared returns an array with any content, and does not touch its memory. The built-in make
+// often clears a large array, which maps it in small pages, all at once and on one thread.
+func Uncleared[T Element](n int) []T {
+	if n*sizeOf[T]() < HugePage {
+		return make([]T, n)
 	}
-	b := unsafe.Slice((*byte)(unsafe.Pointer(&array[0])), len(array)*sizeOf[T]())
-	for at := ToHugePage(b); at+HugePage <= len(b); at += HugePage {
-		makeHuge(b[at : at+HugePage])
+	// Only a strings.Builder allocates without clearing. An allocation this large starts at a page.
+	var b strings.Builder
+	b.Grow(n * sizeOf[T]())
+	b.WriteByte(0)
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.StringData(b.String()))), n)
+}
+
+// Populate moves the whole huge pages within an array into real huge pages. Each takes up to a few
+// milliseconds. It may write zeros to the array.
+func Populate[T Element](array []T) { _ = PopulateOn(context.Background(), 1, array) }
+
+// PopulateOn is Populate on some threads. It fails only if the context is done.
+func PopulateOn[T Element](ctx context.Context, threads int, array []T) (err error) {
+	b := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(array))), len(array)*sizeOf[T]())
+	if b = hugePagesIn(b); len(b) == 0 {
+		return nil
 	}
+	makeHuge(b, func(one func(page []byte)) {
+		err = parallel.Ranges(ctx, threads, len(b), HugePage, func(_ context.Context, from, to int) error {
+			one(b[from:to])
+			return nil
+		})
+	})
+	return err
+}
+
+// Discard gives the memory of an array that is garbage back to the system, as far as it lies in whole
+// huge pages. The garbage collector would do so only much later.
+func Discard(array []byte) {
+	if pages := hugePagesIn(array); len(pages) > 0 {
+		discard(pages)
+	}
+}
+
+func hugePagesIn(b []byte) []byte {
+	b = b[min(ToHugePage(b), len(b)):]
+	return b[:len(b)/HugePage*HugePage]
 }
 
 func sizeOf[T Element]() int {
@@ -56,4 +97,10 @@ func ToHugePage[T Element](array []T) int {
 // each prefetch, so one call does many.
 func Prefetch[T Element](array []T, indexes []int32, down uint) {
 	prefetch(unsafe.Pointer(unsafe.SliceData(array)), unsafe.Sizeof(array[0]), indexes, down)
+}
+
+// PrefetchPacked is Prefetch for an array whose elements have the given number of bits. It also
+// loads the byte that lies a given distance after each element, which may be in the next cache line.
+func PrefetchPacked(array []byte, indexes []int32, width uint, distance int) {
+	prefetchPacked(unsafe.SliceData(array), uintptr(width), indexes, distance)
 }

@@ -6,3 +6,6 @@ import "unsafe"
 
 //go:noescape
 func prefetch(base unsafe.Pointer, size uintptr, indexes []int32, down uint)
+
+//go:noescape
+func prefetchPacked(base *byte, width uintptr, indexes []int32, distance int)

@@ -5,3 +5,5 @@ package mem
 import "unsafe"
 
 func prefetch(unsafe.Pointer, uintptr, []int32, uint) {}
+
+func prefetchPacked(*byte, uintptr, []int32, int) {}

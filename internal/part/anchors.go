@@ -50,7 +50,7 @@ type anchorsSink struct {
 // sampleBytes is the size of a sample in that file, and of an anchor in memory.
 const sampleBytes = 16
 
-func newAnchorsSink(o *Output) Sink[Sample] {
+func newAnchorsSink(o *Output) Sink[[]Sample] {
 	if !o.Layout.NoText {
 		return nil
 	}
@@ -74,11 +74,13 @@ func newAnchorsSink(o *Output) Sink[Sample] {
 	return s
 }
 
-func (s *anchorsSink) Add(sample Sample) {
-	if !s.keep(sample) && s.file != nil {
-		encoded := binary.LittleEndian.AppendUint64(s.spilled.AvailableBuffer(), sample.Row)
-		_, _ = s.spilled.Write(binary.LittleEndian.AppendUint64(encoded, sample.Position)) // Flush reports a failure.
-		s.count++
+func (s *anchorsSink) Add(samples []Sample) {
+	for _, sample := range samples {
+		if !s.keep(sample) && s.file != nil {
+			encoded := binary.LittleEndian.AppendUint64(s.spilled.AvailableBuffer(), sample.Row)
+			_, _ = s.spilled.Write(binary.LittleEndian.AppendUint64(encoded, sample.Position)) // Flush reports a failure.
+			s.count++
+		}
 	}
 }
 

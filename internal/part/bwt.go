@@ -53,25 +53,6 @@ func decodeBWT(in Context, encoded []byte, number uint64) (*rankselect.Page, err
 	return in.DecodeBWT(encoded, number, in.CArray)
 }
 
-// A bwtSink cuts the rows of one direction into pages.
-type bwtSink struct{ symbols *pager[uint16] }
-
-func newBWTSink(o *Output, side bidi.Side) bwtSink {
-	counts := o.Header.Counts // The encoder adds each page's symbols to these.
-	if side == bidi.Right {
-		counts = make([]uint64, len(counts))
-	}
-	encode := func(symbols []uint16) ([]byte, error) { return o.Layout.EncodeBWT(symbols, counts) }
-	return bwtSink{newPager(o, bwtID(side), encode)}
-}
-
-func (s bwtSink) Add(symbols []uint16) { s.symbols.Add(symbols) }
-
-func (s bwtSink) Close() error {
-	s.symbols.endPage() // The row past the end has a page too, which may be empty.
-	return s.symbols.Close()
-}
-
 // checkBWT checks the counts in one BWT. The samples are checked in step with the
 // forward one, which spares decoding it twice.
 func checkBWT(ctx context.Context, a *Audit, side bidi.Side) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // Checks are the steps in which a part is verified. Each step is taken for all parts
@@ -18,7 +19,7 @@ import (
 // [Audit.Require]. An error that it returns counts against its part if it wraps
 // [codec.ErrCorrupt], and otherwise ends the verification.
 //
-// Some step before Deep must read every page of the part, in order.
+// Some step before Deep must read every page of the part.
 type Checks struct {
 	// Gather finds the facts that other parts are held against. The parts take this
 	// step one after the other.
@@ -42,7 +43,8 @@ type Checks struct {
 type Audit struct {
 	Layout  codec.Layout
 	Segment Reader
-	Index   Walks // for deep checks alone
+	Index   Walks          // for deep checks alone
+	Pool    *parallel.Pool // helps with the step Pages, and may be nil
 	Store   *StoreFacts
 	Last    bool // the segment is the store's last
 	Deep    bool // deep checks may follow
@@ -92,11 +94,11 @@ type Walks interface {
 	// RowsBeforeEnds walks back from the separator of each piece, by as many letters
 	// as steps says. It returns the pairs (row, 0) of the rows that it steps to.
 	RowsBeforeEnds(ctx context.Context, steps func(index uint64, p *codec.Piece) (uint64, error)) (fingerprint.Multiset, error)
-	// Positions returns a check that rows have given positions.
+	// Positions returns a check that rows have given positions. It uses all threads.
 	Positions(ctx context.Context, fault string) PositionCheck
 	// PositionsByPredecessor is Positions for rows that are sampled, and would only
 	// vouch for themselves. It locates the row one letter back in the text, and
-	// passes over a row that starts a piece.
+	// passes over a row that starts a piece. It uses one thread.
 	PositionsByPredecessor(ctx context.Context, fault string) PositionCheck
 	// InThreads shares out the page numbers below pages among some calls of work.
 	InThreads(ctx context.Context, pages uint64, work func(context.Context, iter.Seq[uint64]) error) error

@@ -145,9 +145,9 @@ func checkDeadCounts(ctx context.Context, a *Audit) error {
 }
 
 // checkDeadRows walks through the deleted pieces and the overlaps, and compares the
-// rows on the way with those that are marked.
+// rows on the way with those that are marked. That takes sound samples.
 func checkDeadRows(ctx context.Context, a *Audit) error {
-	if a.Layout.Dead == 0 {
+	if a.Layout.Dead == 0 || a.damaged(codec.PartSamples) {
 		return nil
 	}
 	var separators fingerprint.Multiset // of the deleted pieces

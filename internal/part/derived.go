@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/ixstore/ixstore/codec"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
@@ -52,19 +53,19 @@ func derivedSink(id codec.Part, pages func(codec.Layout) uint64, start newBlockB
 		}
 		staged := o.Stage(id)
 		put := func(page []byte) { staged.Put(page, nil) }
-		packer := pipeline{helpers: o.Helpers, transform: zstdframe.Compress, use: staged.putResult}
+		packer := newBlockPipeline(o.Pool, zstdframe.Compress, staged.putResult)
 		if form == compressed {
 			put = packer.add
 		}
 		builder := start(o.Layout, put)
 		summarize := func(earlier, text []byte) ([]byte, error) { return builder.summarize(earlier, text), nil }
-		addBlock := func(text, summary []byte, _ error) { builder.addBlock(text, summary) }
+		addBlock := func(b *block) { builder.addBlock(b.input, b.result) }
 		return &blockSink{
-			blocks:   pipeline{helpers: o.Helpers, transform: summarize, use: addBlock},
+			blocks:   newBlockPipeline(o.Pool, summarize, addBlock),
 			blockLen: int(o.Layout.PageRows()),
 			finish: func() error {
 				builder.finish()
-				packer.drain()
+				packer.Finish()
 				return staged.Close()
 			},
 		}
@@ -112,22 +113,37 @@ func rebuild(ctx context.Context, a *Audit, id codec.Part, pages uint64, start n
 		number++
 	}
 	builder := start(a.Layout, compare)
-	var block, summary []byte
-	for from := uint64(0); from < a.Layout.Rows; from += a.Layout.PageRows() {
-		var err error
-		block, err = a.Segment.AppendText(block[:0], from, min(from+a.Layout.PageRows(), a.Layout.Rows))
-		if errors.Is(err, codec.ErrCorrupt) {
+	type textBlock struct {
+		block
+		from uint64
+	}
+	var next uint64
+	blocks := parallel.ReadAhead[textBlock]{
+		Pool:  a.Pool,
+		Depth: a.Pool.Depth(),
+		Fill: func(b *textBlock) bool {
+			b.from, next = next, next+a.Layout.PageRows()
+			return b.from < a.Layout.Rows
+		},
+		Work: func(b *textBlock) {
+			if b.input, b.err = a.Segment.AppendText(b.input[:0], b.from, min(b.from+a.Layout.PageRows(), a.Layout.Rows)); b.err == nil {
+				b.result = builder.summarize(b.result, b.input)
+			}
+		},
+	}
+	defer blocks.Close()
+	for b := blocks.Next(); b != nil; b = blocks.Next() {
+		if errors.Is(b.err, codec.ErrCorrupt) {
 			// The check of the text reports that. The pages that are left are only read.
 			for number < pages {
 				compare(nil)
 			}
 			return failed
 		}
-		if err := cmp.Or(err, failed, ctx.Err()); err != nil {
+		if err := cmp.Or(b.err, failed, ctx.Err()); err != nil {
 			return err
 		}
-		summary = builder.summarize(summary, block)
-		builder.addBlock(block, summary)
+		builder.addBlock(b.input, b.result)
 	}
 	builder.finish()
 	return failed

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // Pieces is the document table: the name, number and place of each piece.
@@ -26,20 +27,47 @@ var Pieces = &Of[codec.Pieces]{
 }
 
 // A piecesSink fills the pages of the table one piece at a time.
-type piecesSink struct{ table *pager[codec.Piece] }
-
-func newPiecesSink(o *Output) Sink[codec.Piece] {
-	return piecesSink{newPager(o, codec.PartPieces, o.Layout.EncodePieces)}
+type piecesSink struct {
+	pages    *PageWriter
+	perPage  int
+	pending  []codec.Piece
+	encoding parallel.Pipeline[piecesPage]
 }
 
-func (s piecesSink) Add(p codec.Piece) {
-	s.table.pending = append(s.table.pending, p)
-	if len(s.table.pending) == s.table.perPage {
-		s.table.endPage()
+type piecesPage struct {
+	pieces  []codec.Piece
+	encoded []byte
+	err     error
+}
+
+func newPiecesSink(o *Output) Sink[codec.Piece] {
+	s := &piecesSink{pages: o.Stage(codec.PartPieces), perPage: int(o.Layout.PageItems(codec.PartPieces))}
+	layout := o.Layout // A copy, for an unindexed segment learns its sizes while pages are being encoded.
+	s.encoding = parallel.Pipeline[piecesPage]{
+		Pool: o.Pool,
+		Work: func(p *piecesPage) { p.encoded, p.err = layout.EncodePieces(p.pieces) },
+		Use:  func(p *piecesPage) { s.pages.Put(p.encoded, p.err) },
+	}
+	return s
+}
+
+func (s *piecesSink) Add(p codec.Piece) {
+	if s.pending = append(s.pending, p); len(s.pending) == s.perPage {
+		s.endPage()
 	}
 }
 
-func (s piecesSink) Close() error { return s.table.Close() }
+func (s *piecesSink) endPage() {
+	s.encoding.Add(func(p *piecesPage) { p.pieces, s.pending = s.pending, p.pieces[:0] })
+}
+
+func (s *piecesSink) Close() error {
+	if len(s.pending) > 0 {
+		s.endPage()
+	}
+	s.encoding.Finish()
+	return s.pages.Close()
+}
 
 // tableFacts is what the document table says of the other parts.
 type tableFacts struct {

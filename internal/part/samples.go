@@ -6,6 +6,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -29,35 +30,52 @@ func decodeSamples(in Context, encoded []byte, number uint64) (*codec.Samples, e
 
 // A samplesSink groups the samples by the page of their row.
 type samplesSink struct {
-	layout *codec.Layout
-	pages  *PageWriter
-	// The samples of the page that is being filled:
+	layout   *codec.Layout
+	pages    *PageWriter
+	encoding parallel.Pipeline[samplesPage]
+	filling  samplesPage
+	number   uint64 // of that page
+}
+
+type samplesPage struct {
 	rows      []uint16 // from the start of the page
 	positions []uint64
+	encoded   []byte
 }
 
-func newSamplesSink(o *Output) Sink[Sample] {
-	return &samplesSink{layout: &o.Layout, pages: o.Stage(codec.PartSamples)}
+func newSamplesSink(o *Output) Sink[[]Sample] {
+	s := &samplesSink{layout: &o.Layout, pages: o.Stage(codec.PartSamples)}
+	s.encoding = parallel.Pipeline[samplesPage]{
+		Pool: o.Pool,
+		Work: func(p *samplesPage) { p.encoded = o.Layout.EncodeSamples(p.rows, p.positions) },
+		Use:  func(p *samplesPage) { s.pages.putFresh(p.encoded, nil) },
+	}
+	return s
 }
 
-func (s *samplesSink) Add(sample Sample) {
-	s.endPagesBefore(sample.Row >> s.layout.PageBits)
-	s.rows = append(s.rows, uint16(sample.Row&(s.layout.PageRows()-1)))
-	s.positions = append(s.positions, sample.Position)
+func (s *samplesSink) Add(samples []Sample) {
+	for _, sample := range samples {
+		if number := sample.Row >> s.layout.PageBits; number > s.number {
+			s.endPagesBefore(number)
+		}
+		s.filling.rows = append(s.filling.rows, uint16(sample.Row&(s.layout.PageRows()-1)))
+		s.filling.positions = append(s.filling.positions, sample.Position)
+	}
 }
 
-// endPagesBefore writes the page that is being filled, and empty ones after it, until
+// endPagesBefore ends the page that is being filled, and empty ones after it, until
 // the given page is the next.
 func (s *samplesSink) endPagesBefore(number uint64) {
-	for s.pages.Count() < number {
-		s.pages.Put(s.layout.EncodeSamples(s.rows, s.positions), nil)
-		s.rows = s.rows[:0]
-		s.positions = s.positions[:0]
+	for ; s.number < number; s.number++ {
+		s.encoding.Add(func(p *samplesPage) {
+			*p, s.filling = s.filling, samplesPage{rows: p.rows[:0], positions: p.positions[:0]}
+		})
 	}
 }
 
 func (s *samplesSink) Close() error {
 	s.endPagesBefore(s.layout.Pages(codec.PartSamples))
+	s.encoding.Finish()
 	return s.pages.Close()
 }
 

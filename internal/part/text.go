@@ -7,6 +7,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/fingerprint"
+	"github.com/ixstore/ixstore/internal/pagebuf"
 	"github.com/ixstore/ixstore/internal/zstdframe"
 )
 
@@ -34,12 +35,15 @@ func newTextSink(o *Output) Sink[[]byte] {
 		return nil
 	}
 	settings := o.Layout.Settings
-	encode := func(_, text []byte) ([]byte, error) { return settings.EncodeText(text) }
+	encode := func(earlier, text []byte) ([]byte, error) {
+		pagebuf.Recycle(earlier)
+		return settings.EncodeText(text)
+	}
 	if o.Temporary && settings.Alphabet != codec.DNA && !settings.NoText {
 		encode = zstdframe.CompressQuickly
 	}
 	pages := o.Stage(codec.PartText)
-	blocks := pipeline{helpers: o.Helpers, transform: encode, use: pages.putResult}
+	blocks := newBlockPipeline(o.Pool, encode, pages.putResult)
 	return &blockSink{blocks: blocks, blockLen: int(settings.PageRows()), finish: pages.Close}
 }
 
@@ -58,13 +62,14 @@ func checkText(ctx context.Context, a *Audit) error {
 	if a.Layout.NoText || a.damaged(codec.PartPieces) {
 		return eachPage(ctx, a, codec.PartText, a.Layout.Pages(codec.PartText), decodeText, nil)
 	}
-	scan := textScan{audit: a}
+	scan := newTextScan(a)
 	err := a.Segment.EachPiece(func(index uint64, p *codec.Piece) error {
-		if err := scan.readPiece(ctx, index, p); err != nil {
+		if err := scan.addPiece(ctx, index, p); err != nil {
 			return err
 		}
 		return checkOverlap(a, index, p)
 	})
+	err = cmp.Or(scan.finish(), err)
 	if err != nil || a.header == nil {
 		return err
 	}
@@ -73,46 +78,6 @@ func checkText(ctx context.Context, a *Audit) error {
 		want[letter] = a.header.Counts[i+1]
 	}
 	a.text.lettersDiffer = scan.counts != want
-	return nil
-}
-
-// A textScan is one pass over the letters of all pieces.
-type textScan struct {
-	audit  *Audit
-	counts [256]uint64
-	buf    []byte
-}
-
-// readPiece counts the letters of a piece and checks its separator. For a deep
-// verification it also takes their fingerprint.
-func (s *textScan) readPiece(ctx context.Context, index uint64, p *codec.Piece) error {
-	const step = 256 << 10 // letters between two looks at the context
-	a := s.audit
-	var text fingerprint.Text
-	end := p.End() + 1 // with the separator
-	for from := p.Start; from < end; from += step {
-		to := min(from+step, end)
-		letters, err := a.Segment.AppendCanonical(s.buf[:0], from, to)
-		err = cmp.Or(ctx.Err(), err)
-		if err != nil {
-			return err
-		}
-		s.buf = letters
-		if to == end {
-			last := len(letters) - 1
-			a.Require(letters[last] == 0, codec.PartText, "its text has no separator where a piece ends")
-			letters = letters[:last]
-		}
-		for _, letter := range letters {
-			s.counts[letter]++
-		}
-		if a.Deep {
-			for _, letter := range letters {
-				text.Append(letter)
-			}
-		}
-	}
-	a.text.pieces.Add(index, text.Value)
 	return nil
 }
 

@@ -6,6 +6,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/pagebuf"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // A Subscription names the stream from which a part is written: one field is set.
@@ -14,8 +16,8 @@ import (
 type Subscription struct {
 	// Rows is the symbols of each BWT, by [bidi.Side], in runs of any length.
 	Rows [2]NewSink[[]uint16]
-	// Samples is the sampled rows of the forward BWT, in order.
-	Samples NewSink[Sample]
+	// Samples is the sampled rows of the forward BWT, in order, in runs of any length.
+	Samples NewSink[[]Sample]
 	// DeadRows is the dead rows of the forward BWT, in order. A delete sends it again.
 	DeadRows NewSink[uint64]
 	// Pieces is the document table, in order. An import that renames sends it again.
@@ -57,8 +59,8 @@ type Output struct {
 	Header codec.Header
 	// Memory, if set, is the most that a part may hold. Otherwise the segment fits into memory.
 	Memory int64
-	// Helpers, if set, share the work on the blocks of the text.
-	Helpers *Helpers
+	// Pool, if set, helps to encode pages.
+	Pool *parallel.Pool
 	// Temporary says that the segment is only an input of a merge, and is never searched.
 	Temporary bool
 	// Record is the catalog's record. It is complete once all parts are closed.
@@ -116,7 +118,13 @@ func (w *PageWriter) Put(page []byte, err error) {
 }
 
 // putResult is Put as the last step of a pipeline.
-func (w *PageWriter) putResult(_, page []byte, err error) { w.Put(page, err) }
+func (w *PageWriter) putResult(b *block) { w.Put(b.result, b.err) }
+
+// putFresh is Put for a page that an encoder has allocated, and that nothing else refers to.
+func (w *PageWriter) putFresh(page []byte, err error) {
+	w.Put(page, err)
+	pagebuf.Recycle(page)
+}
 
 // Count returns how many pages have been put.
 func (w *PageWriter) Count() uint64 { return w.count }

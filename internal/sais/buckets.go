@@ -14,14 +14,14 @@ const (
 )
 
 // stopped reports whether the pass that has reached entry i must end.
-func (l *level[S]) stopped(i int) bool { return i&pollMask == 0 && l.ctx.Err() != nil }
+func (l *level) stopped(i int) bool { return i&pollMask == 0 && l.ctx.Err() != nil }
 
 // window returns the block of s that starts at i, as far as s has it.
-func window[S symbol](s []S, i int) []S {
+func window(s []int32, i int) []int32 {
 	return s[min(max(i, 0), len(s)):min(max(i+block, 0), len(s))]
 }
 
-func (l *level[S]) count(counts []int32) {
+func (l *level) count(counts []int32) {
 	clear(counts)
 	for _, c := range l.text {
 		counts[c]++
@@ -29,7 +29,7 @@ func (l *level[S]) count(counts []int32) {
 }
 
 // resetBuckets points each bucket at its first entry, or just past its last.
-func (l *level[S]) resetBuckets(ends bool) {
+func (l *level) resetBuckets(ends bool) {
 	counts := l.counts
 	if counts == nil {
 		counts = l.buckets
@@ -51,19 +51,9 @@ func bit(b bool) int32 {
 	return 0
 }
 
-// placeSeparators fills the separators' bucket with its final content.
-func (l *level[S]) placeSeparators() {
-	text, i := l.text, 0
-	for row := range l.separators {
-		i += indexZero(text[i:])
-		l.sa[row] = int32(i)
-		i++
-	}
-}
-
 // placeUnsorted puts the LMS suffixes at the ends of their buckets, and returns
 // their number.
-func (l *level[S]) placeUnsorted() (m int) {
+func (l *level) placeUnsorted() (m int) {
 	text, sa, buckets := l.text, l.sa, l.buckets
 	clear(sa)
 	l.resetBuckets(true)
@@ -80,7 +70,7 @@ func (l *level[S]) placeUnsorted() (m int) {
 
 // placeSorted takes the suffix array of the reduced text from sa[:m], and puts
 // the LMS suffixes at the ends of their buckets in that order.
-func (l *level[S]) placeSorted(m int) {
+func (l *level) placeSorted(m int) {
 	text, sa, buckets := l.text, l.sa, l.buckets
 	sorted, positions, at := sa[:m], sa[len(sa)-m:], m
 	perSymbol := buckets

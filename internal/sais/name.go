@@ -1,16 +1,14 @@
 package sais
 
 import (
-	"bytes"
 	"slices"
-	"unsafe"
 
 	"github.com/ixstore/ixstore/internal/mem"
 )
 
 // name takes the sorted LMS substrings from sa[:m] and writes their names to
 // the end of sa, in text order. It returns the number of different names.
-func (l *level[S]) name(m int) int {
+func (l *level) name(m int) int {
 	text, sa := l.text, l.sa
 	// LMS suffixes are at least two apart, so each has its own slot at p/2.
 	sorted, slots := sa[:m], sa[m:m+(len(sa)+1)/2]
@@ -24,14 +22,14 @@ func (l *level[S]) name(m int) int {
 		}
 	}
 	names := int32(0)
-	var last []S
+	var last []int32
 	for i := 0; i < m && !l.stopped(i); i += block {
 		ahead := window(sorted, i+block)
 		mem.Prefetch(slots, ahead, 1)
 		mem.Prefetch(text, ahead, 0)
 		for _, p := range window(sorted, i) {
 			s := text[p : p+slots[p>>1]]
-			if !slices.Equal(s, last) || l.separators > 0 && s[0] == 0 {
+			if !slices.Equal(s, last) {
 				names++
 			}
 			slots[p>>1], last = names, s
@@ -44,12 +42,4 @@ func (l *level[S]) name(m int) int {
 		at -= int(bit(name != 0))
 	}
 	return int(names)
-}
-
-// indexZero returns the index of the first separator.
-func indexZero[S symbol](text []S) int {
-	if unsafe.Sizeof(text[0]) == 1 {
-		return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(&text[0])), len(text)), 0)
-	}
-	return slices.Index(text, 0)
 }

@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/ixstore/ixstore/internal/ordered"
-
 	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -28,7 +27,7 @@ func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(
 	for range threads {
 		checkers <- j.batch.NewChecker(j.call.Share, nil)
 	}
-	newTask := func(stretches []match.Stretch) ordered.Task[match.Hit] {
+	newTask := func(stretches []match.Stretch) parallel.Task[match.Hit] {
 		return func(ctx context.Context, emit func(match.Hit) error) error {
 			checker := <-checkers
 			defer func() { checkers <- checker }()
@@ -41,7 +40,7 @@ func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(
 			return checker.End(ctx)
 		}
 	}
-	tasks := func(yield func(ordered.Task[match.Hit]) bool) {
+	tasks := func(yield func(parallel.Task[match.Hit]) bool) {
 		g := grouper{
 			taskLetters:    j.call.lettersPerTask(),
 			strands:        j.request.Strands,
@@ -54,7 +53,7 @@ func (j *job) scanArea(ctx context.Context, from, to int, where area, emit func(
 			yield(func(context.Context, func(match.Hit) error) error { return err })
 		}
 	}
-	return ordered.Run(ctx, threads, j.call.Share.WaitingScanHits(), tasks, emit)
+	return parallel.Ordered(ctx, threads, j.call.Share.WaitingScanHits(), tasks, emit)
 }
 
 var errNoMoreTasks = errors.New("the scan wants no more tasks")

@@ -2,11 +2,13 @@ package search
 
 import (
 	"context"
+	"iter"
 	"sync"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/fm"
 	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -82,11 +84,11 @@ func (c *Call) CountByRank(ctx context.Context, patterns [][]byte, strands match
 	if c.wide {
 		atOnce, threadsEach = 1, c.Threads
 	}
-	err := shareOut(ctx, atOnce, batches, func(ctx context.Context, queue *workQueue) error {
+	err := parallel.Share(ctx, atOnce, batches, func(ctx context.Context, _ int, numbers iter.Seq[int]) error {
 		b := &rankBatch{call: c, threads: threadsEach, strands: len(strands.List())}
 		b.found = make([]segment.Rows, min(size, len(patterns))*b.strands)
 		var probes [][]byte
-		for i := range queue.take {
+		for i := range numbers {
 			from := i * size
 			to := min(from+size, len(patterns))
 			b.counts = counts[from:to]
@@ -130,12 +132,12 @@ type rankBatch struct {
 func (b *rankBatch) count(ctx context.Context, threads int) error {
 	segments := b.call.Set.Segments
 	threads = min(threads, b.call.Share.CountedSegments(len(b.probes)))
-	return shareOut(ctx, threads, len(segments), func(ctx context.Context, queue *workQueue) error {
+	return parallel.Share(ctx, threads, len(segments), func(ctx context.Context, _ int, numbers iter.Seq[int]) error {
 		found := b.found
 		if threads > 1 {
 			found = make([]segment.Rows, len(b.probes))
 		}
-		for i := range queue.take {
+		for i := range numbers {
 			if err := b.countIn(ctx, segments[i], found[:len(b.probes)]); err != nil {
 				return err
 			}

@@ -3,11 +3,10 @@ package search
 import (
 	"context"
 
-	"github.com/ixstore/ixstore/internal/ordered"
-
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/match"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -52,7 +51,7 @@ func (c *Call) widen(want int64, phase ...codec.Part) (_ *Call, giveBack func())
 func (j *job) reportWide(ctx context.Context, seeds *seedTable, plan plan, from, to int, positions *positionTable) error {
 	set := j.call.Set
 	clipping := !set.Settings.NoText && set.Crowded(codec.PartText)
-	tasks := func(yield func(ordered.Task[match.Hit]) bool) {
+	tasks := func(yield func(parallel.Task[match.Hit]) bool) {
 		for first := from; first < to; {
 			part := patternPart{seeds: seeds, plan: plan, from: first, to: min(first+warmPatterns, to)}
 			if clipping {
@@ -65,7 +64,7 @@ func (j *job) reportWide(ctx context.Context, seeds *seedTable, plan plan, from,
 			}
 		}
 	}
-	return ordered.Run(ctx, min(j.threads, to-from), j.call.Share.WaitingScanHits(), tasks, j.emit)
+	return parallel.Ordered(ctx, min(j.threads, to-from), j.call.Share.WaitingScanHits(), tasks, j.emit)
 }
 
 // A patternPart is the patterns [from, to) of a wide job, which one thread reports.

@@ -9,12 +9,11 @@ import (
 	"sort"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/fm"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // A delete and a filter need the rows of some pieces. A walk from a piece's separator back to its
@@ -152,24 +151,20 @@ func (f *rowFinder) findCuts(ctx context.Context, within []Range, threads int) (
 
 	pages := f.ix.Pages(codec.PartSamples)
 	shares := make([][]cut, threads)
-	group, ctx := errgroup.WithContext(ctx)
-	for i := range shares {
-		group.Go(func() error {
-			for number := uint64(i); number < pages; number += uint64(threads) {
-				page, err := f.ix.SamplesPage(number)
-				if err := cmp.Or(err, ctx.Err()); err != nil {
-					return err
-				}
-				for row, position := range page.All() {
-					if position&(stride-1) < rate && isCut(position) {
-						shares[i] = append(shares[i], cut{position, number<<f.ix.PageBits + uint64(row)})
-					}
+	err := parallel.Share(ctx, threads, int(pages), func(_ context.Context, thread int, numbers iter.Seq[int]) error {
+		for number := range numbers {
+			page, err := f.ix.SamplesPage(uint64(number))
+			if err != nil {
+				return err
+			}
+			for row, position := range page.All() {
+				if position&(stride-1) < rate && isCut(position) {
+					shares[thread] = append(shares[thread], cut{position, uint64(number<<f.ix.PageBits + row)})
 				}
 			}
-			return nil
-		})
-	}
-	err := group.Wait()
+		}
+		return nil
+	})
 	cuts := slices.Concat(shares...)
 	slices.SortFunc(cuts, func(a, b cut) int { return cmp.Compare(a.position, b.position) })
 	return cuts, err
@@ -177,12 +172,11 @@ func (f *rowFinder) findCuts(ctx context.Context, within []Range, threads int) (
 
 // walkAll deals the walks to the threads, a few at a time.
 func (f *rowFinder) walkAll(ctx context.Context, cuts []cut) error {
-	group, ctx := errgroup.WithContext(ctx)
 	queue := make(chan []fm.Lane[stretchWalk], f.Threads)
-	for range f.Threads {
-		group.Go(func() error { return f.walk(ctx, queue) })
-	}
-	group.Go(func() error {
+	return parallel.Together(ctx, f.Threads+1, func(ctx context.Context, task int) error {
+		if task > 0 {
+			return f.walk(ctx, queue)
+		}
 		defer close(queue)
 		var waiting []fm.Lane[stretchWalk]
 		send := func() {
@@ -207,7 +201,6 @@ func (f *rowFinder) walkAll(ctx context.Context, cuts []cut) error {
 			return nil
 		})
 	})
-	return group.Wait()
 }
 
 // lanesOf yields the walks through a piece that has the given cuts.

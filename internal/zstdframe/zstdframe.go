@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/ixstore/ixstore/internal/pagebuf"
 )
 
 // maxExpanded bounds what one page may decompress to.
@@ -29,7 +31,7 @@ func CompressQuickly(dst, src []byte) ([]byte, error) {
 func CompressText(src []byte) ([]byte, error) {
 	// A sample tells which kind it is, for a tenth of the time that the whole would take.
 	sample := src[len(src)*7/16 : len(src)*9/16]
-	frame, err := Compress(nil, sample)
+	frame, err := Compress(pagebuf.New(len(src)), sample)
 	if err == nil && len(frame) <= len(sample)*3/8 {
 		frame, err = compressWith(&quickReadEncoders, frame[:0], src,
 			zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithNoEntropyCompression(true))

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/sais"
+	"github.com/ixstore/ixstore/internal/suffixsort"
 )
 
 // MaxSymbols is the most letters and separators in one index.
-const MaxSymbols = sais.MaxLen
+const MaxSymbols = suffixsort.MaxLen
 
 // The errors of the constructors, besides that of their context.
 var (
@@ -119,30 +119,25 @@ func newSource(ctx context.Context, texts [][]byte) (*source, error) {
 }
 
 func sorted(ctx context.Context, l *layout, text *packed) (*source, error) {
-	sortSuffixes := sortAs[uint8]
-	if l.sigma() > 256 {
-		sortSuffixes = sortAs[uint16]
-	}
-	if err := ctx.Err(); err != nil {
+	counts := make([]int, l.sigma())
+	symbols, err := suffixsort.Pack(ctx, 1, make([]byte, suffixsort.PackedLen(l.n, l.sigma())), l.n, l.sigma(), func(into []uint16, position int) {
+		for i := range into {
+			into[i] = uint16(text.at(position + i))
+			counts[into[i]]++
+		}
+	})
+	if err != nil {
 		return nil, err
 	}
-	sa := make([]int32, l.n)
-	if err := sortSuffixes(ctx, text, sa, l.sigma()); err != nil {
+	result, err := new(suffixsort.Sorter).Sort(ctx, symbols, counts, suffixsort.Options{Threads: 1})
+	if err != nil {
 		return nil, err
 	}
 	s := &source{l, text, newPacked(l.n, l.n-1)}
-	for row, position := range sa {
+	for row, position := range result.SuffixArray() {
 		s.sa.set(row, int(position))
 	}
 	return s, nil
-}
-
-func sortAs[S uint8 | uint16](ctx context.Context, text *packed, sa []int32, sigma int) error {
-	symbols := make([]S, len(sa))
-	for i := range symbols {
-		symbols[i] = S(text.at(i))
-	}
-	return sais.Sort(ctx, symbols, sa, sigma)
 }
 
 // reversed returns the source of the joined texts read backward, with the last

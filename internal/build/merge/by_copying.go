@@ -29,8 +29,7 @@ func byCopying(ctx context.Context, work *write.Workspace, group []codec.Segment
 		return codec.Segment{}, inputs.Segments[0].Damaged("all its pieces are deleted, though the catalog says otherwise")
 	}
 	out := work.NewUnindexed(deleted.liveRows(), deleted.livePieces(), deleted.firstLiveDoc)
-	text := out.Text()
-	err = cmp.Or(copyText(ctx, out, text, inputs, limits.TextBytes), text.Close())
+	err = copyText(ctx, out, inputs, limits.TextBytes)
 	if err == nil {
 		err = cmp.Or(copyTable(ctx, out, inputs), copyNames(ctx, out, inputs, deleted.pieces))
 	}

@@ -5,12 +5,11 @@ import (
 	"cmp"
 	"context"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/build/write"
 	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -131,7 +130,7 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 	m.text = newTextFile(m.work.Stager, m.header)
 	defer func() { err = cmp.Or(err, m.text.tape.close()) }()
 	m.leaveCache(m.work.Settings.NoText, m.limits.TextBytes)
-	if err := m.text.fill(ctx, m.group, m.header, m.limits.TextBytes); err != nil {
+	if err := m.text.fill(ctx, m.group, m.header, m.work.NewPool(), m.limits.TextBytes); err != nil {
 		return err
 	}
 
@@ -153,14 +152,15 @@ func (m *merger) findInterleavings(ctx context.Context) (err error) {
 	}
 	m.leaveCache(false, max(ways*smallBytes, largeBytes))
 	share := mem.WholeLines(int(smallBytes/8) + 1)
-	memory := mem.Large[uint64](max(len(sides)*share, int(largeBytes/8)+1))
+	memory := mem.Uncleared[uint64](max(len(sides)*share, int(largeBytes/8)+1))
+	if err := mem.PopulateOn(ctx, m.work.Threads, memory); err != nil {
+		return err
+	}
 
 	m.threads = m.work.Threads / len(sides)
-	g, groupCtx := errgroup.WithContext(ctx)
-	for i, side := range sides {
-		g.Go(func() error { return m.findEach(groupCtx, small, side, memory[i*share:][:share]) })
-	}
-	err = g.Wait()
+	err = parallel.Each(ctx, len(sides), len(sides), func(ctx context.Context, i int) error {
+		return m.findEach(ctx, small, sides[i], memory[i*share:][:share])
+	})
 	m.threads = m.work.Threads
 	for _, side := range sides {
 		if err == nil {
@@ -194,7 +194,7 @@ func (m *merger) findInterleaving(ctx context.Context, n *node, side bidi.Side, 
 		return err
 	}
 	n.fromHost[side], err = m.tapes[side].record(func(w *bufio.Writer) error {
-		return gaps.writeBits(ctx, w, memory[:pageWords]) // The pages are no longer needed.
+		return gaps.writeBits(ctx, w, m.threads, memory[:pageWords], m.limits.BatchBytes/2) // The pages are no longer needed.
 	})
 	return err
 }

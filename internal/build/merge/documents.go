@@ -33,48 +33,38 @@ func copyTable(ctx context.Context, out *write.Output, group *segment.Set) error
 	return cmp.Or(copyAll(), table.Close(), metadata.Close())
 }
 
-// copyText feeds a stream with the live text of a group.
-func copyText(ctx context.Context, out *write.Output, to write.Stream[[]byte], group *segment.Set, step int64) error {
+// copyText feeds a stream with the live text of a group, and closes it.
+func copyText(ctx context.Context, out *write.Output, group *segment.Set, memory int64) (err error) {
+	stream := out.Text()
 	for _, s := range group.Segments {
-		err := eachText(ctx, s, s.LivePieces(), segment.AsAdded, step, func(letters []byte, _ bool) error {
-			to.Add(letters)
-			return out.Err()
-		})
-		if err != nil {
-			return err
+		if err == nil {
+			text := write.NewTextReader(s, segment.AsAdded, out.Pool(), memory)
+			err = eachText(ctx, text, s.LivePieces(), func(letters []byte, _ bool) error {
+				stream.Add(letters)
+				return out.Err()
+			})
 		}
 	}
-	return nil
+	return cmp.Or(err, stream.Close())
 }
 
 // eachText calls use with runs of the letters of some pieces, and with the zero byte after each.
-// It reads a step of the text at a time, however short the pieces are. A store without text walks
-// for it, and the longer a step is, the more walks share a page.
-func eachText(ctx context.Context, s *segment.Segment, pieces iter.Seq2[segment.Piece, error], spelling segment.Spelling,
-	step int64, use func(letters []byte, isSeparator bool) error,
-) error {
-	if !s.NoText {
-		step = write.StepBytes
-	}
-	var text []byte
-	var start uint64 // its position
+// It closes the reader.
+func eachText(ctx context.Context, text *write.TextReader, pieces iter.Seq2[segment.Piece, error], use func(letters []byte, isSeparator bool) error) error {
+	defer text.Close()
 	for p, err := range pieces {
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		for from := p.Start; from < p.End(); {
-			if from < start || from >= start+uint64(len(text)) {
-				start = from
-				text, err = s.AppendText(text[:0], from, min(from+uint64(step), max(s.Rows, p.End())), spelling)
-				if err := cmp.Or(err, ctx.Err()); err != nil {
-					return err
-				}
-			}
-			to := min(p.End(), start+uint64(len(text)))
-			if err := use(text[from-start:to-start], false); err != nil {
+			letters, err := text.Read(from, p.End())
+			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
-			from = to
+			if err := use(letters, false); err != nil {
+				return err
+			}
+			from += uint64(len(letters))
 		}
 		if err := use(separator, true); err != nil {
 			return err

@@ -1,14 +1,10 @@
 package merge
 
 import (
-	"bufio"
-	"cmp"
-	"context"
 	"math/bits"
 	"sync"
 	"unsafe"
 
-	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 )
 
@@ -49,59 +45,11 @@ func newGaps(memory []uint64, hostRows uint64, batchRanks int, stager backend.St
 	clear(memory)
 	counts := unsafe.Slice((*uint8)(unsafe.Pointer(&memory[0])), 8*len(memory))
 	g := &gaps{counters: hostRows + 1, batchRanks: batchRanks, carries: &tape{stager: stager}}
-	// With at least 32 stripes, the carries of one can be added up where the host's pages were.
+	// With at least 32 stripes, the carries of several can be added up where the host's pages were.
 	g.stripeShift = min(max(bits.Len64(hostRows/mostStripes), 6), 30)
 	g.stripes = make([]stripe, hostRows>>g.stripeShift+1)
 	for i := range g.stripes {
 		g.stripes[i].counts = counts[i<<g.stripeShift/perByte:]
 	}
 	return g
-}
-
-// writeBits writes a 0 for each row of the guest and a 1 for each of the host, in the order of
-// the rows of both. One more 1 ends them. It adds up carries in the spare memory.
-func (g *gaps) writeBits(ctx context.Context, w *bufio.Writer, spare []uint64) error {
-	if len(spare) < 1<<g.stripeShift {
-		spare = make([]uint64, 1<<g.stripeShift)
-	}
-	var word, used uint64
-	for i := range g.stripes {
-		s := &g.stripes[i]
-		carried := spare[:min(1<<g.stripeShift, g.counters-uint64(i)<<g.stripeShift)]
-		if err := cmp.Or(g.sumCarries(s, carried), ctx.Err()); err != nil {
-			return err
-		}
-		for rank, gap := range carried {
-			used += gap + uint64(s.counts[uint(rank)/perByte]>>(uint(rank)%perByte*counterBits)&(counterLimit-1))
-			for ; used >= 64; used -= 64 {
-				writeWord(w, word)
-				word = 0
-			}
-			word |= 1 << used
-			used++
-		}
-	}
-	writeWord(w, word)
-	return nil
-}
-
-// sumCarries sets what the counters of a stripe have lost.
-func (g *gaps) sumCarries(s *stripe, carried []uint64) error {
-	clear(carried)
-	for _, rank := range s.carries {
-		carried[rank] += counterLimit
-	}
-	carries := make([]int32, g.batchRanks)
-	for _, offset := range s.written {
-		if err := g.carries.readAt(asBytes(carries), offset); err != nil {
-			return err
-		}
-		for _, rank := range carries {
-			if uint(rank) >= uint(len(carried)) {
-				return scratchError(codec.ErrCorrupt)
-			}
-			carried[rank] += counterLimit
-		}
-	}
-	return nil
 }

@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/pagebuf"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -21,34 +20,30 @@ func (m *merger) buildHost(ctx context.Context, n *node, side bidi.Side, memory 
 	pageRows := m.work.Settings.PageRows()
 	// The row past the end has a page too.
 	pages := rankselect.Pages{Slots: make([]atomic.Pointer[rankselect.Page], n.rows/pageRows+1), Bits: uint(m.work.Settings.PageBits)}
-	source, err := m.openRows(ctx, n, side, symbolsOnly)
+	pool := parallel.NewPool(m.threads-1, m.pagesAtOnce(n))
+	source, err := m.openRows(ctx, n, rowRequest{side: side, pool: pool, depth: m.pagesAtOnce(n)})
 	if err != nil {
 		return pages, err
 	}
+	defer source.close()
 	counts := m.countsOf(n)
 	cArray := codec.Header{Counts: counts}.CArray()
-	b := &hostBuilder{source: source, pages: pages, rows: n.rows, zeros: make([]uint64, len(counts)), memory: memory}
-	b.before = make(chan []uint64, 1)
-	b.before <- cArray[:len(counts)]
+	b := &hostBuilder{pages: pages, before: slices.Clone(cArray[:len(counts)]), zeros: make([]uint64, len(counts)), memory: memory}
+	b.shaping = parallel.Pipeline[hostPage]{Pool: pool, Work: b.shape, Use: b.startBuilding}
+	b.building = parallel.Pipeline[hostPage]{Pool: pool, Work: b.build, Use: func(p *hostPage) { b.err = cmp.Or(b.err, p.err) }}
 
-	g, ctx := errgroup.WithContext(ctx)
-	for range min(m.threads, len(pages.Slots)) {
-		g.Go(func() error {
-			symbols := make([]uint16, min(pageRows, n.rows))
-			for more := true; more; {
-				var err error
-				more, err = b.buildNext(symbols)
-				if err := cmp.Or(err, ctx.Err()); err != nil {
-					return err
-				}
-				m.progress.advance(hostRowCost * uint64(len(symbols)))
-			}
-			return nil
+	for number := uint64(0); number < uint64(len(pages.Slots)) && cmp.Or(err, b.err) == nil; number++ {
+		rows := min(pageRows, n.rows-number*pageRows)
+		b.shaping.Add(func(p *hostPage) {
+			p.number = number
+			err = cmp.Or(readPage(source, &p.rowPage, int(rows)), ctx.Err())
 		})
+		m.progress.advance(hostRowCost * rows)
 	}
-	err = g.Wait()
+	b.shaping.Finish()
+	b.building.Finish()
 	// Otherwise a rank could lie past the last row.
-	if err == nil && !slices.Equal(<-b.before, cArray[1:]) {
+	if err = cmp.Or(err, b.err); err == nil && !slices.Equal(b.before, cArray[1:]) {
 		err = n.inputs[0].Damaged("its BWT, or that of a neighbour, does not have the letters that its header counts")
 	}
 	return pages, err
@@ -65,83 +60,58 @@ func (m *merger) countsOf(n *node) []uint64 {
 	return counts
 }
 
-// A hostBuilder lets threads take turns at reading the rows of a page, and then build their pages
-// side by side.
+// A hostBuilder takes each page through two pipelines. The first shapes its wavelet tree and counts
+// its symbols. The second builds it, once the counts before it are known.
 type hostBuilder struct {
-	pages rankselect.Pages
-	rows  uint64
-	zeros []uint64 // one for each symbol
+	pages  rankselect.Pages
+	zeros  []uint64 // one for each symbol
+	before []uint64 // the LF mapping of each symbol after the pages that have been shaped
+	err    error
 
-	reading  sync.Mutex
-	source   rowSource
-	nextPage uint64
-	// before delivers the LF mapping of each symbol at the start of that page, once the thread
-	// that has the page before it has counted its symbols.
-	before chan []uint64
+	shaping, building parallel.Pipeline[hostPage]
 
-	allocating sync.Mutex
-	memory     []uint64
+	memory []uint64
+	used   atomic.Int64 // words of it
 }
 
-// A turn is one page to build.
-type turn struct {
-	number        uint64
-	symbols       []uint16
-	before, after chan []uint64
+type hostPage struct {
+	rowPage
+	number uint64
+	form   rankselect.Form
+	counts []int
+	err    error
 }
 
-// buildNext reports false if no page is left.
-func (b *hostBuilder) buildNext(buffer []uint16) (bool, error) {
-	t, err := b.readNext(buffer)
-	if t == nil {
-		return false, err
+func (b *hostBuilder) shape(p *hostPage) { p.form, p.counts, p.err = rankselect.Shape(p.rows, b.zeros) }
+
+func (b *hostBuilder) startBuilding(shaped *hostPage) {
+	if b.err = cmp.Or(b.err, shaped.err); b.err != nil {
+		return
 	}
-	form, counts, err := rankselect.Shape(t.symbols, b.zeros)
-	// The next page waits for this, even after a failure.
-	form.Before = <-t.before
-	after := slices.Clone(form.Before)
-	for symbol, count := range counts {
-		after[symbol] += uint64(count)
+	b.building.Add(func(p *hostPage) {
+		p.number, p.form = shaped.number, shaped.form
+		p.form.Before, p.form.Memory = slices.Clone(b.before), b.allocate
+	})
+	for symbol, count := range shaped.counts {
+		b.before[symbol] += uint64(count)
 	}
-	t.after <- after
-	if err != nil {
-		return false, err
-	}
-	form.Memory = b.allocate
-	page, _, err := rankselect.NewPage(form)
-	b.pages.Slots[t.number].Store(page)
-	return true, err
 }
 
-func (b *hostBuilder) readNext(buffer []uint16) (*turn, error) {
-	b.reading.Lock()
-	defer b.reading.Unlock()
-	if b.nextPage == uint64(len(b.pages.Slots)) {
-		return nil, nil
-	}
-	t := &turn{number: b.nextPage, before: b.before, after: make(chan []uint64, 1)}
-	t.symbols = buffer[:min(1<<b.pages.Bits, b.rows-t.number<<b.pages.Bits)]
-	for block := range slices.Chunk(t.symbols, blockRows) {
-		if _, err := b.source.read(block, nil); err != nil {
-			b.nextPage = uint64(len(b.pages.Slots))
-			return nil, err
-		}
-	}
-	b.nextPage++
-	b.before = t.after
-	return t, nil
+func (b *hostBuilder) build(p *hostPage) {
+	var page *rankselect.Page
+	page, _, p.err = rankselect.NewPage(p.form)
+	pagebuf.Recycle(p.form.Digits)
+	b.pages.Slots[p.number].Store(page)
 }
 
 // allocate returns zeroed words that start at a cache line, or nil if the memory is used up.
 func (b *hostBuilder) allocate(words int) []uint64 {
-	b.allocating.Lock()
-	defer b.allocating.Unlock()
-	size := mem.WholeLines(words)
-	if size > len(b.memory) {
+	size := int64(mem.WholeLines(words))
+	end := b.used.Add(size)
+	if end > int64(len(b.memory)) {
 		return nil
 	}
-	taken := b.memory[:words:words]
-	b.memory = b.memory[size:]
+	taken := b.memory[end-size:][:words:words]
 	clear(taken)
 	return taken
 }

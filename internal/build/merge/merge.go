@@ -2,7 +2,7 @@
 // and chooses which to join. Only neighbours merge, which keeps the segments of a
 // store in document order.
 //
-// A group that fits into memory is sorted again (by_sort.go). One of any size is merged
+// A group that fits into memory may be sorted again, by package write. One of any size is merged
 // by interleaving its BWTs (by_interleaving.go). Unindexed segments that are to stay so are only
 // copied (by_copying.go). All three feed the streams of a [write.Output], so this package writes no
 // part itself.
@@ -42,7 +42,7 @@ func (g Group) Merge(ctx context.Context, work *write.Workspace) (codec.Segment,
 	if g.Unindexed {
 		return byCopying(ctx, work, group)
 	}
-	if !fitsSort(work, group) {
+	if !mergesBySort(work, group) {
 		return byInterleaving(ctx, work, group)
 	}
 	inputs, err := work.Open(group...)
@@ -50,7 +50,19 @@ func (g Group) Merge(ctx context.Context, work *write.Workspace) (codec.Segment,
 		return codec.Segment{}, err
 	}
 	defer inputs.Close()
-	return bySort(ctx, work, inputs, liveRows(group...))
+	return work.SortStored(ctx, inputs, liveRows(group...))
+}
+
+// alwaysSortedRows is the size up to which a group that fits into memory is always sorted again. That
+// takes some seconds at most, and joins the pieces of documents that were cut.
+const alwaysSortedRows = 1 << 28
+
+// mergesBySort reports whether a group is sorted again. A row costs about as much in a sort as in
+// two levels of interleaving, so that pays unless one index already has much of the group.
+func mergesBySort(work *write.Workspace, group []codec.Segment) bool {
+	rows := liveRows(group...)
+	isLargeIndex := func(s codec.Segment) bool { return !s.Unindexed && liveRows(s) > rows/3 }
+	return fitsSort(work, group) && (rows <= alwaysSortedRows || !slices.ContainsFunc(group, isLargeIndex))
 }
 
 // fitsSort reports whether what is live in a group fits into one chunk.
@@ -87,7 +99,7 @@ func CheckSpace(work *write.Workspace, groups ...Group) error {
 			continue
 		}
 		need += missingIndexBytes(work.Settings, g.Segments...)
-		if !fitsSort(work, g.Segments) {
+		if !mergesBySort(work, g.Segments) {
 			scratch = max(scratch, limitsOf(work).scratchBytes(g.Segments))
 		}
 	}

@@ -3,13 +3,12 @@ package merge
 import (
 	"cmp"
 	"context"
-	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"math/bits"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/build/write"
+	"github.com/ixstore/ixstore/internal/masked"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -27,36 +26,27 @@ func (m *merger) writeOutput(ctx context.Context) (codec.Segment, error) {
 	out := m.work.NewSegment(deleted.liveRows(), deleted.livePieces(), deleted.firstLiveDoc)
 	out.SetHeader(m.header)
 	out.LimitMemory(m.limits.AnchorBytes)
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(m.work.Threads)
+	out.UseHelpers()
+	var tasks []func(context.Context) error
 	for _, side := range sides {
-		g.Go(func() error {
+		tasks = append(tasks, func(ctx context.Context) error {
 			streams := out.Direction(side)
 			return cmp.Or(m.writeRows(ctx, out, streams, side, deleted.positions), streams.Close())
 		})
 	}
-	if m.hasTextOfOneSegment() {
-		g.Go(func() error { return m.copyTextPages(ctx, out) })
-	} else {
-		// Each part that is made from the text reads it again, so that the parts can be built in parallel.
-		for sink := range slices.Chunk(out.Text(), 1) {
-			g.Go(func() error { return cmp.Or(copyText(ctx, out, sink, m.group, m.limits.TextBytes), sink.Close()) })
-		}
-	}
-	g.Go(func() error { return copyTable(ctx, out, m.group) })
-	g.Go(func() error { return copyNames(ctx, out, m.group, deleted.pieces) })
-	if err := g.Wait(); err != nil {
+	tasks = append(tasks,
+		func(ctx context.Context) error {
+			if len(m.original) == 1 && write.OnlyGainsIndex(m.original[0], m.root.rows) {
+				return m.copyTextPages(ctx, out)
+			}
+			return copyText(ctx, out, m.group, m.limits.TextBytes)
+		},
+		func(ctx context.Context) error { return copyTable(ctx, out, m.group) },
+		func(ctx context.Context) error { return copyNames(ctx, out, m.group, deleted.pieces) })
+	if err := out.Pool().All(ctx, m.work.Threads, tasks...); err != nil {
 		return codec.Segment{}, err
 	}
 	return out.Finish(), nil
-}
-
-// hasTextOfOneSegment reports whether the merge only adds an index to one unindexed segment, and has
-// neither cut nor joined any piece. Then that segment's text need not be compressed again.
-func (m *merger) hasTextOfOneSegment() bool {
-	s := &m.original[0]
-	return len(m.original) == 1 && s.Unindexed && s.Format == codec.FormatVersion && s.Deleted == 0 &&
-		s.Rows == s.Symbols+s.Pieces && s.Rows == m.root.rows
 }
 
 func (m *merger) copyTextPages(ctx context.Context, out *write.Output) error {
@@ -67,52 +57,69 @@ func (m *merger) copyTextPages(ctx context.Context, out *write.Output) error {
 
 // writeRows feeds the streams of one direction with the rows that are kept.
 func (m *merger) writeRows(ctx context.Context, out *write.Output, streams *write.Direction, side bidi.Side, positions dropped) error {
-	source, err := m.openRows(ctx, m.root, side, withFlags)
+	source, err := m.openRows(ctx, m.root, rowRequest{side: side, flags: true, pool: out.Pool(), depth: m.pagesAtOnce(m.root)})
 	if err != nil {
 		return err
 	}
-	// The forward direction has the samples, and takes twice as long as the reverse one. Sharing its
-	// work between two goroutines keeps a thread from idling once the reverse one has ended.
-	readAhead := side == bidi.Left && m.work.Threads > 1
-	var written uint64
-	err = eachRowPage(ctx, source, m.root.rows, readAhead, func(page rowPage) error {
-		kept := passFlags(streams, page, written, positions)
-		streams.Rows.Add(page.rows[:kept])
-		written += uint64(kept)
-		m.progress.advance(outputRowCost * uint64(len(page.rows)))
-		return cmp.Or(out.Err(), ctx.Err())
-	})
-	if err != nil {
-		return err
+	defer source.close()
+	w := rowWriter{streams: streams, dropped: positions}
+	var block rowPage
+	for left := m.root.rows; left > 0; left -= min(left, blockRows) {
+		if err := cmp.Or(readPage(source, &block, int(min(left, blockRows))), out.Err(), ctx.Err()); err != nil {
+			return err
+		}
+		w.write(block)
+		m.progress.advance(outputRowCost * uint64(len(block.rows)))
 	}
-	if written != out.Layout().Rows {
+	if w.written != out.Layout().Rows {
 		return m.root.inputs[0].Damaged("its index and its document table disagree")
 	}
 	return nil
 }
 
-// passFlags passes on the samples and dead marks of some rows, which the output has from the given
-// row on. It moves the symbols of the rows that are kept to the front, and returns their number.
-func passFlags(streams *write.Direction, page rowPage, first uint64, positions dropped) (kept int) {
-	for _, row := range page.rows {
-		if row > rowSymbol {
-			var position uint64
-			if row&rowSampled != 0 {
-				position = page.positions[0]
-				page.positions = page.positions[1:]
+// A rowWriter feeds the streams of one direction.
+type rowWriter struct {
+	streams *write.Direction
+	dropped dropped // positions
+	written uint64  // rows
+
+	samples []part.Sample
+	kept    [blockRows]uint16
+}
+
+// write passes on the symbols, samples and dead marks of a block's rows, except for the dropped ones.
+// It visits only the rows that have a flag, and clears their flags.
+func (w *rowWriter) write(block rowPage) {
+	var flagged, keep blockMask
+	masked.HasBits(flagged[:], block.rows, rowSampled|rowDead|rowDropped)
+	w.samples = w.samples[:0]
+	droppedRows := 0
+	for word, rest := range flagged {
+		keep[word] = ^uint64(0)
+		for ; rest != 0; rest &= rest - 1 {
+			i := 64*word + bits.TrailingZeros64(rest)
+			flags, row := block.rows[i], w.written+uint64(i-droppedRows)
+			block.rows[i] &= rowSymbol
+			if flags&rowSampled != 0 {
+				if flags&rowDropped == 0 {
+					w.samples = append(w.samples, part.Sample{Row: row, Position: w.dropped.renumber(block.positions[0])})
+				}
+				block.positions = block.positions[1:]
 			}
-			if row&rowDropped != 0 {
-				continue
-			}
-			if row&rowSampled != 0 {
-				streams.Samples.Add(part.Sample{Row: first + uint64(kept), Position: positions.renumber(position)})
-			}
-			if row&rowDead != 0 {
-				streams.DeadRows.Add(first + uint64(kept))
+			if flags&rowDropped != 0 {
+				keep[word] &^= 1 << (i % 64)
+				droppedRows++
+			} else if flags&rowDead != 0 {
+				w.streams.DeadRows.Add(row)
 			}
 		}
-		page.rows[kept] = row & rowSymbol
-		kept++
 	}
-	return kept
+	rows := block.rows
+	if droppedRows > 0 {
+		rows = w.kept[:len(rows)-droppedRows]
+		masked.Compress(rows, keep[:], block.rows)
+	}
+	w.streams.Rows.Add(rows)
+	w.streams.Samples.Add(w.samples)
+	w.written += uint64(len(rows))
 }

@@ -5,9 +5,12 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/masked"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // A rowPage is some rows, and the positions of those that are sampled.
@@ -18,17 +21,24 @@ type rowPage struct {
 
 // pagedRows is a rowSource whose rows come a page at a time: from an input, or from a tape.
 type pagedRows struct {
-	readPage     func(into *rowPage) error
-	page, unread rowPage
+	pages  pageSource
+	unread rowPage
 }
 
-func (r *pagedRows) read(rows []uint16, positions []uint64) ([]uint64, error) {
+type pageSource interface {
+	// nextPage returns a page that is valid until the next call.
+	nextPage() (rowPage, error)
+	close()
+}
+
+func (r *pagedRows) close() { r.pages.close() }
+
+func (r *pagedRows) read(rows []uint16, positions []uint64) (_ []uint64, err error) {
 	for len(rows) > 0 {
 		if len(r.unread.rows) == 0 {
-			if err := r.readPage(&r.page); err != nil {
+			if r.unread, err = r.pages.nextPage(); err != nil {
 				return nil, err
 			}
-			r.unread = r.page
 		}
 		n := copy(rows, r.unread.rows)
 		if len(r.unread.positions) > 0 {
@@ -42,12 +52,14 @@ func (r *pagedRows) read(rows []uint16, positions []uint64) ([]uint64, error) {
 	return positions, nil
 }
 
-func countSampled(rows []uint16) int {
-	sum := 0
-	for _, row := range rows {
-		sum += int(row & rowSampled)
+// countSampled takes at most blockRows.
+func countSampled(rows []uint16) (n int) {
+	var sampled blockMask
+	masked.HasBits(sampled[:], rows, rowSampled)
+	for _, word := range sampled {
+		n += bits.OnesCount64(word)
 	}
-	return sum / rowSampled
+	return n
 }
 
 // inputPages reads one direction of an input.
@@ -55,15 +67,42 @@ type inputPages struct {
 	*input
 	side  bidi.Side
 	flags bool
-	next  uint64
+	ahead parallel.ReadAhead[inputPage]
 }
 
-func (in *inputPages) readPage(into *rowPage) error {
-	number := in.next
-	in.next++
-	if number<<in.PageBits >= in.Rows {
-		return in.Damaged("a merge finds more rows than it has")
+type inputPage struct {
+	rowPage
+	number uint64
+	err    error
+}
+
+func openInput(in *input, request rowRequest) rowSource {
+	pages := &inputPages{input: in, side: request.side, flags: request.flags}
+	var next uint64
+	pages.ahead = parallel.ReadAhead[inputPage]{
+		Pool:  request.pool,
+		Depth: request.depth,
+		Fill: func(p *inputPage) bool {
+			p.number = next
+			next++
+			return p.number<<in.PageBits < in.Rows
+		},
+		Work: func(p *inputPage) { p.err = pages.decode(&p.rowPage, p.number) },
 	}
+	return &pagedRows{pages: pages}
+}
+
+func (in *inputPages) close() { in.ahead.Close() }
+
+func (in *inputPages) nextPage() (rowPage, error) {
+	p := in.ahead.Next()
+	if p == nil {
+		return rowPage{}, in.Damaged("a merge finds more rows than it has")
+	}
+	return p.rowPage, p.err
+}
+
+func (in *inputPages) decode(into *rowPage, number uint64) error {
 	page, err := in.BWTPage(in.side, number)
 	if err != nil {
 		return err
@@ -108,12 +147,13 @@ func (in *inputPages) addFlags(page *rowPage, number uint64) error {
 // spilledPageRows makes a page on a tape about as large as the buffer that it is read through.
 const spilledPageRows = tapeBufferBytes / 2
 
-// spill copies all rows of a source to a tape.
+// spill copies all rows of a source to a tape, and closes the source.
 func spill(ctx context.Context, to *tape, source rowSource, count uint64) (rowSource, error) {
+	defer source.close()
 	copied, err := to.record(func(w *bufio.Writer) error {
-		page := rowPage{rows: make([]uint16, spilledPageRows)}
-		for left := count; left > 0; {
-			if err := cmp.Or(fillPage(source, &page, &left), ctx.Err()); err != nil {
+		var page rowPage
+		for left := count; left > 0; left -= uint64(len(page.rows)) {
+			if err := cmp.Or(readPage(source, &page, int(min(left, spilledPageRows))), ctx.Err()); err != nil {
 				return err
 			}
 			if err := cmp.Or(writeNumbers(w, page.rows), writeNumbers(w, page.positions)); err != nil {
@@ -122,27 +162,29 @@ func spill(ctx context.Context, to *tape, source rowSource, count uint64) (rowSo
 		}
 		return nil
 	})
-	pages := &spilledPages{from: copied.open(), left: count}
-	return &pagedRows{readPage: pages.readPage}, err
+	return &pagedRows{pages: &spilledPages{from: copied.open(), left: count}}, err
 }
 
 // spilledPages reads what spill has written.
 type spilledPages struct {
 	from *bufio.Reader
 	left uint64 // rows
+	page rowPage
 }
 
-func (s *spilledPages) readPage(into *rowPage) (err error) {
+func (*spilledPages) close() {}
+
+func (s *spilledPages) nextPage() (_ rowPage, err error) {
 	if s.left == 0 {
-		return scratchError(io.ErrUnexpectedEOF)
+		return rowPage{}, scratchError(io.ErrUnexpectedEOF)
 	}
-	into.rows, err = readNumbers(s.from, into.rows, int(min(s.left, spilledPageRows)))
+	s.page.rows, err = readNumbers(s.from, s.page.rows, int(min(s.left, spilledPageRows)))
 	if err != nil {
-		return err
+		return rowPage{}, err
 	}
-	s.left -= uint64(len(into.rows))
-	into.positions, err = readNumbers(s.from, into.positions, countSampled(into.rows))
-	return err
+	s.left -= uint64(len(s.page.rows))
+	s.page.positions, err = readNumbers(s.from, s.page.positions, countSampled(s.page.rows))
+	return s.page, err
 }
 
 func writeNumbers[T number](w io.Writer, numbers []T) error {

@@ -3,12 +3,11 @@ package merge
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/rankselect"
 )
 
@@ -27,7 +26,6 @@ type scan struct {
 	gaps *gaps
 
 	stretches []stretch
-	taken     atomic.Int64
 }
 
 // A stretch is the steps [next, end), and the rank before them.
@@ -45,11 +43,11 @@ func (s *scan) run(ctx context.Context) error {
 	if err := s.findStretches(ctx); err != nil {
 		return err
 	}
-	g, ctx := errgroup.WithContext(ctx)
-	for range min(s.threads, len(s.stretches)) {
-		g.Go(func() error { return s.runLanes(ctx) })
-	}
-	return g.Wait()
+	return parallel.Share(ctx, s.threads, len(s.stretches), func(ctx context.Context, _ int, numbers iter.Seq[int]) error {
+		next, stop := iter.Pull(numbers)
+		defer stop()
+		return s.runLanes(ctx, next)
+	})
 }
 
 // separatorRank is the rank of the guest's separators, which sort by position.
@@ -85,16 +83,12 @@ func (s *scan) findStretches(ctx context.Context) error {
 	length := max(steps/uint64(s.threads*lanes*stretchesPerLane), s.work.Settings.PageRows()/4)
 	// The first step is a separator, so the first stretch needs no rank.
 	found := make([]stretch, (steps+length-1)/length)
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(s.threads)
-	for i := 1; i < len(found); i++ {
-		g.Go(func() (err error) {
-			from := uint64(i) * length
-			found[i], err = s.scout(from, min(from+max(length/scoutShare, 8), steps))
-			return cmp.Or(err, ctx.Err())
-		})
-	}
-	if err := g.Wait(); err != nil {
+	err := parallel.Each(ctx, s.threads, len(found)-1, func(_ context.Context, i int) (err error) {
+		from := uint64(i+1) * length
+		found[i+1], err = s.scout(from, min(from+max(length/scoutShare, 8), steps))
+		return err
+	})
+	if err != nil {
 		return err
 	}
 
@@ -132,17 +126,18 @@ func (s *scan) scout(from, to uint64) (stretch, error) {
 // A crew is the lanes of one thread. The first n are at work.
 type crew struct {
 	*scan
-	n         int
-	stretches [lanes]stretch // the steps that are not yet in the buffer
-	ranks     [lanes]uint64
+	nextStretch func() (int, bool) // takes the number of a stretch that no thread has yet
+	n           int
+	stretches   [lanes]stretch // the steps that are not yet in the buffer
+	ranks       [lanes]uint64
 	// Each lane has a part of the buffer, of which it has yet to take [at, end).
 	buffer         []uint16
 	start, at, end [lanes]int32
 	room           int32
 }
 
-func (s *scan) runLanes(ctx context.Context) error {
-	c := &crew{scan: s}
+func (s *scan) runLanes(ctx context.Context, nextStretch func() (int, bool)) error {
+	c := &crew{scan: s, nextStretch: nextStretch}
 	// With less than leastRoom, reading the text would take longer than ranking it.
 	const leastRoom, mostRoom = 1024, 4096
 	affordable := uint64(s.limits.LaneBytes) / uint64(2*lanes*s.work.Threads)
@@ -185,8 +180,8 @@ func (c *crew) refill() (steps int32, err error) {
 	for i := c.n - 1; i >= 0; i-- {
 		own := &c.stretches[i]
 		if c.at[i] == c.end[i] && own.next == own.end {
-			next := int(c.taken.Add(1)) - 1
-			if next >= len(c.scan.stretches) {
+			next, ok := c.nextStretch()
+			if !ok {
 				c.retire(i)
 				continue
 			}

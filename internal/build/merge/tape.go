@@ -82,8 +82,8 @@ func asBytes[T number](numbers []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), len(numbers)*int(unsafe.Sizeof(one)))
 }
 
-func writeWord(w *bufio.Writer, word uint64) {
-	_, _ = w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), word)) // Flush reports a failure.
+func writeWords(w *bufio.Writer, words ...uint64) {
+	_, _ = w.Write(asBytes(words)) // Flush reports a failure.
 }
 
 func readWord(r *bufio.Reader) (uint64, error) {
@@ -92,7 +92,7 @@ func readWord(r *bufio.Reader) (uint64, error) {
 		return 0, scratchError(err)
 	}
 	_, _ = r.Discard(8) // They are in the buffer.
-	return binary.LittleEndian.Uint64(word), nil
+	return binary.NativeEndian.Uint64(word), nil
 }
 
 func scratchError(err error) error {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
+	"github.com/ixstore/ixstore/internal/build/write"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -22,13 +24,14 @@ func newTextFile(stager backend.Stager, header codec.Header) *textFile {
 	return &textFile{tape: &tape{stager: stager}, width: 1 + len(header.Letters)/256}
 }
 
-// fill reads so many letters at a time.
-func (f *textFile) fill(ctx context.Context, group *segment.Set, header codec.Header, step int64) error {
+// fill reads the text through the given memory.
+func (f *textFile) fill(ctx context.Context, group *segment.Set, header codec.Header, pool *parallel.Pool, memory int64) error {
 	symbolOf := header.Symbols(group.Settings.Alphabet)
 	_, err := f.tape.record(func(w *bufio.Writer) error {
 		_ = f.write(w, []byte{0}, &noSymbols) // It only goes to the buffer.
 		for _, s := range group.Segments {
-			err := eachText(ctx, s, s.AllPieces(), segment.Canonical, step, func(letters []byte, isSeparator bool) error {
+			text := write.NewTextReader(s, segment.Canonical, pool, memory)
+			err := eachText(ctx, text, s.AllPieces(), func(letters []byte, isSeparator bool) error {
 				if isSeparator {
 					return f.write(w, letters, &noSymbols)
 				}

@@ -18,6 +18,7 @@ type positionCheck struct {
 	ix        *segment.Index
 	fault     string
 	batchSize int
+	threads   int
 	// back says that each row first goes one letter back.
 	back bool
 
@@ -26,7 +27,9 @@ type positionCheck struct {
 }
 
 func (w *walks) Positions(ctx context.Context, fault string) part.PositionCheck {
-	return w.newPositionCheck(ctx, fault)
+	c := w.newPositionCheck(ctx, fault)
+	c.threads = w.threads
+	return c
 }
 
 func (w *walks) PositionsByPredecessor(ctx context.Context, fault string) part.PositionCheck {
@@ -44,7 +47,7 @@ func (w *walks) newPositionCheck(ctx context.Context, fault string) *positionChe
 	if !w.ix.Fits(codec.PartBWT, codec.PartSamples) {
 		size = max(size, w.maxLanes(expectedBytes))
 	}
-	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size}
+	return &positionCheck{ctx: ctx, ix: w.ix, fault: fault, batchSize: size, threads: 1}
 }
 
 func (c *positionCheck) Expect(row, position uint64) error {
@@ -62,7 +65,7 @@ func (c *positionCheck) Flush() error {
 			return err
 		}
 	}
-	if err := c.ix.Locate(c.ctx, c.rows); err != nil {
+	if err := c.ix.LocateInThreads(c.ctx, c.threads, c.rows); err != nil {
 		return err
 	}
 	if !slices.Equal(c.rows, c.want) {

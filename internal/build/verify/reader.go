@@ -4,6 +4,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/RoaringBitmap/roaring/v2/roaring64"
+
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/part"
@@ -53,14 +55,17 @@ func (r reader) AppendCanonical(dst []byte, from, to uint64) ([]byte, error) {
 
 func (r reader) Damaged(fault string) error { return r.s.Damaged(fault) }
 
-// A meter is a [backend.Reader] that adds up the sizes of one segment's pages. Each
-// part is read in order at some time, so a page counts if it is the next of its part.
+// A meter is a [backend.Reader] that adds up the sizes of one segment's pages. Each counts once,
+// however often it is read.
 type meter struct {
 	source backend.Reader
 	done   *progress
 
 	mu    sync.Mutex
-	parts [math.MaxUint8 + 1]struct{ pages, bytes uint64 } // by ID
+	parts [math.MaxUint8 + 1]struct { // by ID
+		pages roaring64.Bitmap
+		bytes uint64
+	}
 }
 
 func (m *meter) Read(key codec.Key, use func([]byte) error) error {
@@ -73,15 +78,14 @@ func (m *meter) Read(key codec.Key, use func([]byte) error) error {
 	})
 }
 
-// count adds a page to its part, unless it has been counted or is out of turn.
+// count adds a page to its part, unless it has been counted.
 func (m *meter) count(key codec.Key, size int) (isNew bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	seen := &m.parts[key.Part]
-	if key.Page != seen.pages {
+	if !seen.pages.CheckedAdd(key.Page) {
 		return false
 	}
-	seen.pages++
 	seen.bytes += uint64(size)
 	return true
 }

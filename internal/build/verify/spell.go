@@ -11,6 +11,7 @@ import (
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/fingerprint"
 	"github.com/ixstore/ixstore/internal/fm"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
@@ -70,8 +71,20 @@ func (w *walks) Spell(ctx context.Context, side bidi.Side) (part.Spelled, error)
 	if err := w.InThreads(ctx, pages, s.walkFromWaypoints); err != nil {
 		return part.Spelled{}, err
 	}
-	return s.walkFromSeparators(ctx)
+	shares := make([]part.Spelled, w.threads)
+	err := parallel.Share(ctx, w.threads, int((w.ix.Pieces+piecesPerTask-1)/piecesPerTask), func(ctx context.Context, thread int, tasks iter.Seq[int]) (err error) {
+		shares[thread], err = s.walkFromSeparators(ctx, tasks)
+		return err
+	})
+	var all part.Spelled
+	for _, share := range shares {
+		all.Texts += share.Texts
+		all.Lengths += share.Lengths
+	}
+	return all, err
 }
+
+const piecesPerTask = 64
 
 // walkFromWaypoints is the first round, for the waypoints in some pages.
 func (s *speller) walkFromWaypoints(ctx context.Context, pages iter.Seq[uint64]) error {
@@ -92,8 +105,8 @@ func (s *speller) walkFromWaypoints(ctx context.Context, pages iter.Seq[uint64])
 	return batch.Finish()
 }
 
-// walkFromSeparators is the second round.
-func (s *speller) walkFromSeparators(ctx context.Context) (part.Spelled, error) {
+// walkFromSeparators is the second round, for the pieces of some tasks.
+func (s *speller) walkFromSeparators(ctx context.Context, tasks iter.Seq[int]) (part.Spelled, error) {
 	var spelled part.Spelled
 	session := s.ix.Begin()
 	defer session.End()
@@ -102,9 +115,12 @@ func (s *speller) walkFromSeparators(ctx context.Context) (part.Spelled, error) 
 		spelled.Texts.Add(piece, text.Value)
 		spelled.Lengths.Add(piece, text.Length)
 	})
-	for piece := range s.ix.Pieces {
-		if err := batch.Start(piece, spelling{id: piece, weight: 1}); err != nil {
-			return part.Spelled{}, err
+	for task := range tasks {
+		first := uint64(task) * piecesPerTask
+		for piece := first; piece < min(first+piecesPerTask, s.ix.Pieces); piece++ {
+			if err := batch.Start(piece, spelling{id: piece, weight: 1}); err != nil {
+				return part.Spelled{}, err
+			}
 		}
 	}
 	err := batch.Finish()

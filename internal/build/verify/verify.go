@@ -9,8 +9,6 @@ import (
 	"context"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/budget"
@@ -118,13 +116,14 @@ func (j Job) checkPages(ctx context.Context, audit *part.Audit) error {
 			return err
 		}
 	}
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(j.Threads)
+	const jobsEach = 2
+	audit.Pool = part.NewPool(j.Threads-1, jobsEach, budget.VerifyHelpers(j.Memory))
+	var tasks []func(context.Context) error
 	// Backward, so that the text, which takes longest, does not wait for the BWTs.
 	for _, spec := range slices.Backward(part.All) {
-		g.Go(func() error { return runCheck(ctx, audit, spec, spec.Check.Pages) })
+		tasks = append(tasks, func(ctx context.Context) error { return runCheck(ctx, audit, spec, spec.Check.Pages) })
 	}
-	if err := g.Wait(); err != nil {
+	if err := audit.Pool.All(ctx, j.Threads, tasks...); err != nil {
 		return err
 	}
 	for _, spec := range part.All {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/budget"
-	"github.com/ixstore/ixstore/internal/segment"
 )
 
 // A document that does not fit into one chunk is cut into pieces. Each piece after the
@@ -25,8 +24,15 @@ type Buffer struct {
 	Unindexed bool
 	// StoredPieces is about how many pieces the store has. It only affects speed.
 	StoredPieces uint64
+	// ReadsAhead lets Cut and MakeRoom sort in the background: see background.go.
+	ReadsAhead bool
+	// Leaving, if set, is called once the chunk's entries are on their way into a segment, before Staged.
+	Leaving func()
 
-	open *openSegment // nil unless an unindexed segment is growing
+	open       *openSegment    // nil unless an unindexed segment is growing
+	sorting    *backgroundSort // nil unless one is running
+	second     []byte          // the text of its second chunk, for reuse
+	secondUsed int64           // how much of that has ever been filled
 }
 
 // IsOpen reports whether some entries have left the chunk and are not yet staged. While that is so,
@@ -37,7 +43,7 @@ func (b *Buffer) IsOpen() bool { return b.open != nil }
 // open entry still lacks.
 func (b *Buffer) cost() int64 {
 	c := &b.Chunk
-	return b.Work.Budget.SortCost(c.Rows()+1, uint64(len(c.Entries)), c.labels)
+	return b.Work.Budget.SortCost(c.Rows()+1, uint64(c.Len()), c.labels)
 }
 
 // Room returns how many more letters the chunk, which has an entry, can take. It is
@@ -45,7 +51,7 @@ func (b *Buffer) cost() int64 {
 func (b *Buffer) Room() int64 {
 	w := b.Work
 	allowed := w.Budget.ChunkBytes(w.Settings, w.TakenByOthers()+b.open.bytes(), b.Chunk.Last().labelBytes())
-	byMemory := (allowed - b.cost()) / w.Budget.RowBytes
+	byMemory := (allowed - b.cost()) / budget.RowBytes
 	byRows := int64(b.mostRows()) - int64(b.Chunk.Rows()) - 1
 	return min(byMemory, byRows)
 }
@@ -56,6 +62,14 @@ func (b *Buffer) mostRows() uint64 {
 		return b.Work.Budget.UnindexedChunkRows(b.Work.Settings, b.StoredPieces)
 	}
 	return b.Work.Budget.SortRows
+}
+
+// spare returns room for n more letters in the chunk.
+func (b *Buffer) spare(n int) []byte {
+	if b.sorting != nil {
+		return b.Chunk.spare(n, b.sorting.mostRows())
+	}
+	return b.Chunk.spare(n, b.mostRows())
 }
 
 // Reserve takes from the cache what sorting the chunk will need.
@@ -71,9 +85,9 @@ func (b *Buffer) ReadOnce(r io.Reader, room int64) error {
 	// Use up the text's capacity before growing it, so that a small add stays small.
 	const leastRead = 512
 	c := &b.Chunk
-	unused := int64(cap(c.text)-len(c.text)) - 1
+	unused := int64(cap(c.text)-len(c.text)) - slack
 	size := min(room, StepBytes, max(unused, leastRead))
-	n, err := r.Read(c.spare(int(size), b.mostRows()))
+	n, err := r.Read(b.spare(int(size)))
 	c.extend(n)
 	return err
 }
@@ -88,7 +102,7 @@ func (b *Buffer) Cut(ctx context.Context) error {
 	next := *c.Last()
 	next.Piece.Offset += next.Piece.Len
 	if b.Unindexed && !b.fillsSegment(c.Rows()) {
-		if err := b.drain(ctx, len(c.Entries)); err != nil {
+		if err := b.drain(ctx, c.Len()); err != nil {
 			return err
 		}
 		c.Begin(next, nil)
@@ -100,22 +114,23 @@ func (b *Buffer) Cut(ctx context.Context) error {
 	repeated := bytes.Clone(c.text[c.Rows()-overlap:])
 	c.Last().Piece.Overlap = overlap
 	c.Finish()
-	if err := b.Flush(ctx, len(c.Entries)); err != nil {
+	if err := b.sortInBackground(ctx, c.Len()); err != nil {
 		return err
 	}
 
 	c.Begin(next, nil)
-	copy(c.spare(len(repeated), b.mostRows()), repeated)
+	copy(b.spare(len(repeated)), repeated)
 	c.extend(len(repeated))
 	return nil
 }
 
-// MakeRoom takes the first n entries out of the chunk, like Flush, but may leave their segment open.
+// MakeRoom takes the first n entries out of the chunk, like Flush, but may leave their segment open,
+// or being sorted in the background.
 func (b *Buffer) MakeRoom(ctx context.Context, n int) error {
-	if b.Unindexed && n > 0 && !b.fillsSegment(b.Chunk.Entries[n-1].Piece.End()) {
+	if b.Unindexed && n > 0 && !b.fillsSegment(b.Chunk.settle().at(n-1).end()) {
 		return b.drain(ctx, n)
 	}
-	return b.Flush(ctx, n)
+	return b.sortInBackground(ctx, n)
 }
 
 // fillsSegment reports whether an unindexed segment must end once it has some more rows.
@@ -132,14 +147,15 @@ func (b *Buffer) drain(ctx context.Context, n int) (err error) {
 		return nil
 	}
 	if b.open == nil {
-		b.open, err = b.Work.openUnindexed(b.Chunk.Entries[0].Piece.Doc)
+		b.open, err = b.Work.openUnindexed(b.Chunk.settle().at(0).doc)
 		if err != nil {
 			return err
 		}
 	}
 	var symbols uint64
-	for i := range n {
-		symbols += b.Chunk.Entries[i].Piece.Len - b.Chunk.Entries[i].Piece.Overlap
+	for i, list := 0, b.Chunk.settle(); i < n; i++ {
+		e := list.at(i)
+		symbols += uint64(e.len - e.overlap)
 	}
 	if err := b.open.append(ctx, &b.Chunk, n); err != nil {
 		return err
@@ -157,13 +173,29 @@ func (b *Buffer) Flush(ctx context.Context, n int) error {
 	if n == 0 {
 		return nil
 	}
-	record, err := b.Work.Sort(ctx, &b.Chunk, n)
+	job, err := b.Work.newSortJob(ctx, &b.Chunk, n)
+	if err != nil {
+		return err
+	}
+	record, err := job.run(ctx)
 	if err != nil {
 		return err
 	}
 	b.Chunk.dropFirst(n)
-	b.Staged(record)
+	b.leave()
+	b.stageSorted(record)
 	return nil
+}
+
+func (b *Buffer) leave() {
+	if b.Leaving != nil {
+		b.Leaving()
+	}
+}
+
+func (b *Buffer) stageSorted(record codec.Segment) {
+	b.Work.Report(record.Symbols)
+	b.Staged(record)
 }
 
 func (b *Buffer) flushUnindexed(ctx context.Context, n int) error {
@@ -173,72 +205,15 @@ func (b *Buffer) flushUnindexed(ctx context.Context, n int) error {
 	record, err := b.open.close()
 	b.open = nil
 	if err == nil {
+		b.leave()
 		b.Staged(record)
 	}
 	return err
 }
 
-// Rebuild passes the live pieces of a readable segment through the buffer, which is empty. It
-// stages as many segments as the memory budget asks for.
-func (b *Buffer) Rebuild(ctx context.Context, old codec.Segment) error {
-	set := segment.OpenPrivate(b.Work.Stager, b.Work.Cache, codec.Catalog{Settings: b.Work.Settings, Segments: []codec.Segment{old}})
-	defer set.Close()
-	// The size is known, so the text need not grow by copying.
-	b.Chunk.spare(int(min(old.Rows-old.Deleted, b.mostRows()-1)), b.mostRows())
-	for p, err := range set.Segments[0].LivePieces() {
-		if err != nil {
-			return err
-		}
-		if err := b.addStored(ctx, p); err != nil {
-			return err
-		}
-	}
-	return b.Flush(ctx, len(b.Chunk.Entries))
-}
-
-// addStored appends a piece of a segment, and stages the chunk whenever it is full.
-func (b *Buffer) addStored(ctx context.Context, p segment.Piece) error {
-	if len(b.Chunk.Entries) > 0 && !b.goesIntoChunk(p) {
-		if err := b.MakeRoom(ctx, len(b.Chunk.Entries)); err != nil {
-			return err
-		}
-	}
-	return b.Chunk.AddStored(ctx, p, func() (uint64, error) { return b.roomForStored(ctx) })
-}
-
-// goesIntoChunk reports whether a stored piece should start in the chunk, which has an entry. A
-// short piece that does not fit goes into the next chunk, because a cut would remain in the merged
-// segment.
-func (b *Buffer) goesIntoChunk(p segment.Piece) bool {
-	room := b.Room()
-	needed := b.Work.Budget.SortCost(p.Len+2, 1, uint64(len(p.Name))+p.MetadataLen)/b.Work.Budget.RowBytes + 1
-	return room >= needed || room > 0 && p.Len >= b.Chunk.Rows()/2
-}
-
-// roomForStored makes room for more letters of the open entry, and says for how many.
-func (b *Buffer) roomForStored(ctx context.Context) (uint64, error) {
-	var err error
-	switch {
-	case b.Room() > 0:
-	case b.Chunk.Last().Piece.Len >= b.LeastPiece():
-		err = b.Cut(ctx)
-	default:
-		err = b.MakeRoom(ctx, len(b.Chunk.Entries)-1)
-	}
-	if err != nil {
-		return 0, err
-	}
-	n := min(b.Room(), StepBytes)
-	if n <= 0 {
-		n = int64(b.LeastPiece()) // Its metadata was added under a larger budget.
-	}
-	b.Chunk.spare(int(n), b.mostRows())
-	b.Reserve()
-	return uint64(n), nil
-}
-
 // Discard drops all that is not staged, and frees the memory.
 func (b *Buffer) Discard() {
+	b.abandon()
 	b.Chunk = Chunk{}
 	b.open = nil
 	b.Release()
@@ -246,8 +221,9 @@ func (b *Buffer) Discard() {
 
 // Release frees the memory of sorting, and that of the chunk if it is empty.
 func (b *Buffer) Release() {
-	if len(b.Chunk.Entries) == 0 {
+	if b.Chunk.Len() == 0 {
 		b.Chunk = Chunk{}
 	}
+	b.second, b.secondUsed = nil, 0
 	b.Work.Release()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/part"
 )
 
@@ -29,7 +30,9 @@ func (w *Workspace) NewUnindexed(rows, pieces, baseDoc uint64) *Output {
 	o := w.NewSegment(rows, pieces, baseDoc)
 	o.parts.Layout.Unindexed = true
 	o.parts.Record.Unindexed = true
-	o.parts.Helpers = part.NewHelpers(w.Threads, w.Budget.HelperBytes())
+	// The helpers need enough work to stay busy while the caller reads its next input.
+	const jobsEach = 24
+	o.parts.Pool = part.NewPool(w.Threads-1, jobsEach, w.Budget.HelperBytes())
 	return o
 }
 
@@ -52,6 +55,12 @@ func (o *Output) Layout() *codec.Layout { return &o.parts.Layout }
 
 // SetHeader gives the segment its letters, with zero counts. It comes before any rows.
 func (o *Output) SetHeader(h codec.Header) { o.parts.Header = h }
+
+// UseHelpers lets the other threads encode pages. It comes before any stream.
+func (o *Output) UseHelpers() { o.parts.Pool = o.work.NewPool() }
+
+// Pool returns those helpers, or nil. The maker of the segment may give them work too.
+func (o *Output) Pool() *parallel.Pool { return o.parts.Pool }
 
 // LimitMemory bounds what a part may hold before it goes to a scratch file. It comes before any stream.
 func (o *Output) LimitMemory(bytes int64) { o.parts.Memory = bytes }
@@ -117,16 +126,6 @@ func (o *Output) Names() Stream[codec.Name] {
 	return openStream(o, func(s *part.Subscription) part.NewSink[codec.Name] { return s.Names })
 }
 
-// SortNames sorts by hash, and then by piece.
-func SortNames(names codec.Names) {
-	slices.SortFunc(names, func(a, b codec.Name) int {
-		if a.Hash != b.Hash {
-			return cmp.Compare(a.Hash, b.Hash)
-		}
-		return cmp.Compare(a.Piece, b.Piece)
-	})
-}
-
 // DeadRows opens the stream of the dead rows alone.
 func (o *Output) DeadRows() Stream[uint64] {
 	return openStream(o, func(s *part.Subscription) part.NewSink[uint64] { return s.DeadRows })
@@ -135,7 +134,7 @@ func (o *Output) DeadRows() Stream[uint64] {
 // A Direction is the streams of one BWT. Only the forward one has samples and dead rows.
 type Direction struct {
 	Rows     Stream[[]uint16]
-	Samples  Stream[part.Sample]
+	Samples  Stream[[]part.Sample]
 	DeadRows Stream[uint64]
 }
 
@@ -144,7 +143,7 @@ func (o *Output) Direction(side bidi.Side) *Direction {
 	d := &Direction{}
 	d.Rows = openStream(o, func(s *part.Subscription) part.NewSink[[]uint16] { return s.Rows[side] })
 	if side == bidi.Left {
-		d.Samples = openStream(o, func(s *part.Subscription) part.NewSink[part.Sample] { return s.Samples })
+		d.Samples = openStream(o, func(s *part.Subscription) part.NewSink[[]part.Sample] { return s.Samples })
 		d.DeadRows = o.DeadRows()
 	}
 	return d

@@ -4,89 +4,111 @@ import (
 	"cmp"
 	"context"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/part"
+	"github.com/ixstore/ixstore/internal/segment"
+	"github.com/ixstore/ixstore/internal/suffixsort"
 )
 
-// Sort stages the first n entries of a chunk as a segment. Each direction of the index
-// is a task, and so are the table, the metadata and each part that is made from the text.
-func (w *Workspace) Sort(ctx context.Context, c *Chunk, n int) (codec.Segment, error) {
-	entries := c.Entries[:n]
-	last := &entries[n-1].Piece
-	text := c.text[:last.End()+1]
-	metadata := c.metadata[:last.MetadataStart+last.MetadataLen]
+// A sortJob turns the first entries of a chunk into a segment.
+type sortJob struct {
+	*Workspace
+	entries        *entryList
+	pieces         int // how many of the entries are sorted
+	text, metadata []byte
+	counts         *letterCounts
+	header         codec.Header
+	// sameText, if set, is a segment with the same text, whose pages are copied.
+	sameText *segment.Segment
 
+	out *Output
+}
+
+// newSortJob prepares to sort the first n entries of a chunk.
+func (w *Workspace) newSortJob(ctx context.Context, c *Chunk, n int) (j *sortJob, err error) {
+	j = &sortJob{Workspace: w, entries: c.settle(), pieces: n}
+	last := j.entries.at(n - 1)
+	c.text = slices.Grow(c.text, suffixsort.Padding)
+	j.text, j.metadata = c.text[:last.end()+1], c.metadata[:last.metadataStart+uint64(last.metadataLen)]
+	if j.counts, err = countLetters(ctx, w.Threads, j.text, n); err != nil {
+		return nil, err
+	}
 	var present [256]bool
-	for i := range entries {
-		for _, letter := range c.TextOf(&entries[i]) {
-			present[letter] = true
+	for letter, count := range j.counts {
+		present[letter] = count > 0
+	}
+	j.header = codec.NewHeader(w.Settings.Alphabet, &present)
+	if j.sortsInPlace() {
+		w.memory.packed = mem.Region[byte]{}
+	}
+	return j, nil
+}
+
+// run stages the segment. It may leave the letters of the entries reversed.
+func (j *sortJob) run(ctx context.Context) (codec.Segment, error) {
+	out := j.NewSegment(uint64(len(j.text)), uint64(j.pieces), j.entries.at(0).doc)
+	out.SetHeader(j.header)
+	out.UseHelpers()
+	j.out = out
+
+	err := out.Pool().All(ctx, j.Threads, j.writeTable, j.writeText)
+	for _, side := range part.Sides(j.Settings) {
+		if err == nil {
+			err = j.writeDirection(ctx, side)
 		}
 	}
-	header := codec.NewHeader(w.Settings.Alphabet, &present)
-	out := w.NewSegment(uint64(len(text)), uint64(n), entries[0].Piece.Doc)
-	out.SetHeader(header)
-	job := sortJob{out: out, header: header, text: text, entries: entries}
-
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(w.Threads)
-	for _, side := range part.Sides(w.Settings) {
-		s := &w.sorters[int(side)%w.Threads] // One thread needs the memory only once.
-		g.Go(func() error { return s.run(ctx, job, side, w.Budget) })
-	}
-	g.Go(func() error { return writeEntries(out, entries) })
-	g.Go(func() error { return writeBytes(ctx, out, out.Metadata(), metadata) })
-	// These come last, when the sorts are over. Apart, they leave no thread idle.
-	for sink := range slices.Chunk(out.Text(), 1) {
-		g.Go(func() error { return writeBytes(ctx, out, sink, text) })
-	}
-	if err := g.Wait(); err != nil {
+	if err != nil {
 		return codec.Segment{}, err
 	}
-	record := out.Finish()
-	w.Report(record.Symbols)
-	return record, nil
+	return out.Finish(), nil
 }
 
-// writeEntries feeds the streams of the pieces and of the names.
-func writeEntries(out *Output, entries []Entry) error {
-	table := newTableWithNames(out, len(entries))
-	for i := range entries {
-		table.add(&entries[i].Piece)
+func (j *sortJob) writeText(ctx context.Context) error {
+	if j.sameText != nil {
+		return j.out.CopyTextOf(ctx, j.sameText)
 	}
-	return table.close()
+	return writeBytes(ctx, j.out, j.out.Text(), j.text)
 }
 
-// A tableWithNames is a [Table] that also feeds the stream of the names, once it has them all.
-type tableWithNames struct {
-	out    *Output
-	table  *Table
-	names  codec.Names
-	pieces uint64 // so far
-}
-
-func newTableWithNames(out *Output, expected int) *tableWithNames {
-	return &tableWithNames{out: out, table: out.Table(), names: make(codec.Names, 0, expected)}
-}
-
-func (t *tableWithNames) add(p *codec.Piece) {
-	t.table.Add(*p)
-	if p.Offset == 0 {
-		t.names = append(mem.Double(t.names, 1), codec.Name{Hash: codec.HashName(p.Name), Piece: t.pieces})
+// writeTable feeds the streams of the pieces, the names and the metadata.
+func (j *sortJob) writeTable(ctx context.Context) error {
+	table := newTableWithNames(j.out, j.pieces)
+	for i := 0; i < j.pieces && ctx.Err() == nil; i++ {
+		piece := j.entries.get(i).Piece
+		table.add(&piece)
 	}
-	t.pieces++
+	return cmp.Or(table.close(), writeBytes(ctx, j.out, j.out.Metadata(), j.metadata))
 }
 
-func (t *tableWithNames) close() error {
-	SortNames(t.names)
-	stream := t.out.Names()
-	for _, name := range t.names {
-		stream.Add(name)
-	}
-	return cmp.Or(t.table.Close(), stream.Close())
+// letterCounts says how often each byte occurs as a letter.
+type letterCounts [256]int
+
+// countLetters counts the letters of some pieces, each of which is followed by a zero byte.
+func countLetters(ctx context.Context, threads int, text []byte, pieces int) (*letterCounts, error) {
+	var adding sync.Mutex
+	totals := &letterCounts{0: -pieces}
+	return totals, parallel.Ranges(ctx, threads, len(text), StepBytes, func(_ context.Context, from, to int) error {
+		// With two tables, the increments for a run of one letter wait less for each other.
+		var even, odd [256]int32
+		rest := text[from:to]
+		for ; len(rest) >= 2; rest = rest[2:] {
+			even[rest[0]]++
+			odd[rest[1]]++
+		}
+		for _, letter := range rest {
+			even[letter]++
+		}
+		adding.Lock()
+		defer adding.Unlock()
+		for letter := range totals {
+			totals[letter] += int(even[letter] + odd[letter])
+		}
+		return nil
+	})
 }
 
 // writeBytes feeds a stream all of its bytes, and closes it.

@@ -1,160 +1,138 @@
 package write
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
-	"unsafe"
+	"sort"
 
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/bidi"
-	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/mem"
-	"github.com/ixstore/ixstore/internal/part"
-	"github.com/ixstore/ixstore/internal/sais"
+	"github.com/ixstore/ixstore/internal/parallel"
+	"github.com/ixstore/ixstore/internal/suffixsort"
 )
 
-// One direction of the index is made in three passes. The letters become symbols, with
-// a 0 after each piece; for the reverse direction, each piece is turned round in its
-// place. Package sais sorts the suffixes of that string, which gives the suffix array:
-// the position of each row. Then the BWT is the symbol before each of these positions.
-// Of the suffix array itself only samples are kept.
+// One direction of the index is made in three steps, each on all threads. The letters become
+// symbols, with a 0 after each piece; for the reverse direction, each piece is turned round in its
+// place. Package suffixsort sorts the suffixes of that string. Its result is then cut into pages.
 
-// A sortJob is a text to be indexed. Nothing changes it meanwhile.
-type sortJob struct {
-	out     *Output
-	header  codec.Header
-	text    []byte
-	entries []Entry
+// sortMemory is what a workspace keeps from one sort to the next, because fresh memory is slow.
+type sortMemory struct {
+	sorter suffixsort.Sorter
+	packed mem.Region[byte]
 }
 
-// A sorter is the memory in which one direction is sorted.
-type sorter struct {
-	suffixArray []int32
-	symbols     []uint16 // two to an element when they fit a byte
+// sortsInPlace reports whether the letters can serve as the symbols, which saves a copy of the text.
+// The zero byte must not be a letter then. With few letters a packed copy is worth its memory,
+// for more symbols fit a key.
+func (j *sortJob) sortsInPlace() bool {
+	return j.Settings.Alphabet == codec.Bytes && j.counts[0] == 0 && len(j.header.Letters) >= 32
 }
 
-// run stages one direction of the index.
-func (s *sorter) run(ctx context.Context, job sortJob, side bidi.Side, limits budget.Writer) error {
-	n := len(job.text)
-	if cap(s.suffixArray) < n {
-		s.allocate(limits.SorterRows(n), job.out.Layout().Alphabet)
+// packedBytes returns the memory of the packed copy of the text.
+func (j *sortJob) packedBytes() int {
+	if j.sortsInPlace() {
+		return 0
 	}
-	if len(job.header.Counts) > 256 {
-		return sortDirection(ctx, job, side, s.symbols[:n], s.suffixArray[:n])
-	}
-	narrow := unsafe.Slice((*uint8)(unsafe.Pointer(&s.symbols[0])), n)
-	return sortDirection(ctx, job, side, narrow, s.suffixArray[:n])
+	return suffixsort.PackedLen(len(j.text), len(j.header.Counts))
 }
 
-// allocate makes room for so many rows. Only in the alphabet of all bytes can there be
-// too many symbols for one byte.
-func (s *sorter) allocate(rows int, alphabet codec.Alphabet) {
-	*s = sorter{} // The old arrays can be collected before the new ones are made.
-	s.suffixArray = mem.Large[int32](rows)
-	if alphabet == codec.Bytes {
-		s.symbols = mem.Large[uint16](rows)
+// writeDirection stages one direction of the index.
+func (j *sortJob) writeDirection(ctx context.Context, side bidi.Side) error {
+	symbolOf := j.header.Symbols(j.Settings.Alphabet)
+	counts := make([]int, 257)
+	counts[0] = j.pieces
+	var text suffixsort.Text
+	var err error
+	if j.sortsInPlace() {
+		copy(counts[1:], j.counts[1:])
+		text, counts = suffixsort.Wrap(j.text), counts[:256]
+		if side == bidi.Right {
+			err = j.reversePieces(ctx)
+		}
 	} else {
-		s.symbols = mem.Large[uint16]((rows + 1) / 2)
+		for letter, n := range j.counts {
+			counts[symbolOf[letter]] += n
+		}
+		counts = counts[:len(j.header.Counts)]
+		text, err = j.pack(ctx, side, &symbolOf)
 	}
-}
-
-// sortDirection sorts in the given arrays, and feeds the streams of one direction a
-// page at a time, so the whole BWT is never in memory.
-func sortDirection[S uint8 | uint16](ctx context.Context, job sortJob, side bidi.Side, symbols []S, suffixArray []int32) error {
-	fillSymbols(job, side, symbols)
-	if err := sais.Sort(ctx, symbols, suffixArray, len(job.header.Counts)); err != nil {
+	if err != nil {
 		return err
 	}
 
-	var cut []*codec.Piece // the pieces that end in an overlap
-	for i := range job.entries {
-		if job.entries[i].Piece.Overlap > 0 {
-			cut = append(cut, &job.entries[i].Piece)
-		}
+	rows := rowWriter{job: j, side: side}
+	if j.sortsInPlace() {
+		rows.symbolOf = &symbolOf
 	}
-	layout := job.out.Layout()
-	out := job.out.Direction(side)
-	page := make([]uint16, min(int(layout.PageRows()), len(suffixArray)))
-	var row uint64
-	for positions := range slices.Chunk(suffixArray, len(page)) {
-		if job.out.Err() != nil || ctx.Err() != nil {
-			break
-		}
-		bwt := page[:len(positions)]
-		gatherBWT(bwt, symbols, positions)
-		out.Rows.Add(bwt)
-		if side == bidi.Left {
-			sendSamples(out.Samples, row, positions, bwt, layout.SampleRate)
-			sendOverlaps(out.DeadRows, row, positions, cut)
-		}
-		row += uint64(len(positions))
-	}
-	return cmp.Or(out.Close(), ctx.Err())
-}
-
-// fillSymbols writes the string whose suffixes are sorted.
-func fillSymbols[S uint8 | uint16](job sortJob, side bidi.Side, symbols []S) {
-	symbolOf := job.header.Symbols(job.out.Layout().Alphabet)
-	for i := range job.entries {
-		p := &job.entries[i].Piece
-		letters := job.text[p.Start:p.End()]
-		out := symbols[p.Start:p.End()]
-		if side == bidi.Left {
-			for j, letter := range letters {
-				out[j] = S(symbolOf[letter])
-			}
-		} else {
-			for j, letter := range letters {
-				out[len(out)-1-j] = S(symbolOf[letter])
-			}
-		}
-		symbols[p.End()] = 0
-	}
-}
-
-// gatherBWT looks up the symbol before each position. The text's last symbol is a
-// separator, and counts as coming before its first. The positions lie all over the
-// text, so it prefetches one block of them while it reads another.
-func gatherBWT[S uint8 | uint16](bwt []uint16, symbols []S, positions []int32) {
-	const block = 64
-	for start := 0; start < len(positions); start += block {
-		end := min(start+block, len(positions))
-		mem.Prefetch(symbols, positions[end:min(end+block, len(positions))], 0)
-		for i, p := range positions[start:end] {
-			if p == 0 {
-				p = int32(len(symbols))
-			}
-			bwt[start+i] = uint16(symbols[p-1])
-		}
-	}
-}
-
-// sendSamples samples every rate-th position, and the start of each piece.
-func sendSamples(samples Stream[part.Sample], firstRow uint64, positions []int32, bwt []uint16, rate uint32) {
-	// A 32-bit p is a multiple of the rate exactly if p*m <= m-1, modulo 2^64
-	// (Lemire, Kaser and Kurz, 2019). That saves a division for each row.
-	m := math.MaxUint64/uint64(rate) + 1
-	for i, p := range positions {
-		if uint64(p)*m <= m-1 || bwt[i] == 0 {
-			samples.Add(part.Sample{Row: firstRow + uint64(i), Position: uint64(p)})
-		}
-	}
-}
-
-// sendOverlaps marks as dead the rows that start in the overlap of a cut piece.
-func sendOverlaps(dead Stream[uint64], firstRow uint64, positions []int32, cut []*codec.Piece) {
-	if len(cut) == 0 {
-		return
-	}
-	for i, position := range positions {
-		for _, p := range cut {
-			// For a position past the last letter, this wraps round to a huge number.
-			lettersAfter := p.End() - 1 - uint64(position)
-			if lettersAfter < p.Overlap {
-				dead.Add(firstRow + uint64(i))
+	opts := suffixsort.Options{Threads: j.Threads, SampleRate: math.MaxUint32, KeepFrom: len(j.text), Capacity: j.Budget.SorterRows(len(j.text))}
+	if side == bidi.Left {
+		opts.SampleRate = j.Settings.SampleRate
+		for i := range j.pieces {
+			if p := j.entries.at(i); p.overlap > 0 {
+				rows.cut = append(rows.cut, p)
+				opts.KeepFrom = min(opts.KeepFrom, int(p.end())-int(p.overlap))
 			}
 		}
 	}
+	if rows.sorted, err = j.memory.sorter.Sort(ctx, text, counts, opts); err != nil {
+		return err
+	}
+	return rows.write(ctx)
+}
+
+// pieceAt returns the index of the piece whose letters or separator lie at a position.
+func (j *sortJob) pieceAt(position int) int {
+	return sort.Search(j.pieces, func(i int) bool { return j.entries.at(i).end() >= uint64(position) })
+}
+
+// bounds returns the positions of a piece's first letter and of its separator.
+func (j *sortJob) bounds(piece int) (start, end int) {
+	p := j.entries.at(piece)
+	return int(p.start), int(p.end())
+}
+
+// pack makes the string whose suffixes are sorted.
+func (j *sortJob) pack(ctx context.Context, side bidi.Side, symbolOf *[256]uint16) (suffixsort.Text, error) {
+	n, sigma := len(j.text), len(j.header.Counts)
+	memory, err := j.memory.packed.Take(ctx, j.Threads, j.packedBytes(), suffixsort.PackedLen(j.Budget.SorterRows(n), sigma))
+	if err != nil {
+		return suffixsort.Text{}, err
+	}
+	return suffixsort.Pack(ctx, j.Threads, memory, n, sigma, func(symbols []uint16, position int) {
+		for piece := j.pieceAt(position); len(symbols) > 0; piece++ {
+			start, end := j.bounds(piece)
+			out := symbols[:min(end-position, len(symbols))]
+			if side == bidi.Left {
+				for i, letter := range j.text[position:][:len(out)] {
+					out[i] = symbolOf[letter]
+				}
+			} else {
+				for i, letter := range j.text[start+end-position-len(out):][:len(out)] {
+					out[len(out)-1-i] = symbolOf[letter]
+				}
+			}
+			if symbols = symbols[len(out):]; len(symbols) > 0 {
+				symbols[0] = 0
+				symbols, position = symbols[1:], end+1
+			}
+		}
+	})
+}
+
+// reversePieces turns each piece of the text round. A task swaps the letters of its range that lie in
+// the first half of a piece.
+func (j *sortJob) reversePieces(ctx context.Context) error {
+	return parallel.Ranges(ctx, j.Threads, len(j.text), StepBytes, func(_ context.Context, from, to int) error {
+		for piece := j.pieceAt(from); piece < j.pieces && int(j.entries.at(piece).start) < to; piece++ {
+			start, end := j.bounds(piece)
+			if first, last := max(start, from), min((start+end)/2, to); first < last {
+				front, back := j.text[first:last], j.text[start+end-last:][:last-first]
+				for i := range front {
+					front[i], back[len(back)-1-i] = back[len(back)-1-i], front[i]
+				}
+			}
+		}
+		return nil
+	})
 }

@@ -50,20 +50,22 @@ func (s *openSegment) bytes() int64 {
 	if s == nil {
 		return 0
 	}
-	return budget.OpenSegment(s.table.pieces, s.nameBytes) + s.out.parts.Helpers.Bytes()
+	return budget.OpenSegment(s.table.pieces, s.nameBytes) + int64(s.out.Pool().Depth())*part.JobBytes
 }
 
 // append adds the chunk's first n entries. The last of them may be open. If the next call continues
 // that document, its text extends the same piece.
 func (s *openSegment) append(ctx context.Context, c *Chunk, n int) error {
-	entries := c.Entries[:n]
-	last := &entries[n-1].Piece
+	entries := c.settle()
+	last := entries.get(n - 1).Piece
 	text := c.text[:min(last.End()+1, c.Rows())]
-	if s.unfinished != nil && s.unfinished.Doc != entries[0].Piece.Doc {
+	if s.unfinished != nil && s.unfinished.Doc != entries.at(0).doc {
 		s.finishPiece()
 	}
-	for i := range entries {
-		p := &entries[i].Piece
+	var piece codec.Piece
+	for i := range n {
+		piece = entries.get(i).Piece
+		p := &piece
 		isOpen := p.End() == c.Rows()
 		if s.unfinished != nil {
 			s.unfinished.Len += p.Len

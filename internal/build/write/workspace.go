@@ -1,7 +1,7 @@
 // Package write stages new segments: by sorting text, by storing it without an index, or by
 // copying the pages of another store.
 //
-// Text gathers in the [Chunk] of a [Buffer]. [Workspace.Sort] turns a chunk into the
+// Text gathers in the [Chunk] of a [Buffer]. A sort turns a chunk into the
 // streams that the parts of a segment subscribe to. Merges and deletes feed the same
 // streams, through an [Output].
 package write
@@ -11,6 +11,8 @@ import (
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/budget"
 	"github.com/ixstore/ixstore/internal/pagecache"
+	"github.com/ixstore/ixstore/internal/parallel"
+	"github.com/ixstore/ixstore/internal/part"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -32,9 +34,15 @@ type Workspace struct {
 	// Temporary says that its segments are only inputs of a merge, so they need no part that serves searches.
 	Temporary bool
 
-	unreadable bool      // some objects were staged since the last flush or commit
-	reserved   int64     // the memory that is taken from the cache
-	sorters    [2]sorter // kept from one chunk to the next
+	unreadable bool       // some objects were staged since the last flush or commit
+	reserved   int64      // the memory that is taken from the cache
+	memory     sortMemory // kept from one chunk to the next
+}
+
+// NewPool returns helpers for the caller, within the memory that a sort or a merge has for them.
+func (w *Workspace) NewPool() *parallel.Pool {
+	const jobsEach = 4
+	return part.NewPool(w.Threads-1, jobsEach, w.Budget.SortHelperBytes())
 }
 
 // Report passes progress on.
@@ -95,6 +103,6 @@ func (w *Workspace) TakenByOthers() int64 {
 
 // Release frees the memory of sorting, and gives all reserved memory back.
 func (w *Workspace) Release() {
-	w.sorters = [2]sorter{}
+	w.memory = sortMemory{}
 	w.Reserve(0)
 }

@@ -9,12 +9,11 @@ import (
 	"errors"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/cost"
 	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/match/hypal"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -110,16 +109,9 @@ func (b *batch) findAnchors(ctx context.Context, ix *segment.Index, s *match.See
 		return s.Add(match.Seed{Lo: rows.Lo, Width: rows.Width, Pattern: int32(i), Tag: tag})
 	}
 	p := b.program(i, strand)
-	if s.Threads == 1 {
-		return p.SearchIndex(ctx, ix, hypal.Shard{Count: 1}, add)
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	for shard := range s.Threads {
-		group.Go(func() error {
-			return p.SearchIndex(ctx, ix, hypal.Shard{Index: shard, Count: s.Threads}, add)
-		})
-	}
-	return group.Wait()
+	return parallel.Each(ctx, s.Threads, s.Threads, func(ctx context.Context, shard int) error {
+		return p.SearchIndex(ctx, ix, hypal.Shard{Index: shard, Count: s.Threads}, add)
+	})
 }
 
 func (*batch) Release() {}

@@ -11,6 +11,7 @@ import (
 	"github.com/ixstore/ixstore/internal/cost"
 	"github.com/ixstore/ixstore/internal/match"
 	"github.com/ixstore/ixstore/internal/match/near"
+	"github.com/ixstore/ixstore/internal/parallel"
 	"github.com/ixstore/ixstore/internal/segment"
 )
 
@@ -138,7 +139,8 @@ func (b *batch) findNearSeeds(ctx context.Context, ix *segment.Index, s *match.S
 			steps[probe] = cost.Spent
 		}
 	}
-	err := s.InThreads(ctx, len(b.probes), leastThreadProbes, func(ctx context.Context, from, to int) error {
+	size := max((len(b.probes)+s.Threads-1)/s.Threads, leastThreadProbes)
+	err := parallel.Ranges(ctx, s.Threads, len(b.probes), size, func(ctx context.Context, from, to int) error {
 		session := ix.Begin()
 		defer session.End()
 		own := index

@@ -29,7 +29,7 @@ func under(path string, roots ...string) bool {
 // layers go from the bottom up. A package imports nothing from a layer above it,
 // or from another root of its own layer.
 var layers = [][]string{
-	{"internal/masked"},
+	{"internal/masked", "internal/pagebuf"},
 	{"rankselect"},
 	{"codec"},
 	{"internal/match/ahocorasick"},

@@ -1,9 +1,4 @@
-// Package ordered runs tasks side by side, and streams their results in order.
-//
-// Each task fills an outbox of its own, and the caller's goroutine empties the outboxes in
-// turn. A task whose outbox is full waits, which bounds the memory however slowly the
-// results are taken.
-package ordered
+package parallel
 
 import (
 	"cmp"
@@ -28,15 +23,19 @@ type outbox[T any] struct {
 	err     error // set before parcels is closed
 }
 
-// Run runs tasks concurrently, and emits their results in the order of the
+// Ordered runs tasks concurrently, and emits their results in the order of the
 // tasks, on the caller's goroutine. At most about buffer results wait meanwhile.
-func Run[T any](ctx context.Context, threads, buffer int, tasks iter.Seq[Task[T]], emit func(T) error) error {
-	return RunWeighted(ctx, threads, buffer, nil, tasks, emit)
+//
+// Each task fills an outbox of its own, and the caller's goroutine empties the outboxes in
+// turn. A task whose outbox is full waits, which bounds the memory however slowly the
+// results are taken.
+func Ordered[T any](ctx context.Context, threads, buffer int, tasks iter.Seq[Task[T]], emit func(T) error) error {
+	return OrderedWeighted(ctx, threads, buffer, nil, tasks, emit)
 }
 
-// RunWeighted is Run for results of very different sizes. Each counts as weight(result) toward the
+// OrderedWeighted is Ordered for results of very different sizes. Each counts as weight(result) toward the
 // buffer, or as one if weight is nil.
-func RunWeighted[T any](ctx context.Context, threads, buffer int, weight func(*T) int, tasks iter.Seq[Task[T]], emit func(T) error) error {
+func OrderedWeighted[T any](ctx context.Context, threads, buffer int, weight func(*T) int, tasks iter.Seq[Task[T]], emit func(T) error) error {
 	if threads <= 1 {
 		for t := range tasks {
 			if err := t(ctx, emit); err != nil {

@@ -1,0 +1,5 @@
+//go:build !ixstore_trace
+
+package main
+
+func startTrace() (stop func()) { return func() {} }
