@@ -50,10 +50,11 @@ func (b *bench) compactRows() []group {
 		return group{{name: name, work: strings.TrimSpace("Compact Linux " + strings.Join(flags, " ")), target: target,
 			ours: now.compacted(store, flags...), peer: first.compacted(store, flags...), against: firstRelease, agree: oneSegment}}
 	}
+	// The second release sorts less at once, so its stores have more segments.
 	small := func(name string, t text, budget int64) group {
-		store := now.store(t, "--memory", fmt.Sprint(budget))
+		store := b.at(secondRelease).store(t, "--memory", fmt.Sprint(budget))
 		return group{{name: name, work: "Compact " + t.title + " at " + mebibytes(budget), target: atMost(0),
-			ours: now.compacted(store, "--memory", fmt.Sprint(budget)), peer: store, against: "its add", agree: oneSegment}}
+			ours: now.compacted(store, "--memory", fmt.Sprint(budget)), peer: store, against: "its add by " + secondRelease, agree: oneSegment}}
 	}
 	groups := []group{
 		linux("compact-linux-256", atLeast(1), "--memory", "256MiB"),

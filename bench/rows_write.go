@@ -75,22 +75,16 @@ func (b *bench) writeMemoryRows() []group {
 	manyThreads := []string{"--memory", "256MiB", "--threads", "64"}
 	added := b.store(b.dna183(), manyThreads...)
 	english := b.store(b.english(), "--memory", "64MiB", "--threads", "64")
-	// A sort of 4 MiB has 524,288 rows, of which the overlap takes some.
-	segments := b.store(b.resized(b.dna183(), b.scaled(1565*sortedAt4MiB), mutationGap), "--memory", "4MiB")
 	groups := []group{
 		{{name: "write-64-threads", work: "Add and compact DNA-183 at 256 MiB with 64 threads", ours: b.compacted(added, manyThreads...), peer: added}},
 		{{name: "write-64-threads-text", work: "Add and compact English at 64 MiB with 64 threads",
 			ours: b.compacted(english, "--memory", "64MiB", "--threads", "64"), peer: english}},
-		{{name: "compact-1565", work: "Compact 1,565 segments at 4 MiB", optional: true, ours: b.compacted(segments, "--memory", "4MiB"), peer: segments}},
 	}
 	for _, g := range groups {
 		g[0].target, g[0].against, g[0].agree, g[0].ownPeer = atMost(0), "its add", oneSegment, true
 	}
 	return groups
 }
-
-// sortedAt4MiB is about how many letters of one long document a segment has at a budget of 4 MiB.
-const sortedAt4MiB = 458_752
 
 func (b *bench) coresRows() []group {
 	chrX := b.chrX()

@@ -22,8 +22,29 @@ func (w *Writer) Compact(ctx context.Context) error {
 	if err := w.AwaitMerge(ctx); err != nil {
 		return err
 	}
+	if err := w.mergePreliminaries(ctx); err != nil {
+		return err
+	}
 	groups, unchanged := merge.Compaction(w.work, w.catalog.Segments, w.opts.DeferIndex)
 	w.work.Report(unchanged)
+	return w.mergeAndCommit(ctx, groups)
+}
+
+// mergePreliminaries lowers the number of segments, if they are too many for one merge. It reports
+// no progress, because the merges that follow report the same symbols.
+func (w *Writer) mergePreliminaries(ctx context.Context) error {
+	defer func(progress func(int64)) { w.work.Progress = progress }(w.work.Progress)
+	w.work.Progress = nil
+	groups, _ := merge.Compaction(w.work, w.catalog.Segments, w.opts.DeferIndex)
+	for _, group := range groups {
+		if err := w.mergeAndCommit(ctx, group.Preliminaries(w.work)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) mergeAndCommit(ctx context.Context, groups []merge.Group) error {
 	for _, group := range groups {
 		if err := merge.CheckSpace(w.work, group); err != nil {
 			return fmt.Errorf("%s: %w", w.store.Path(), err)

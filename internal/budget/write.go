@@ -133,6 +133,10 @@ func (w Writer) Merge(takenByOthers int64) Merge {
 	return m
 }
 
+// MergeInputs returns how many segments one merge may hold open. Each takes about 25 KiB, and the
+// first 256 count as part of the program's own memory.
+func (w Writer) MergeInputs() int { return 256 + int(w.SortBytes/32/(25<<10)) }
+
 // Background returns the part of a budget for a merge that runs beside commits.
 func Background(total int64) int64 { return total / 2 }
 

@@ -24,6 +24,29 @@ func Compaction(work *write.Workspace, segments []codec.Segment, deferIndex bool
 	return groups, unchanged
 }
 
+// Preliminaries returns smaller groups to merge first, if a group has so many segments that it would
+// outgrow the budget. Each of their results still fits into memory as a host. So they do work that the
+// whole group's merge would have done too, and only add the cost of writing their results.
+func (g Group) Preliminaries(work *write.Workspace) (groups []Group) {
+	if len(g.Segments) <= work.Budget.MergeInputs() {
+		return nil
+	}
+	limits := limitsOf(work)
+	for rest := g.Segments; len(rest) > 0; {
+		n, bytes := 1, limits.hostBytes(rest[0])
+		for ; n < min(len(rest), work.Budget.MergeInputs()); n++ {
+			if bytes += limits.hostBytes(rest[n]); bytes > limits.HostBytes {
+				break
+			}
+		}
+		if n > 1 {
+			groups = append(groups, Group{Segments: rest[:n:n], Unindexed: g.Unindexed})
+		}
+		rest = rest[n:]
+	}
+	return groups
+}
+
 // Indexing returns the groups that give every unindexed segment an index. The result also includes a
 // group of indexed segments if the rules for tiers would merge one now. Otherwise a writer that
 // indexes again and again would pile up segments.
