@@ -58,8 +58,11 @@ type addition struct {
 func (a *addition) read(ctx context.Context) error {
 	w := a.writer
 	for {
-		if err := w.ready(ctx); err != nil {
-			return err
+		// Add has just checked this, and a.text watches the context. That is enough for a short text.
+		if a.chunk.Last().Piece.Len >= write.StepBytes {
+			if err := w.ready(ctx); err != nil {
+				return err
+			}
 		}
 		if w.buffer.MustWait() {
 			if err := w.buffer.Wait(ctx); err != nil {

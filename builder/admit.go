@@ -44,7 +44,7 @@ func (w *Writer) admitFirst(ctx context.Context, n int) error {
 	if err != nil {
 		return err
 	}
-	w.admitted.byName.reserveFor(n-first, nameInBatch)
+	w.admitted.byName.reserveFor(w.opts.Threads, n-first, nameInBatch)
 	superseded := w.supersededIn(n-first, nameInBatch)
 	return chunk.Filter(first, func(i int, e *write.Entry) (bool, error) {
 		if err := ctx.Err(); err != nil {

@@ -1,10 +1,12 @@
 package builder
 
 import (
+	"context"
 	"hash/maphash"
 	"math/bits"
 
 	"github.com/ixstore/ixstore/internal/mem"
+	"github.com/ixstore/ixstore/internal/parallel"
 )
 
 // A nameTable maps names to new documents. It may hold millions, so it has no pointer for each, which
@@ -88,14 +90,27 @@ func (t *nameTable) nameOf(entry uint64) []byte {
 }
 
 // reserveFor makes room for a batch of n names, which saves growing step by step.
-func (t *nameTable) reserveFor(n int, name func(i int) string) {
-	bytes := 0
-	for i := range n {
-		bytes += len(name(i))
+func (t *nameTable) reserveFor(threads, n int, name func(i int) string) {
+	if n < manyNames {
+		return
 	}
-	t.names = mem.Double(t.names, bytes)
-	t.reserve(n)
+	// Mapping fresh memory takes longer than filling it, so two threads share that.
+	_ = parallel.Each(context.Background(), threads, 2, func(_ context.Context, task int) error {
+		if task == 0 {
+			t.reserve(n)
+			return nil
+		}
+		bytes := 0
+		for i := range n {
+			bytes += len(name(i))
+		}
+		t.names = mem.Double(t.names, bytes)
+		return nil
+	})
 }
+
+// manyNames is the size of a batch from which reserving pays.
+const manyNames = 1 << 16
 
 // reserve makes room for n more names, apart from their bytes.
 func (t *nameTable) reserve(n int) {

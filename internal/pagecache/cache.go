@@ -38,7 +38,7 @@ type pool struct {
 
 	mu       sync.Mutex
 	budget   int64
-	reserved int64
+	reserved atomic.Int64 // changed under mu; a writer reads it for each document
 	frames   frames
 	values   values
 }
@@ -132,17 +132,13 @@ func (c *Cache) Borrow(want func(capacity int64) int64) int64 {
 }
 
 func (p *pool) reserve(bytes int64) {
-	p.reserved += bytes
-	p.capacity.Store(max(p.budget-p.reserved, budget.LeastCache(p.budget)))
+	reserved := p.reserved.Add(bytes)
+	p.capacity.Store(max(p.budget-reserved, budget.LeastCache(p.budget)))
 	p.shrink(0)
 }
 
 // Reserved returns what this cache and its siblings have reserved.
-func (c *Cache) Reserved() int64 {
-	c.pool.mu.Lock()
-	defer c.pool.mu.Unlock()
-	return c.pool.reserved
-}
+func (c *Cache) Reserved() int64 { return c.pool.reserved.Load() }
 
 func (p *pool) used() int64 { return p.values.bytes + p.frames.bytes }
 

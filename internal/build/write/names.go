@@ -49,8 +49,8 @@ type tableWithNames struct {
 	pieces uint64 // so far
 }
 
-func newTableWithNames(out *Output, expected int) *tableWithNames {
-	return &tableWithNames{out: out, table: out.Table(), names: mem.Double(codec.Names(nil), expected)}
+func newTableWithNames(out *Output) *tableWithNames {
+	return &tableWithNames{out: out, table: out.Table()}
 }
 
 func (t *tableWithNames) add(p *codec.Piece) {
@@ -61,11 +61,14 @@ func (t *tableWithNames) add(p *codec.Piece) {
 	t.pieces++
 }
 
-func (t *tableWithNames) close() error {
-	SortNames(t.names)
-	stream := t.out.Names()
-	for _, name := range t.names {
+func (t *tableWithNames) close() error { return cmp.Or(t.table.Close(), writeNames(t.out, t.names)) }
+
+// writeNames sorts all names of a segment, and feeds their stream.
+func writeNames(out *Output, names codec.Names) error {
+	SortNames(names)
+	stream := out.Names()
+	for _, name := range names {
 		stream.Add(name)
 	}
-	return cmp.Or(t.table.Close(), stream.Close())
+	return stream.Close()
 }

@@ -55,7 +55,7 @@ func (j *sortJob) run(ctx context.Context) (codec.Segment, error) {
 	out.UseHelpers()
 	j.out = out
 
-	err := out.Pool().All(ctx, j.Threads, j.writeTable, j.writeText)
+	err := out.Pool().All(ctx, j.Threads, j.writeNames, j.writeTable, j.writeText)
 	for _, side := range part.Sides(j.Settings) {
 		if err == nil {
 			err = j.writeDirection(ctx, side)
@@ -74,14 +74,23 @@ func (j *sortJob) writeText(ctx context.Context) error {
 	return writeBytes(ctx, j.out, j.out.Text(), j.text)
 }
 
-// writeTable feeds the streams of the pieces, the names and the metadata.
-func (j *sortJob) writeTable(ctx context.Context) error {
-	table := newTableWithNames(j.out, j.pieces)
-	for i := 0; i < j.pieces && ctx.Err() == nil; i++ {
-		piece := j.entries.get(i).Piece
-		table.add(&piece)
+func (j *sortJob) writeNames(context.Context) error {
+	names := mem.Double(codec.Names(nil), j.pieces)
+	for i := range j.pieces {
+		if j.entries.at(i).offset == 0 {
+			names = append(names, codec.Name{Hash: codec.HashName(j.entries.name(i)), Piece: uint64(i)})
+		}
 	}
-	return cmp.Or(table.close(), writeBytes(ctx, j.out, j.out.Metadata(), j.metadata))
+	return writeNames(j.out, names)
+}
+
+// writeTable feeds the streams of the pieces and the metadata.
+func (j *sortJob) writeTable(ctx context.Context) error {
+	table := j.out.Table()
+	for i := 0; i < j.pieces && ctx.Err() == nil; i++ {
+		table.Add(j.entries.get(i).Piece)
+	}
+	return cmp.Or(table.Close(), writeBytes(ctx, j.out, j.out.Metadata(), j.metadata))
 }
 
 // letterCounts says how often each byte occurs as a letter.

@@ -41,7 +41,7 @@ func (w *Workspace) openUnindexed(baseDoc uint64) (*openSegment, error) {
 	}
 	s := &openSegment{out: w.NewUnindexed(codec.MaxRows, 0, baseDoc)}
 	s.metadata = s.out.Metadata()
-	s.table = newTableWithNames(s.out, 0)
+	s.table = newTableWithNames(s.out)
 	return s, nil
 }
 
