@@ -7,8 +7,8 @@
 //  1. A counting sort puts the LMS suffixes into buckets by their first few symbols (buckets.go).
 //  2. Threads take buckets and sort them by reading more symbols, up to a fixed depth (by_symbols.go).
 //     That settles most of a genome or of prose.
-//  3. Suffixes that are still tied lie in long repeats. Prefix doubling sorts them, in a number of
-//     rounds that is logarithmic in the length of the repeat (by_doubling.go).
+//  3. Suffixes that are still tied lie in long repeats. They are sorted by the order of the suffixes
+//     that follow them, with prefix doubling where copies of a repeat differ (by_doubling.go).
 //  4. Two passes induce the order of the other suffixes, and yield the BWT as they go (induce.go).
 //
 // Symbol 0 is a separator, and the text ends with one. Separators count as distinct symbols that
@@ -39,8 +39,8 @@ const (
 	leastThreadWords = 1 << 12
 )
 
-// A Sorter holds the memory for sorting, which is 4.25 bytes a symbol. A sort allocates less than
-// a quarter of a byte more for each symbol. The zero Sorter is ready for use.
+// A Sorter holds the memory for sorting, which is 4.25 bytes a symbol. A sort allocates about a
+// quarter of a byte more for each symbol, or in rare periodic texts up to one byte. The zero Sorter is ready for use.
 type Sorter struct {
 	rows    mem.Region[int32]
 	scratch mem.Region[uint64]
