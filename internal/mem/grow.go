@@ -48,7 +48,7 @@ func (r *Region[T]) Take(ctx context.Context, threads, n, capacity int) ([]T, er
 		r.array = Uncleared[T](max(n, capacity))
 	}
 	if n > r.populated {
-		// The huge page in which the last call has ended is not yet a real one.
+		// The previous call ended partway through a huge page, so that range still has small pages.
 		if err := PopulateOn(ctx, threads, r.array[max(r.populated-HugePage/sizeOf[T](), 0):n]); err != nil {
 			return nil, err
 		}

@@ -1,14 +1,14 @@
 // Package parallel divides work among threads. It has one tool for each shape of work:
 //
-//   - [Each], [Ranges] and [Share] run numbered items in any order.
+//   - [Each], [All], [Ranges] and [Share] run numbered items in any order.
 //   - [Together] runs one function on each thread.
 //   - [Drain] runs items that may give rise to more items.
 //   - [Ordered] runs tasks that stream results, and delivers those in the order of the tasks.
 //   - A [Pipeline] does the same for jobs that the caller pushes one at a time, and a [ReadAhead] for
 //     jobs whose results it pulls. Several of them can share one [Pool] of goroutines.
 //
-// The first error cancels the rest of the work, and is returned. With one thread, all work
-// runs on the caller's goroutine.
+// Where work can fail, the first error cancels the rest of the work, and is returned. With one
+// thread, all work runs on the caller's goroutine.
 package parallel
 
 import (
@@ -64,7 +64,7 @@ func All(ctx context.Context, threads int, tasks ...func(ctx context.Context) er
 	return Each(ctx, threads, len(tasks), func(ctx context.Context, i int) error { return tasks[i](ctx) })
 }
 
-// Together calls work on exactly the given number of threads, or on one, even if the context is done.
+// Together calls work once on each of max(threads, 1) goroutines, even if the context is done.
 // So the calls may wait for each other. Thread 0 is the caller's goroutine.
 func Together(ctx context.Context, threads int, work func(ctx context.Context, thread int) error) error {
 	if threads <= 1 {

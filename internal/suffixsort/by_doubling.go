@@ -78,7 +78,7 @@ func (d *doubling) sortBranches(ctx context.Context) error {
 	}
 }
 
-// rankAnew erases all ranks, and writes those of the groups that are not known.
+// rankAnew erases all ranks, and then ranks each group whose start is in d.starts but not in d.known.
 func (d *doubling) rankAnew(ctx context.Context) error {
 	if err := d.eachRange(ctx, len(d.ranks), d.ranks.clear); err != nil {
 		return err

@@ -18,8 +18,8 @@ type group struct {
 	span
 	depth    int32
 	cachedTo int32 // the depth up to which its symbols have been prefetched
-	// The search for that LMS position has read the symbols before the offset searched. If descended
-	// is set, one of them was less than the symbol before it.
+	// isDeepEnough has scanned the symbols before this offset, looking for an LMS position past
+	// firstReach. If descended is set, one of them was less than the symbol before it.
 	searched  int32
 	descended bool
 	ended     bool // a separator is among the symbols that agree

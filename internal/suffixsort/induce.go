@@ -7,9 +7,9 @@ import (
 	"github.com/ixstore/ixstore/internal/parallel"
 )
 
-// Step 4 fills the rows. Those that start with one symbol form a bucket, which has its L suffixes
-// first and then its S suffixes. It begins with the separators in their bucket, and with the sorted
-// LMS suffixes at the ends of the others.
+// Step 4 fills the rows. In this step, a bucket is all rows with the same first symbol, which has
+// its L suffixes first and then its S suffixes. It begins with the separators in their bucket, and
+// with the sorted LMS suffixes at the ends of the others.
 //
 // The first pass reads the rows upward. If the suffix one position before a row's is of type L, the
 // row induces it: that suffix takes the next free row at the front of its bucket. The second pass

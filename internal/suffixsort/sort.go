@@ -5,10 +5,11 @@
 // their order determines that of all others (Nong, Zhang and Chan, 2009). The sort has four steps:
 //
 //  1. A counting sort puts the LMS suffixes into buckets by their first few symbols (buckets.go).
-//  2. Threads take buckets and sort them by reading more symbols, up to a fixed depth (by_symbols.go).
+//  2. Threads take buckets and sort them by reading more symbols, to a depth of at least 32 (by_symbols.go).
 //     That settles most of a genome or of prose.
 //  3. Suffixes that are still tied lie in long repeats. They are sorted by the order of the suffixes
 //     that follow them, with prefix doubling where copies of a repeat differ (by_doubling.go).
+//     In a text that is mostly periodic, SA-IS sorts them instead (by_recursion.go).
 //  4. Two passes induce the order of the other suffixes, and yield the BWT as they go (induce.go).
 //
 // Symbol 0 is a separator, and the text ends with one. Separators count as distinct symbols that
@@ -31,8 +32,9 @@ import (
 const MaxLen = math.MaxInt32 - 1<<10
 
 const (
-	// rowsPerScratchWord sizes the memory that the threads share. With less, more buckets are too
-	// large for one thread's share and must be partitioned first, and step 4 has shorter rounds.
+	// The threads share one word of scratch memory for every rowsPerScratchWord rows, which are the
+	// entries of the suffix array. With less memory, more buckets are too large for one thread's share
+	// and must be partitioned first, and step 4 has shorter rounds.
 	rowsPerScratchWord = 32
 	// leastThreadWords is the least scratch memory of a thread. So a short text uses few threads,
 	// and the memory does not grow with their number.
@@ -70,8 +72,8 @@ type job struct {
 	starts   boundaries // of the groups of tied suffixes in lms
 }
 
-// Sort sorts the suffixes of a text. Counts says how often each symbol occurs in it. The result
-// is valid until the next call.
+// Sort sorts the suffixes of a text. Counts says how often each symbol occurs in it, and has at
+// most 1,024 elements. The result is valid until the next call.
 func (s *Sorter) Sort(ctx context.Context, text Text, counts []int, opts Options) (Result, error) {
 	n := text.len
 	switch {

@@ -19,7 +19,7 @@ type worker struct {
 	keys, spare []uint64 // of equal length, which is that of the largest group that it can sort
 	// keySymbols says how many symbols fit into a key beside an index of some bits. It saves a division.
 	keySymbols  [32]uint8
-	lineSymbols int32 // how many keys start within a cache line, and end in it
+	lineSymbols int32 // up to how many symbols past a prefetched position a key is in the cache
 }
 
 // mostWorkerKeys keeps the sorting of one group short enough for a prompt cancellation.
@@ -134,7 +134,7 @@ func (b *batch) take(lms []int32, starts boundaries, from, limit int32) (groups 
 		}
 		groups, from = append(groups, span{first, end}), end
 		// Copying a fixed number saves a mispredicted branch.
-		if size := int(end - first); size <= 4 && int(first)+4 <= len(lms) {
+		if size := int(end - first); size <= 4 && first+4 <= limit {
 			*(*[4]int32)(b.suffixes[n:]) = [4]int32(lms[first:])
 			n += size
 		} else {

@@ -23,8 +23,9 @@ const runWords = 512
 // writeBits writes a 0 for each row of the guest and a 1 for each of the host, in the order of
 // the rows of both. One more 1 ends them.
 //
-// Each thread turns one stripe at a time into bits, of which bufferBytes may wait for their turn. The
-// threads add up carries in the spare memory, which also bounds their number.
+// Each thread turns one stripe of counters (see gaps.go) at a time into bits. Up to bufferBytes of
+// finished bits may wait to be written in order. The threads add up carries in the spare memory,
+// which also bounds their number.
 func (g *gaps) writeBits(ctx context.Context, w *bufio.Writer, threads int, spare []uint64, bufferBytes int64) error {
 	tableWords := 1 << g.stripeShift / 4
 	if len(spare) < tableWords {

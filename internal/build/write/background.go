@@ -24,7 +24,7 @@ type backgroundSort struct {
 	err    error
 }
 
-// mostRows bounds the text of the second chunk. One read may go past its memory.
+// mostRows bounds the text of the second chunk. The last read may exceed spareRoom by StepBytes.
 func (s *backgroundSort) mostRows() uint64 { return uint64(max(s.spareRoom, 0)) + StepBytes }
 
 // sortInBackground is Flush, but may return before the segment is staged.
@@ -41,7 +41,8 @@ func (b *Buffer) sortInBackground(ctx context.Context, n int) error {
 	if uint64(cap(b.second)) > 2*s.mostRows() || uint64(b.secondUsed) > s.mostRows() {
 		b.second, b.secondUsed = nil, 0
 	}
-	// The entry that is left over may be too long for the second chunk. Then it stays behind.
+	// If the entry after the first n does not fit the second chunk, it stays in the first, and this call
+	// waits for the sort.
 	fits := s.chunk.bytesFrom(n) < s.spareRoom
 	b.Chunk = Chunk{text: b.second}
 	if fits {
@@ -69,7 +70,8 @@ func (b *Buffer) MustWait() bool {
 }
 
 // Wait ends the sort in the background, if there is one, and stages its segment. Until then, the caller may only
-// add to the chunk. If the context ends first, the sort is abandoned.
+// add to the chunk. If the context ends first, the sort is abandoned. After any error its entries
+// are lost, so the caller must not commit.
 func (b *Buffer) Wait(ctx context.Context) error {
 	if b.sorting == nil {
 		return nil

@@ -20,7 +20,8 @@ type textBlock struct {
 	err      error
 }
 
-// NewTextReader returns a reader that holds about the given memory, or less. The caller closes it.
+// NewTextReader returns a reader that holds at most about the given memory, but at least StepBytes.
+// The caller closes it.
 func NewTextReader(s *segment.Segment, spelling segment.Spelling, pool *parallel.Pool, memory int64) *TextReader {
 	depth := min(pool.Depth(), max(int(memory/StepBytes), 1))
 	// A store without text walks its index for the letters. The longer a block is, the more walks share a page.
