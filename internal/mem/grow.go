@@ -34,7 +34,7 @@ func PopulateRange(memory []byte, from, to int) {
 	}
 }
 
-// A Region is an array of which a growing start is in use. The rest takes no real memory.
+// A Region reserves an array. Only the longest prefix that has been taken uses physical memory.
 type Region[T Element] struct {
 	array     []T
 	populated int

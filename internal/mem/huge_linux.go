@@ -14,9 +14,9 @@ var hugePageSetting = sync.OnceValue(func() []byte {
 	return setting
 })
 
-// makeHuge moves some whole, aligned huge pages, whose content does not matter, into real ones. It calls
-// share with a function that does so for one of them, and that may run on several threads.
-// All these system calls change speed alone, so a kernel may refuse them.
+// makeHuge asks the kernel to back b with huge pages. b is aligned to those, and its content may be
+// overwritten. It calls share with a function that does so for one of them, and that may run on
+// several threads. All these system calls change speed alone, so a kernel may refuse them.
 func makeHuge(b []byte, share func(one func(page []byte))) {
 	switch setting := hugePageSetting(); {
 	case bytes.Contains(setting, []byte("[madvise]")):

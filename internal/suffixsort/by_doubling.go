@@ -18,16 +18,17 @@ import (
 // wait until the end, when one round sorts them by the final ranks in that branch.
 //
 // The branches are sorted by prefix doubling (Manber and Myers, 1993), with the ranks of all other
-// suffixes erased. Before each round, tied suffixes agree up to their first ranked position that is at
-// least some reach away. Splitting by the ranks at that position doubles the reach.
+// suffixes erased. Before a round with reach r, tied suffixes agree up to the first position that
+// has a rank and is at least r symbols on. Splitting by the ranks at that position doubles the
+// reach.
 //
 // Ranks are written between rounds. So no thread reads a rank while another writes it.
 
 type doubling struct {
 	*job
 	ranks ranks
-	// known has the groups for the next round to split, and shows all other entries as groups of one.
-	// The ranks reflect these boundaries, but not yet those that j.starts has gained since.
+	// known is the boundaries as they were when ranks were last written. A round splits these groups.
+	// Entries that it must skip are marked as groups of one.
 	known boundaries
 }
 

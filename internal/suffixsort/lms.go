@@ -40,8 +40,8 @@ func (t *Text) startIsS(s stretch) bool {
 
 // lmsIn yields the positions of the LMS suffixes in a stretch, from right to left and many at a time.
 //
-// A suffix is of type S if it is less than the next suffix. So when the text is subtracted, as one
-// long number, from itself moved on by one symbol, exactly the symbols of type S need to borrow. One
+// A suffix is of type S if it is less than the next suffix. Read the text as one long number, and
+// subtract the text that starts one symbol later: exactly the symbols of type S borrow. One
 // subtraction thus gives the types of a whole window.
 func (t *Text) lmsIn(s stretch) iter.Seq[[]int32] {
 	return func(yield func([]int32) bool) {

@@ -8,8 +8,8 @@ import (
 )
 
 // ranks has a slot for each two positions of the text, of which at most one is LMS. That slot holds
-// twice the rank of the suffix, plus one if its position is odd. Any other slot holds a negative
-// number: no LMS position lies in the -number slots from there on.
+// twice the rank of the suffix, plus one if its position is odd. Any other slot holds -k, which
+// means that k slots can be skipped, this one included.
 type ranks []int32
 
 // clear marks some slots as having no LMS position.

@@ -28,7 +28,8 @@ type entryList struct {
 	sources   []string
 }
 
-// A packedEntry has 32 bits for what the size of a chunk, a name or a document's metadata bounds.
+// A packedEntry is an Entry in a list. A field has 32 bits if the limit on the size of a chunk, a
+// name or metadata keeps it that small.
 type packedEntry struct {
 	doc, offset, metadataStart       uint64
 	line                             int64
