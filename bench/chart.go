@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"log"
@@ -12,13 +13,15 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// A chart plots time against some size. Both axes are logarithmic.
+// A chart plots time, or the size of the stores, against some size. Both axes are logarithmic.
 type chart struct {
 	file, title, xLabel, footnote string
 	series                        []string
 	// base is the ratio between the marks of the x axis, and mark words one.
 	base float64
 	mark func(x float64) string
+	// sizesOf, if set, makes this the chart of the stores that another chart's rows read.
+	sizesOf *chart
 }
 
 var (
@@ -31,6 +34,20 @@ var (
 		base:     10,
 		mark:     func(x float64) string { return humanize.SI(x, "") },
 	}
+	mutationChart = chart{
+		file:     "mutation-time.svg",
+		title:    "Time to count 1 million 32-mers in 100 genomes, with two threads",
+		xLabel:   "Share of its bases that each genome draws again",
+		footnote: "The leftmost points are identical copies, and the rightmost are unrelated genomes.",
+		series:   []string{secondRelease, "ixstore"},
+		base:     10,
+		mark:     func(x float64) string { return fmt.Sprintf("%.1g", x) },
+	}
+	mutationSizeChart = func() chart {
+		c := mutationChart
+		c.file, c.title, c.sizesOf = "mutation-size.svg", "Size of a store of 100 genomes of 500,000 bases", &mutationChart
+		return c
+	}()
 	budgetChart = chart{
 		file:     "budget-time.svg",
 		title:    "Time of a whole command on chrX, with two threads",
@@ -51,12 +68,12 @@ type point struct {
 	ours, peer string
 }
 
-// A dot is a time at one size.
-type dot struct{ x, nanoseconds float64 }
+// A dot is the nanoseconds or bytes at one place of the x axis.
+type dot struct{ x, y float64 }
 
 // saveCharts draws each chart that has results.
 func (b *bench) saveCharts(results []result) error {
-	for _, c := range []*chart{&countChart, &budgetChart} {
+	for _, c := range []*chart{&countChart, &budgetChart, &mutationChart, &mutationSizeChart} {
 		series := c.collect(results)
 		if len(series) == 0 {
 			continue
@@ -78,11 +95,13 @@ func (c *chart) collect(results []result) map[string][]dot {
 	series := map[string][]dot{}
 	for _, r := range results {
 		p := r.point
-		if p == nil || p.chart != c || r.err != nil {
+		if p == nil || p.chart != cmp.Or(c.sizesOf, c) || r.err != nil {
 			continue
 		}
 		for name, took := range map[string]timing{p.ours: r.oursTook, p.peer: r.peerTook} {
-			if name != "" {
+			if c.sizesOf != nil {
+				series[name] = append(series[name], dot{p.x, float64(took.IndexBytes)})
+			} else if name != "" {
 				series[name] = slices.Compact(append(series[name], dot{p.x, took.median() * 1e9 / float64(max(p.per, 1))}))
 			}
 		}
@@ -112,7 +131,7 @@ func (c *chart) draw(w io.Writer, series map[string][]dot) {
 	for _, dots := range series {
 		for _, d := range dots {
 			x.include(d.x)
-			y.include(d.nanoseconds)
+			y.include(d.y)
 		}
 	}
 	label := func(x, y float64, anchor, text string) {
@@ -131,7 +150,11 @@ func (c *chart) draw(w io.Writer, series map[string][]dot) {
 	for power := y.low; power <= y.high; power++ {
 		v := math.Pow(y.base, power)
 		fmt.Fprintf(w, `<path d="M%.1f %.1fH%.1f" stroke="#ddd"/>`+"\n", x.from, y.at(v), x.to)
-		label(x.from-8, y.at(v)+4, "end", time.Duration(math.Round(v)).String())
+		mark := time.Duration(math.Round(v)).String()
+		if c.sizesOf != nil {
+			mark = humanize.SI(math.Round(v), "B")
+		}
+		label(x.from-8, y.at(v)+4, "end", mark)
 	}
 	// The last series are ours, and get the colours.
 	colours := []string{"#777", "#d55e00", "#0072b2"}
@@ -142,8 +165,8 @@ func (c *chart) draw(w io.Writer, series map[string][]dot) {
 		label(left+28, 54, "start", name)
 		line := ""
 		for _, d := range series[name] {
-			line += fmt.Sprintf("%.1f,%.1f ", x.at(d.x), y.at(d.nanoseconds))
-			fmt.Fprintf(w, `<circle cx="%.1f" cy="%.1f" r="4" fill="%s"/>`+"\n", x.at(d.x), y.at(d.nanoseconds), colours[i])
+			line += fmt.Sprintf("%.1f,%.1f ", x.at(d.x), y.at(d.y))
+			fmt.Fprintf(w, `<circle cx="%.1f" cy="%.1f" r="4" fill="%s"/>`+"\n", x.at(d.x), y.at(d.y), colours[i])
 		}
 		fmt.Fprintf(w, `<polyline points="%s" fill="none" stroke="%s" stroke-width="2"/>`+"\n", line, colours[i])
 	}

@@ -57,7 +57,7 @@ func (b *bench) rows() []group {
 // Linux last, because its store takes longest to build.
 func (b *bench) suite() []group {
 	return slices.Concat(b.buildRows(), b.writeRows(), b.exactRows(), b.readRows(), b.editRows(), b.motifRows(), b.plannerRows(),
-		b.yeastRows(), b.sizeRows(), b.budgetRows(), b.linuxRows(), b.coldRows(), b.grepRows(), b.concurrentRows(), b.limitRows(), b.serveRows(), b.filterRows(), b.compactRows(), b.hugeRows(), b.plotRows())
+		b.yeastRows(), b.sizeRows(), b.budgetRows(), b.linuxRows(), b.coldRows(), b.grepRows(), b.concurrentRows(), b.limitRows(), b.serveRows(), b.filterRows(), b.repetitiveRows(), b.compactRows(), b.hugeRows(), b.plotRows())
 }
 
 // choose keeps the rows that -rows and -skip select.

@@ -25,12 +25,19 @@ import (
 // fixture builds a store whose first segment has every kind of page: it holds a
 // deleted document, and the first piece of a long one.
 func fixture(t *testing.T, opts builder.Options) (*faultfs.FS, []doc) {
+	return fixtureWithPeriod(t, opts, 1<<20)
+}
+
+// fixtureWithPeriod is fixture for documents that repeat their first letters. A short period gives run-length pages.
+func fixtureWithPeriod(t *testing.T, opts builder.Options, period int) (*faultfs.FS, []doc) {
 	r := oracle.Rand(5)
 	var docs []doc
 	for i, n := range []int{70, 33, 0, 90, 41, 12, 65, 1200, 30} {
 		text := make([]byte, n)
 		for j := range text {
-			text[j] = "ACGT"[r.IntN(4)]
+			if text[j] = "ACGT"[r.IntN(4)]; j >= period {
+				text[j] = text[j-period]
+			}
 		}
 		docs = append(docs, doc{fmt.Sprint("d", i), string(text), fmt.Sprintf(`{"n":%d}`, i)})
 	}
@@ -271,11 +278,18 @@ func TestVerifyFindsAMissingPiece(t *testing.T) {
 func TestFlippedBitsBehindChecksums(t *testing.T) {
 	t.Parallel()
 	r := oracle.Rand(1)
-	for _, opts := range []builder.Options{{}, {Alphabet: codec.DNA, SampleRate: 5}, {NoText: true}} {
+	for i, opts := range slices.Repeat([]builder.Options{{}, {Alphabet: codec.DNA, SampleRate: 5}, {NoText: true}}, 2) {
+		hasRuns := i >= 3
 		f, docs := fixture(t, opts)
+		if hasRuns {
+			f, docs = fixtureWithPeriod(t, opts, 3)
+		}
 		for range scaled(40) {
 			st := cloneOf(t, f)
 			var part codec.Part
+			if hasRuns {
+				part = codec.PartBWT + codec.Part(r.IntN(2))
+			}
 			tamper(t, st, func(_ *codec.Layout, pages *pageSet) {
 				for len(pages[part]) == 0 {
 					part = codec.Part(r.IntN(int(codec.MaxParts)))

@@ -31,19 +31,60 @@ var spareDigits = sync.Pool{New: func() any { return new([maxDigitBytes]byte) }}
 // All but the digits are uvarints; [rankselect.Form] describes the fields. The
 // counts inside the lines are not stored: deriving them costs no more than
 // checking them would. The digits are plain (0), or a zstd frame (1) where that
-// saves much.
+// saves much. A page with long runs has no rare rows, and in place of the digits its runs (2),
+// or a zstd frame of them (3).
 func (s Settings) EncodeBWT(symbols []uint16, before []uint64) ([]byte, error) {
-	form, counts, err := rankselect.Shape(symbols, before)
-	if err != nil {
-		return nil, err
+	page, _, err := s.EncodeBWTWithSize(symbols, before)
+	return page, err
+}
+
+// EncodeBWTWithSize is EncodeBWT that also estimates the memory which the page takes once it is decoded.
+func (s Settings) EncodeBWTWithSize(symbols []uint16, before []uint64) (page []byte, memory int, err error) {
+	form, counts, hasRuns := rankselect.ShapeRuns(symbols, before)
+	if hasRuns {
+		page, err = s.encodeRuns(form, counts)
+		memory = decodedSize(form, counts)
 	}
-	defer pagebuf.Recycle(form.Digits)
-	b := pagebuf.New(4*len(before) + 4*len(form.Rare) + len(form.Digits) + 16)
-	commonest := 0
+	// Runs are always smaller than plain digits, but compressed digits can be smaller still.
+	if err == nil && (!hasRuns || tryZstdDigits(digitPage{settings: s, rows: len(symbols), commonest: commonest(counts)})) {
+		var plain []byte
+		if form, counts, err = rankselect.Shape(symbols, before); err == nil {
+			plain, err = s.encodeDigits(form, counts)
+		}
+		if !hasRuns || len(plain) < len(page) {
+			page, plain, memory = plain, page, decodedSize(form, counts)
+		}
+		pagebuf.Recycle(plain)
+		pagebuf.Recycle(form.Digits)
+	}
+	if err != nil {
+		return nil, 0, err
+	}
 	for symbol, n := range counts {
-		b = binary.AppendUvarint(b, before[symbol]<<depthBits|uint64(form.Depths[symbol]))
 		before[symbol] += uint64(n)
-		commonest = max(commonest, n)
+	}
+	return page, memory, nil
+}
+
+// decodedSize estimates the memory of a page.
+func decodedSize(form rankselect.Form, counts []int) int {
+	const pageBytes, symbolBytes, nodeBytes, runBytes = 256, 16, 160, 3
+	size := pageBytes + symbolBytes*len(counts) + len(form.Digits)*4/3
+	for _, run := range form.Runs {
+		size += runBytes * int(max(form.Depths[run.Symbol], 1))
+	}
+	for _, depth := range form.Depths {
+		if depth > 0 {
+			size += nodeBytes / 3 // A node has four children.
+		}
+	}
+	return size
+}
+
+// appendShape appends all that comes before the digit encoding.
+func appendShape(b []byte, form rankselect.Form) []byte {
+	for symbol, depth := range form.Depths {
+		b = binary.AppendUvarint(b, form.Before[symbol]<<depthBits|uint64(depth))
 	}
 	b = binary.AppendUvarint(b, uint64(len(form.Rare)))
 	lastRow := uint16(0)
@@ -52,12 +93,19 @@ func (s Settings) EncodeBWT(symbols []uint16, before []uint64) ([]byte, error) {
 		b = binary.AppendUvarint(b, uint64(rare.Symbol))
 		lastRow = rare.Row
 	}
-	return appendDigits(b, digitPage{
-		settings:  s,
-		digits:    form.Digits,
-		rows:      len(symbols),
-		commonest: commonest,
-	})
+	return b
+}
+
+func (s Settings) encodeDigits(form rankselect.Form, counts []int) ([]byte, error) {
+	b := appendShape(pagebuf.New(4*len(counts)+4*len(form.Rare)+len(form.Digits)+16), form)
+	return appendDigits(b, digitPage{settings: s, digits: form.Digits, rows: form.Rows, commonest: commonest(counts)})
+}
+
+func commonest(counts []int) (most int) {
+	for _, n := range counts {
+		most = max(most, n)
+	}
+	return most
 }
 
 // DecodeBWT is the inverse of [Settings.EncodeBWT]. It adds the C-array to the
@@ -93,27 +141,28 @@ func (l Layout) DecodeBWT(b []byte, page uint64, cArray []uint64) (*rankselect.P
 		rare[i] = rankselect.Rare{Row: uint16(row), Symbol: uint16(symbol)}
 	}
 
-	encoding := r.upTo(len(digitEncodings) - 1)
+	encoding := r.upTo(zstdRuns)
 	stored := r.take(len(r.b))
 	err := r.finish(what)
 	if err != nil {
 		return nil, err
 	}
+	form := rankselect.Form{Rows: rows, Before: before[:symbols], Depths: depths[:symbols], Rare: rare, Memory: l.Memory}
 	scratch := spareDigits.Get().(*[maxDigitBytes]byte)
 	defer spareDigits.Put(scratch)
-	digits, err := digitEncodings[encoding].expand(scratch[:0], stored)
+	if encoding < len(digitEncodings) {
+		form.Digits, err = digitEncodings[encoding].expand(scratch[:0], stored)
+	} else {
+		runs := spareRuns.Get().(*[]rankselect.Run)
+		defer spareRuns.Put(runs)
+		*runs, err = decodeRuns((*runs)[:0], encoding, scratch[:0], stored, symbols)
+		form.Runs = *runs
+	}
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}
 
-	decoded, counts, err := rankselect.NewPage(rankselect.Form{
-		Rows:   rows,
-		Before: before[:symbols],
-		Depths: depths[:symbols],
-		Rare:   rare,
-		Digits: digits,
-		Memory: l.Memory,
-	})
+	decoded, counts, err := rankselect.NewPage(form)
 	if err != nil {
 		return nil, corrupt(what, err.Error())
 	}

@@ -77,6 +77,9 @@ type Segment struct {
 	// Unindexed says that the segment has its text, but no header, BWT or samples. Its dead
 	// rows are then only the indexes of its deleted pieces.
 	Unindexed bool `msgpack:"unindexed,omitempty"`
+	// BWTMemory estimates the bytes that each BWT takes once all its pages are decoded, forward one first.
+	// It is zero before format 3. It only guides the choice between ways to search.
+	BWTMemory [2]uint64 `msgpack:"bwt_memory,omitempty"`
 }
 
 // The Catalog is the one mutable record of a store. It is a msgpack map, as

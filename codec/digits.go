@@ -6,7 +6,7 @@ import "github.com/ixstore/ixstore/internal/zstdframe"
 // below, after a byte with that encoding's number.
 
 // digitEncodings lists the encodings by their number on disk. A new one takes the
-// next number, and needs a new format version.
+// number after those in runs.go, and needs a new format version.
 var digitEncodings = [...]digitEncoding{
 	plainDigits: {expand: expandPlainDigits},
 	1:           {try: tryZstdDigits, encode: zstdframe.Compress, keep: keepZstdDigits, expand: zstdframe.Expand},

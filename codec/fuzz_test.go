@@ -76,6 +76,17 @@ func FuzzBWT(f *testing.F) {
 			seeds = append(seeds, encoded(s.EncodeBWT(symbols, []uint64{6, 50, 50, 50, 50, 50})))
 		}
 	}
+	// These are run-length pages: one run, runs of bases with a rare symbol, and runs in a deeper tree.
+	for _, runs := range [][]uint16{{3}, {2, 5, 3, 2}, {1, 2, 3, 4, 5, 1, 0, 2}} {
+		var symbols []uint16
+		for _, symbol := range runs {
+			symbols = append(symbols, slices.Repeat([]uint16{symbol}, 256/len(runs))...)
+		}
+		if len(runs) == 4 {
+			symbols[9] = 0
+		}
+		seeds = append(seeds, encoded(codec.Settings{}.EncodeBWT(symbols, []uint64{6, 50, 50, 50, 50, 50})))
+	}
 	cArray := fuzzedHeader.CArray()
 	fuzz(f, func(t testing.TB, b []byte) error {
 		page, err := fuzzed.DecodeBWT(b, 1, cArray)

@@ -36,7 +36,7 @@ func TestRecordsAreReadStrictly(t *testing.T) {
 		"a long array":         change("\xa5bytes\x9c", "\xa5bytes\x9d\x00"),
 		"nil for an array":     change("\xa5bytes\x9c"+strings.Repeat("\x00", 12), "\xa5bytes\xc0"),
 		"no extension":         change("\xaaextensions\x91\x82\xa6format\x00\xa5bytes\x90", "\xaaextensions\x90"),
-		"no kind":              change("\xa5kinds\x91\x81\xa9unindexed\xc2", "\xa5kinds\x90"),
+		"no kind":              change("\xa5kinds\x91\x83\xa9unindexed\xc2\xaabwt_memory\x00\xaereverse_memory\x00", "\xa5kinds\x90"),
 		"an old one unindexed": change("unindexed\xc2", "unindexed\xc3"),
 		"a later segment":      change("\xa6format\x00", "\xa6format\x7f"),
 		"too many parts":       change("\xa5bytes\x90", "\xa5bytes\x9d"+strings.Repeat("\x01", 13)),

@@ -13,7 +13,11 @@ func (ps Pages) OccBases(rows []uint64, occ [][4]uint64, missed []int32) []int32
 	var left [baseLanes]uint8
 	for start := 0; start < len(rows); start += baseLanes {
 		end := min(start+baseLanes, len(rows))
-		for _, i := range left[:ps.basesKernel(rows[start:end], occ[start:end], &left)] {
+		n := ps.basesKernel(rows[start:end], occ[start:end], &left)
+		if ps.anyInRuns(rows[start:end], left[:n]) {
+			n = ps.basesInRuns(rows[start:end], occ[start:end], left[:n])
+		}
+		for _, i := range left[:n] {
 			missed = append(missed, int32(start)+int32(i))
 		}
 	}

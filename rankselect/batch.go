@@ -36,6 +36,9 @@ func (ps Pages) inLanes(access bool, rows []uint64, symbols []uint16, missed []i
 	for start := 0; start < len(rows); start += lanes {
 		end := min(start+lanes, len(rows))
 		n := ps.kernel(access, rows[start:end], symbols[start:end], &left)
+		if ps.anyInRuns(rows[start:end], left[:n]) {
+			n = ps.inRuns(access, rows[start:end], symbols[start:end], left[:n])
+		}
 		for _, i := range left[:n] {
 			missed = append(missed, int32(start)+int32(i))
 		}
@@ -53,24 +56,30 @@ func appendIndexes(missed []int32, from, to int) []int32 {
 
 // find returns the page of a row and the row within it, or nil.
 func (ps Pages) find(row uint64) (*Page, uint) {
+	if p, at := ps.slot(row); p != nil && at <= uint(p.rows) {
+		return p, at
+	}
+	return nil, 0
+}
+
+// slot is find without the check that the page has the row.
+func (ps *Pages) slot(row uint64) (*Page, uint) {
 	if i := row >> (ps.Bits & 63); i < uint64(len(ps.Slots)) {
-		p, at := ps.Slots[i].Load(), uint(row&(1<<(ps.Bits&63)-1))
-		if p != nil && at <= uint(p.rows) {
-			return p, at
-		}
+		return ps.Slots[i].Load(), uint(row & (1<<(ps.Bits&63) - 1))
 	}
 	return nil, 0
 }
 
 // plainKernel is the Go twin of the assembly kernels. It serves up to lanes
-// queries, lists those that it missed in left, and returns their number.
+// queries, lists those that it missed in left, and returns their number. It leaves
+// run-length pages to inRuns.
 func (ps Pages) plainKernel(access bool, rows []uint64, symbols []uint16, left *[lanes]uint8) (n int) {
 	ps.Prefetch(rows)
 	for i, row := range rows {
 		switch p, at := ps.find(row); {
-		case p != nil && access && at < uint(p.rows):
+		case p != nil && !p.isRuns && access && at < uint(p.rows):
 			symbols[i], rows[i] = p.Access(int(at))
-		case p != nil && !access && int(symbols[i]) < len(p.entries):
+		case p != nil && !p.isRuns && !access && int(symbols[i]) < len(p.entries):
 			rows[i] = p.Occ(symbols[i], int(at))
 		default:
 			left[n] = uint8(i)

@@ -7,6 +7,9 @@
 // 64-byte lines that hold their own counts, so a rank costs one cache miss a
 // level: one for DNA, and about one and a half for English.
 //
+// Where the text is repetitive, the BWT has long runs of one symbol. A run-length page
+// ([ShapeRuns]) has the same tree, but its lines hold runs, and are ranked without being expanded.
+//
 // A [Form] is a page without those counts, which is what goes to disk. [Pages]
 // answers many queries at once and overlaps their cache misses, and in DNA takes many
 // steps of a [Search] or [Walk] in one call.

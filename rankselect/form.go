@@ -30,6 +30,8 @@ type Form struct {
 	// Memory, if set, is asked for the zeroed words that the page will live in. It
 	// may return nil, and NewPage then allocates them.
 	Memory func(words int) []uint64
+	// Runs, if there are any, make this a run-length page. They take the place of Digits and Rare.
+	Runs []Run
 }
 
 // A Rare is a symbol in the side list of a DNA page.
@@ -38,6 +40,24 @@ type Rare struct{ Row, Symbol uint16 }
 // rareShare is the most that a side list may hold: one row in so many. A fuller
 // list would send most ranks of the first base down the slow path.
 const rareShare = 512
+
+func mostRare(rows int) int { return rows/rareShare + 2 }
+
+// rareRows adds up the counts of all but the last four symbols.
+func rareRows(counts []int) (rows int) {
+	for _, n := range counts[:len(counts)-4] {
+		rows += n
+	}
+	return rows
+}
+
+// dnaDepths returns the code of a DNA page, or nil if too many rows have a symbol other than the last four.
+func dnaDepths(counts []int, rows int) []uint8 {
+	if len(counts) < 4 || rareRows(counts) > mostRare(rows) {
+		return nil
+	}
+	return append(make([]uint8, len(counts)-4), 1, 1, 1, 1)
+}
 
 // isDNA reports whether the code is that of a DNA page: the last four symbols
 // at depth 1, and no others.
@@ -59,12 +79,8 @@ func Shape(symbols []uint16, before []uint64) (Form, []int, error) {
 		return Form{}, nil, errors.New("rankselect: a symbol is outside the alphabet")
 	}
 	f := Form{Rows: len(symbols), Before: before}
-	rare := len(symbols)
-	for _, n := range counts[max(sigma-4, 0):] {
-		rare -= n
-	}
-	if sigma >= 4 && rare <= len(symbols)/rareShare+2 {
-		f.Depths = append(make([]uint8, sigma-4), 1, 1, 1, 1)
+	if f.Depths = dnaDepths(counts, len(symbols)); f.Depths != nil {
+		rare := rareRows(counts)
 		for row := 0; len(f.Rare) < rare; row++ {
 			if s := symbols[row]; int(s) < sigma-4 {
 				f.Rare = append(f.Rare, Rare{uint16(row), s})

@@ -3,6 +3,7 @@
 package rankselect
 
 import (
+	"slices"
 	"sync/atomic"
 	"unsafe"
 
@@ -31,19 +32,36 @@ func (ps Pages) basesKernel(rows []uint64, occ [][4]uint64, left *[baseLanes]uin
 	return vectorKernel(ps.Slots, ps.Bits&63, rows, &occ[0], left)
 }
 
+// The assembly for many steps stops at a run-length page. Its Go twin takes over from there, and ranks
+// in such pages with runsKernel.
+
 func (ps Pages) searchKernel(searches []Search) {
 	if haveKernels {
 		searchKernel(ps.Slots, ps.Bits&63, searches)
-	} else {
-		ps.plainSearchKernel(searches)
+		if !slices.ContainsFunc(searches, func(s Search) bool { return s.Steps > 0 && s.Lo < s.Hi && (ps.isInRuns(s.Lo) || ps.isInRuns(s.Hi)) }) {
+			return
+		}
 	}
+	ps.plainSearchKernel(searches)
 }
 
 func (ps Pages) walkKernel(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
 	if haveKernels {
 		walkKernel(ps.Slots, ps.Bits&63, walks, unsafe.SliceData(marks), most)
+		if !slices.ContainsFunc(walks, func(w Walk) bool { return !w.Marked && ps.isInRuns(w.Row) }) {
+			return
+		}
+	}
+	ps.plainWalkKernel(walks, marks, most)
+}
+
+var haveRunVectors = haveKernels && cpu.X86.HasAVX512BW
+
+func rankRuns(queries []runQuery) {
+	if haveRunVectors && len(queries) > 0 {
+		runsKernel(queries)
 	} else {
-		ps.plainWalkKernel(walks, marks, most)
+		plainRankRuns(queries)
 	}
 }
 
@@ -79,3 +97,6 @@ func walkKernel(slots []atomic.Pointer[Page], bits uint, walks []Walk, marks *at
 
 //go:noescape
 func fillKernel(lines []line, digits *byte, sum uint64) uint64
+
+//go:noescape
+func runsKernel(queries []runQuery)

@@ -86,6 +86,8 @@ find:
 	MOVWLZX    (R13)(SI*2), CX
 	CMPQ       AX, Page_rows(DX)
 	JHI        notFound
+	CMPB       Page_isRuns(DX), $0
+	JNE        notFound
 	CMPQ       CX, (Page_entries+8)(DX)
 	JCC        notFound
 	SHLQ       $4, CX
@@ -184,6 +186,8 @@ find:
 	FIND(notFound)
 	CMPQ       AX, Page_rows(DX)
 	JCC        notFound
+	CMPB       Page_isRuns(DX), $0
+	JNE        notFound
 	MOVQ       Page_nodes(DX), CX
 	PREFETCHT0 (CX)
 	MOVQ       CX, TABLE(SI)
@@ -304,7 +308,8 @@ TEXT ·vectorKernel(SB), 0, $6152-80
 
 find:
 	FIND(notFound)
-	CMPQ AX, Page_baseRows(DX)
+	MOVL Page_baseRows(DX), BX
+	CMPQ AX, BX
 	JCC  notFound
 	MOVQ DX, PAGE(SI)
 	MOVQ Page_lines(DX), BX

@@ -21,3 +21,5 @@ func (ps Pages) walkKernel(walks []Walk, marks []atomic.Pointer[[]uint64], most 
 func fillLines(lines []line, digits []byte, sum uint64) uint64 {
 	return plainFillLines(lines, digits, sum)
 }
+
+func rankRuns(queries []runQuery) { plainRankRuns(queries) }

@@ -8,7 +8,7 @@ import (
 )
 
 // NewPage builds the page that f describes, and returns it with the count of
-// each symbol. It derives every count from the digits, so whatever f holds, the
+// each symbol. It derives every count from the digits or runs, so whatever f holds, the
 // result is an error or a consistent page. It keeps none of f's memory.
 func NewPage(f Form) (*Page, []int, error) {
 	sigma := len(f.Before)
@@ -20,16 +20,19 @@ func NewPage(f Form) (*Page, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	if slices.ContainsFunc(f.Before, func(n uint64) bool { return n > maxCount }) {
+		return nil, nil, errors.New("a count is out of range")
+	}
+	if len(f.Runs) > 0 {
+		return f.newRunPage(nodes)
+	}
 	// Each node needs room for a rank at its very end.
 	p := f.newPage(len(f.Digits)/48+len(nodes), len(nodes))
 	copy(p.nodes, nodes)
 	if isDNA(f.Depths) {
-		p.baseRows, p.bases = uint(f.Rows)+1, [4]uint64(f.Before[sigma-4:])
+		p.baseRows, p.bases = uint32(f.Rows)+1, [4]uint64(f.Before[sigma-4:])
 	}
 	for s, n := range f.Before {
-		if n > maxCount {
-			return nil, nil, errors.New("a count is out of range")
-		}
 		p.entries[s] = entry{before: n, path: noPath}
 	}
 	counts := make([]int, sigma)

@@ -11,15 +11,17 @@ import (
 // empty, and answers every query with zeros.
 type Page struct {
 	// The first cache line has all that a rank in a DNA page needs.
-	lines    []line
-	baseRows uint      // one more than rows in a DNA page, and otherwise 0
-	bases    [4]uint64 // the counts of the last four symbols before the page
+	lines       []line
+	baseRows    uint32    // one more than rows in a plain DNA page, and otherwise 0
+	runBaseRows uint32    // the same for a run-length DNA page, but at most MaxRows
+	bases       [4]uint64 // the counts of the last four symbols before the page
 
 	entries []entry // by symbol
 	rows    int
+	isRuns  bool // its nodes hold runs: see run_line.go
 	nodes   [][4]child
 	rare    []Rare
-	_       [48]byte // the allocator aligns this size to cache lines
+	_       [40]byte // the allocator aligns this size to cache lines
 }
 
 // An entry has all that a rank of one symbol needs. From its low bits up, path
@@ -57,7 +59,7 @@ func (p *Page) Occ(symbol uint16, row int) uint64 {
 	if p == nil {
 		return 0
 	}
-	if base := uint(symbol) - uint(len(p.entries)-4); base < 4 && uint(row) < p.baseRows {
+	if base := uint(symbol) - uint(len(p.entries)-4); base < 4 && uint(row) < uint(p.baseRows) {
 		if l := &p.lines[uint(row)/lineRows]; l.counts[0]&hasRare == 0 {
 			return p.bases[base] + uint64(l.rank(base, uint(row)%lineRows))
 		}
@@ -76,6 +78,9 @@ func (p *Page) Occ(symbol uint16, row int) uint64 {
 		}
 		return n
 	}
+	if p.isRuns {
+		return p.occInRuns(e, uint(row))
+	}
 	at, first := uint(row), uint(0)
 	for path := uint(e.path); ; path >>= 2 + offsetBits {
 		l := &p.lines[first+at/lineRows]
@@ -93,6 +98,9 @@ func (p *Page) Occ(symbol uint16, row int) uint64 {
 func (p *Page) Access(row int) (symbol uint16, occ uint64) {
 	if p.empty() {
 		return 0, 0
+	}
+	if p.isRuns {
+		return p.accessInRuns(uint(row))
 	}
 	at, c := uint(row), child(0)
 	for {
@@ -125,6 +133,10 @@ func (p *Page) rareInWord(row uint) uint { return uint(len(p.rareIn(row&^63, row
 
 // ranks counts all four digits of the node that starts at the given line.
 func (p *Page) ranks(first, at uint, r *[4]uint) {
+	if p.isRuns {
+		*r, _ = p.rankRun(first, at)
+		return
+	}
 	l := &p.lines[first+at/lineRows]
 	l.ranks(at%lineRows, r)
 	if l.counts[0]&hasRare != 0 {

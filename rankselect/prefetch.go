@@ -12,7 +12,7 @@ func (ps Pages) Prefetch(rows []uint64) {
 		n := min(len(rows), lanes)
 		for i, row := range rows[:n] {
 			if p, at := ps.find(row); p != nil {
-				addresses[i] = uintptr(unsafe.Pointer(unsafe.SliceData(p.lines))) + uintptr(at/lineRows*64)
+				addresses[i] = p.firstRead(at)
 			}
 		}
 		Prefetch(addresses[:n])
@@ -31,4 +31,12 @@ func (ps Pages) prefetchMarks(rows []uint64, marks []atomic.Pointer[[]uint64]) {
 		}
 	}
 	Prefetch(addresses[:len(rows)])
+}
+
+// firstRead returns the address of the first line that a query at a row reads.
+func (p *Page) firstRead(row uint) uintptr {
+	if p.baseRows == 0 && (p.runBaseRows > 0 || p.isRuns) {
+		row = 0 // the directory
+	}
+	return uintptr(unsafe.Pointer(unsafe.SliceData(p.lines))) + uintptr(row/lineRows*64)
 }

@@ -50,39 +50,91 @@ func (ps Pages) Walk(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
 	}
 }
 
-// occBase is [Page.Occ] where one line gives it.
-func (ps Pages) occBase(base uint, row uint64) (uint64, bool) {
-	p, at := ps.find(row)
-	if p == nil || p.baseRows == 0 {
-		return 0, false
+// A basePlace is a row of a DNA page of either kind.
+type basePlace struct {
+	page  *Page // nil if the row is in no such page
+	row   uint32
+	query int32 // its number among the queries of a baseRound, or -1 in a plain page
+}
+
+// A baseRound gathers the rows of one step of all lanes, so that their cache misses overlap.
+type baseRound struct {
+	places    [2 * stepLanes]basePlace
+	queries   [2 * stepLanes]runQuery
+	addresses [2 * stepLanes]uintptr
+	// How many of each are in use:
+	placeCount, queryCount, addressCount int
+}
+
+func (r *baseRound) add(ps *Pages, row uint64) {
+	place := &r.places[r.placeCount]
+	r.placeCount++
+	switch p, at := ps.slot(row); {
+	case p != nil && at < uint(p.runBaseRows):
+		*place = basePlace{p, uint32(at), int32(r.queryCount)}
+		r.queries[r.queryCount].node, r.queries[r.queryCount].row = &p.lines[0], uint32(at)
+		r.queryCount++
+	case p != nil && at < uint(p.baseRows):
+		*place = basePlace{p, uint32(at), -1}
+		r.addresses[r.addressCount] = p.firstRead(at)
+		r.addressCount++
+	default:
+		place.page = nil
 	}
-	l := &p.lines[at/lineRows]
-	return p.bases[base] + uint64(l.rank(base, at%lineRows)), l.counts[base]&hasRare == 0
+}
+
+// fetch readies the places for use, and empties the round for the next calls of add.
+func (r *baseRound) fetch() {
+	Prefetch(r.addresses[:r.addressCount])
+	rankRuns(r.queries[:r.queryCount])
+	r.placeCount, r.queryCount, r.addressCount = 0, 0, 0
+}
+
+// occ is [Page.Occ] of a base, where one line gives it.
+func (r *baseRound) occ(place *basePlace, base uint) (uint64, bool) {
+	switch {
+	case place.page == nil:
+		return 0, false
+	case place.query >= 0:
+		return place.page.bases[base] + uint64(r.queries[place.query].ranks[base]), true
+	}
+	l := &place.page.lines[place.row/lineRows]
+	return place.page.bases[base] + uint64(l.rank(base, uint(place.row%lineRows))), l.counts[base]&hasRare == 0
+}
+
+// baseAt returns the digit at a place that is not the end of its page. It may be noDigit.
+func (r *baseRound) baseAt(place *basePlace) uint {
+	if place.query >= 0 {
+		return r.queries[place.query].digit()
+	}
+	return place.page.lines[place.row/lineRows].digit(uint(place.row % lineRows))
 }
 
 // plainSearchKernel is the Go twin of the assembly for Search.
 func (ps Pages) plainSearchKernel(searches []Search) {
 	var queue [stepLanes]*Search
-	var rows [2 * stepLanes]uint64
-	n := 0
-	enqueue := func(s *Search) {
-		if s.Steps > 0 && s.Lo < s.Hi {
-			queue[n], rows[2*n], rows[2*n+1] = s, s.Lo, s.Hi
-			n++
-		}
-	}
+	var round baseRound
 	for i := range searches {
-		enqueue(&searches[i])
+		queue[i] = &searches[i]
 	}
-	for n > 0 {
-		ps.Prefetch(rows[:2*n])
-		round := queue[:n]
-		n = 0
-		for _, s := range round {
-			lo, loOK := ps.occBase(uint(s.Bases&3), s.Lo)
-			if hi, hiOK := ps.occBase(uint(s.Bases&3), s.Hi); loOK && hiOK {
+	for active := queue[:len(searches)]; len(active) > 0; {
+		n := 0
+		for _, s := range active {
+			if s.Steps > 0 && s.Lo < s.Hi {
+				round.add(&ps, s.Lo)
+				round.add(&ps, s.Hi)
+				active[n] = s
+				n++
+			}
+		}
+		round.fetch()
+		stepping := active[:n]
+		active = active[:0]
+		for i, s := range stepping {
+			lo, loOK := round.occ(&round.places[2*i], uint(s.Bases&3))
+			if hi, hiOK := round.occ(&round.places[2*i+1], uint(s.Bases&3)); loOK && hiOK {
 				s.Lo, s.Hi, s.Bases, s.Steps = lo, hi, s.Bases>>2, s.Steps-1
-				enqueue(s)
+				active = append(active, s)
 			}
 		}
 	}
@@ -92,16 +144,20 @@ func (ps Pages) plainSearchKernel(searches []Search) {
 func (ps Pages) plainWalkKernel(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
 	var queue [stepLanes]*Walk
 	var rows [stepLanes]uint64
+	var round baseRound
 	for i := range walks {
 		queue[i], rows[i] = &walks[i], walks[i].Row
 	}
 	for n := len(walks); n > 0; {
-		ps.Prefetch(rows[:n])
 		ps.prefetchMarks(rows[:n], marks)
-		round := queue[:n]
+		for _, row := range rows[:n] {
+			round.add(&ps, row)
+		}
+		round.fetch()
+		stepping := queue[:n]
 		n = 0
-		for _, w := range round {
-			if ps.stepWalk(w, marks, most) {
+		for i, w := range stepping {
+			if place := &round.places[i]; place.page != nil && round.stepWalk(w, place, marks[w.Row>>(ps.Bits&63)].Load(), most) {
 				queue[n], rows[n] = w, w.Row
 				n++
 			}
@@ -109,25 +165,22 @@ func (ps Pages) plainWalkKernel(walks []Walk, marks []atomic.Pointer[[]uint64], 
 	}
 }
 
-// stepWalk reports whether the walk has taken a step.
-func (ps Pages) stepWalk(w *Walk, marks []atomic.Pointer[[]uint64], most int) bool {
-	p, at := ps.find(w.Row)
-	if p == nil || at+1 >= p.baseRows {
+// stepWalk reports whether the walk has taken a step. Marks are those of its page.
+func (r *baseRound) stepWalk(w *Walk, place *basePlace, marks *[]uint64, most int) bool {
+	if int(place.row) >= place.page.rows || marks == nil || int(place.row>>6) >= len(*marks) {
 		return false
 	}
-	words := marks[w.Row>>(ps.Bits&63)].Load()
-	if words == nil || at>>6 >= uint(len(*words)) {
-		return false
-	}
-	if (*words)[at>>6]>>(at&63)&1 != 0 {
+	if (*marks)[place.row>>6]>>(place.row&63)&1 != 0 {
 		w.Marked = true
 		return false
 	}
-	l := &p.lines[at/lineRows]
-	base := l.digit(at % lineRows)
-	if int(w.Steps) >= most || l.counts[base]&hasRare != 0 {
+	base := r.baseAt(place)
+	if int(w.Steps) >= most || base == noDigit {
 		return false
 	}
-	w.Row, w.Steps = p.bases[base]+uint64(l.rank(base, at%lineRows)), w.Steps+1
-	return true
+	row, ok := r.occ(place, base)
+	if ok {
+		w.Row, w.Steps = row, w.Steps+1
+	}
+	return ok
 }

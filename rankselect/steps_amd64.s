@@ -109,7 +109,8 @@ aim:
 	CMPQ AX, Search_Lo(SI)
 	JLS  aimed
 	LOOK_UP(aimed)
-	CMPQ AX, Page_baseRows(DX)
+	MOVL Page_baseRows(DX), BX
+	CMPQ AX, BX
 	JCC  aimed
 	PLACE(FIRST)
 	NARROW
@@ -153,7 +154,8 @@ ranked:
 aimLow:
 	MOVQ Search_Lo(SI), AX
 	LOOK_UP(aimed)
-	CMPQ AX, Page_baseRows(DX)
+	MOVL Page_baseRows(DX), BX
+	CMPQ AX, BX
 	JCC  aimed
 	PLACE(SECOND)
 	JMP  keep
@@ -179,7 +181,8 @@ aim:
 	MOVQ Walk_Row(SI), AX
 	LOOK_UP(aimed)
 	LEAQ 1(AX), CX
-	CMPQ CX, Page_baseRows(DX)
+	MOVL Page_baseRows(DX), BX
+	CMPQ CX, BX
 	JCC  aimed
 
 	// The second place is the word of the row's mark.

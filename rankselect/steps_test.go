@@ -10,12 +10,17 @@ import (
 const stepsSigma = 6
 
 // randomBWT returns pages whose Occ is an LF mapping. Some are absent, and some have
-// rare symbols or are general.
+// rare symbols, are general or hold runs.
 func randomBWT(t *testing.T, r *rand.Rand) (ps Pages, rows uint64) {
 	ps = Pages{Slots: make([]atomic.Pointer[Page], 12), Bits: []uint{6, 10, 13}[r.IntN(3)]}
 	symbols := make([]uint16, len(ps.Slots)<<ps.Bits-1-r.IntN(60))
 	for i := range symbols {
 		symbols[i] = uint16(2 + r.IntN(4))
+	}
+	// Stretches of long runs make run-length pages, and runs that span pages.
+	for range r.IntN(4) {
+		from := r.IntN(len(symbols))
+		copy(symbols[from:], randomRuns(r, r.IntN(len(symbols)), 2, stepsSigma))
 	}
 	for range r.IntN(3) * r.IntN(20) {
 		symbols[r.IntN(len(symbols))] = uint16(r.IntN(2))
@@ -29,7 +34,7 @@ func randomBWT(t *testing.T, r *rand.Rand) (ps Pages, rows uint64) {
 	absent := r.IntN(3 * len(ps.Slots))
 	for i, page := range slices.Collect(slices.Chunk(symbols, 1<<ps.Bits)) {
 		if i != absent {
-			ps.Slots[i].Store(mustPage(t, page, before))
+			ps.Slots[i].Store(smallestPage(t, page, before))
 		}
 		for _, s := range page {
 			before[s]++
@@ -41,7 +46,7 @@ func randomBWT(t *testing.T, r *rand.Rand) (ps Pages, rows uint64) {
 // plain reports whether a kernel has no reason to stop at a row.
 func (ps Pages) plain(row uint64) bool {
 	p, _ := ps.find(row)
-	return p != nil && p.baseRows > 0 && len(p.rare) == 0
+	return p != nil && p.baseRows+p.runBaseRows > 0 && len(p.rare) == 0
 }
 
 func TestSearchKernelsAgainstPages(t *testing.T) {

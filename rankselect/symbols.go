@@ -111,17 +111,25 @@ func (p *Page) unpack(node child, out []uint16, mask []uint64, free []uint16) {
 			below = free[:totals[digit]]
 			p.unpack(c, below, mask, free[len(below):])
 		}
-		// A line has three words.
-		words := masked.Words(len(out))
-		for w, l := 0, p.lines[node.value():]; w < words; w, l = w+3, l[1:] {
-			for i := range min(3, words-w) {
-				mask[w+i] = l[0].words[i].match(uint(digit))
-			}
-		}
+		p.match(mask[:masked.Words(len(out))], node, len(out), uint(digit))
 		if c.isLeaf() {
 			masked.Fill(out, mask, c.index())
 		} else {
 			masked.Expand(out, mask, below)
+		}
+	}
+}
+
+// match sets a bit of mask for each of a node's rows that has a digit.
+func (p *Page) match(mask []uint64, node child, rows int, digit uint) {
+	if p.isRuns {
+		matchRuns(mask, &p.lines[node.value()], rows, digit)
+		return
+	}
+	// A line has three words.
+	for w, l := 0, p.lines[node.value():]; w < len(mask); w, l = w+3, l[1:] {
+		for i := range min(3, len(mask)-w) {
+			mask[w+i] = l[0].words[i].match(digit)
 		}
 	}
 }

@@ -94,6 +94,9 @@ func (l *locator) start(from, to int) error {
 		s.walks[i] = rankselect.Walk{Row: row}
 	}
 	hold := ix.cache.Hold()
+	if ix.isRepetitive() {
+		s.walkTogether(hold, s.walks)
+	}
 	if ix.isDNA() {
 		ix.resident(hold, bidi.Left).Walk(s.walks, marksOf(ix.samplesTable.Slots(hold)), int(ix.layout.SampleRate)-1)
 	} else {

@@ -34,6 +34,8 @@ type Session struct {
 	rest        []int32
 	found       []Rows
 	walks       []rankselect.Walk
+	bundles     [2][]bundle
+	endRows     []uint64
 	arrivals    []arrival
 	lanes       []Lane[locating]
 	searchBands bands.Queues[rankselect.Search]

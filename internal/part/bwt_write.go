@@ -21,6 +21,7 @@ type bwtJob struct {
 	symbols []uint16
 	counts  []uint64 // of the page while it is counted, and of the pages before it while it is encoded
 	page    []byte
+	memory  int // that the page will take once it is decoded
 	err     error
 }
 
@@ -32,8 +33,11 @@ func newBWTSink(o *Output, side bidi.Side) *bwtSink {
 	s.counting = parallel.Pipeline[bwtJob]{Pool: o.Pool, Work: s.count, Use: s.startEncoding}
 	s.encoding = parallel.Pipeline[bwtJob]{
 		Pool: o.Pool,
-		Work: func(j *bwtJob) { j.page, j.err = o.Layout.EncodeBWT(j.symbols, j.counts) },
-		Use:  func(j *bwtJob) { s.pages.putFresh(j.page, j.err) },
+		Work: func(j *bwtJob) { j.page, j.memory, j.err = o.Layout.EncodeBWTWithSize(j.symbols, j.counts) },
+		Use: func(j *bwtJob) {
+			s.pages.putFresh(j.page, j.err)
+			o.Record.BWTMemory[side] += uint64(j.memory)
+		},
 	}
 	return s
 }

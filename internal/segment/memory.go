@@ -35,7 +35,12 @@ func ResidentBytes(s codec.Layout, part codec.Part) int64 {
 		}
 	}
 	// The counts in the lines add a third to the digits.
-	return int64(digits*4/3 + tree*pages)
+	plain := digits*4/3 + tree*pages
+	// Run-length pages take less, and only the writer knows how many there are.
+	if recorded := s.BWTMemory[part-codec.PartBWT]; recorded > 0 {
+		return int64(min(plain, recorded))
+	}
+	return int64(plain)
 }
 
 func (s *Segment) residentBytes(parts []codec.Part) (bytes int64) {

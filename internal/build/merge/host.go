@@ -82,7 +82,12 @@ type hostPage struct {
 	err    error
 }
 
-func (b *hostBuilder) shape(p *hostPage) { p.form, p.counts, p.err = rankselect.Shape(p.rows, b.zeros) }
+func (b *hostBuilder) shape(p *hostPage) {
+	var hasRuns bool
+	if p.form, p.counts, hasRuns = rankselect.ShapeRuns(p.rows, b.zeros); !hasRuns {
+		p.form, p.counts, p.err = rankselect.Shape(p.rows, b.zeros)
+	}
+}
 
 func (b *hostBuilder) startBuilding(shaped *hostPage) {
 	if b.err = cmp.Or(b.err, shaped.err); b.err != nil {

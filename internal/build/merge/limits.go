@@ -26,7 +26,8 @@ func limitsOf(work *write.Workspace) limits {
 
 // pageBytes estimates the memory of a segment's rows in the pages of a host.
 func (l limits) pageBytes(s codec.Segment) int64 {
-	s.Unindexed = false // It is sorted before it becomes a host.
+	s.Unindexed = false       // It is sorted before it becomes a host.
+	s.BWTMemory = [2]uint64{} // Interleaving may break up its runs.
 	layout := codec.Layout{Settings: l.settings, Segment: s}
 	return max(segment.ResidentBytes(layout, codec.PartBWT), segment.ResidentBytes(layout, codec.PartReverse))
 }

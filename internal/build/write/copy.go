@@ -32,6 +32,7 @@ func (w *Workspace) Copy(ctx context.Context, from Import) (codec.Segment, error
 	// The copy has the format of its pages, whatever this release writes.
 	out := w.Amend(codec.Segment{
 		ID: w.Stager.NewObject(), Rows: s.Rows, Pieces: s.Pieces, BaseDoc: s.BaseDoc + from.DocShift, Format: s.Format, Unindexed: s.Unindexed,
+		BWTMemory: s.BWTMemory,
 	})
 	renamed := from.NameOf != nil
 	for _, spec := range part.All {

@@ -116,14 +116,16 @@ func compareDigests(t *testing.T, name string, got []string) {
 }
 
 // compareWithEarlierFormats holds that their parts are still encoded as they were. Only their catalogs
-// are not, nor the blocks of text outside DNA in format 1, which may be any zstd frames.
+// are not, nor the blocks of text outside DNA in format 1, which may be any zstd frames. A BWT may
+// now have run-length pages, which the inputs give only with small pages or in protein.
 func compareWithEarlierFormats(t *testing.T, name string, got []string) {
 	for version := 1; version < codec.FormatVersion; version++ {
 		kept, err := os.ReadFile(fmt.Sprintf("../../../testdata/pages/format%d/%s.txt", version, name))
 		check(t, err)
 		for line := range strings.SplitSeq(strings.TrimSpace(string(kept)), "\n") {
 			isFreeText := version == 1 && strings.Contains(line, " text ") && !strings.HasPrefix(name, "dna")
-			if !isFreeText && !strings.Contains(line, " catalog ") && !slices.Contains(got, line) {
+			mayHaveRuns := strings.Contains(line, "bwt ") && (strings.HasSuffix(name, "small-pages") || strings.HasPrefix(name, "protein"))
+			if !isFreeText && !mayHaveRuns && !strings.Contains(line, " catalog ") && !slices.Contains(got, line) {
 				t.Errorf("written in format %d, but not now: %s", version, line)
 			}
 		}
