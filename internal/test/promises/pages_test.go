@@ -117,14 +117,14 @@ func compareDigests(t *testing.T, name string, got []string) {
 
 // compareWithEarlierFormats holds that their parts are still encoded as they were. Only their catalogs
 // are not, nor the blocks of text outside DNA in format 1, which may be any zstd frames. A BWT may
-// now have run-length pages, which the inputs give only with small pages or in protein.
+// now have run-length pages, which the inputs give only with small pages or in the first add.
 func compareWithEarlierFormats(t *testing.T, name string, got []string) {
 	for version := 1; version < codec.FormatVersion; version++ {
 		kept, err := os.ReadFile(fmt.Sprintf("../../../testdata/pages/format%d/%s.txt", version, name))
 		check(t, err)
 		for line := range strings.SplitSeq(strings.TrimSpace(string(kept)), "\n") {
 			isFreeText := version == 1 && strings.Contains(line, " text ") && !strings.HasPrefix(name, "dna")
-			mayHaveRuns := strings.Contains(line, "bwt ") && (strings.HasSuffix(name, "small-pages") || strings.HasPrefix(name, "protein"))
+			mayHaveRuns := strings.Contains(line, "bwt ") && (strings.HasSuffix(name, "small-pages") || strings.HasPrefix(line, "add "))
 			if !isFreeText && !mayHaveRuns && !strings.Contains(line, " catalog ") && !slices.Contains(got, line) {
 				t.Errorf("written in format %d, but not now: %s", version, line)
 			}
