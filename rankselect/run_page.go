@@ -1,5 +1,7 @@
 package rankselect
 
+import "unsafe"
+
 // This file has the queries of a run-length page. run_line.go has its layout.
 
 // rankRun answers one query in the node that starts at the given line. The row may be the node's end.
@@ -64,66 +66,95 @@ func matchRuns(mask []uint64, node *line, rows int, digit uint) {
 	}
 }
 
+// A descent is the queries of one batch that are on their way down the trees of run-length pages.
+type descent struct {
+	n       int
+	queries [lanes]runQuery
+	lanes   [lanes]descentLane
+}
+
+type descentLane struct {
+	page   *Page
+	index  uint8  // of its query in the batch
+	way    uint64 // for Occ the rest of the path, and for Access the number of the node
+	before uint64 // for Occ
+}
+
 // inRuns takes the queries of [Pages.Occ] or [Pages.Access] that a kernel has missed, and answers those in
 // run-length pages. It leaves the others in missed, and returns their number.
-func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []uint8) (stillMissed int) {
-	type lane struct {
-		page  *Page
-		index uint8
-		way   uint64 // for Occ the rest of the path, and for Access the number of the node
+func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []uint8) int {
+	var d descent
+	var tables [lanes]uintptr
+	for k, i := range missed {
+		if p, _ := ps.slot(rows[i]); p != nil && access {
+			tables[k] = uintptr(unsafe.Pointer(unsafe.SliceData(p.nodes)))
+		} else if p != nil {
+			tables[k] = uintptr(unsafe.Pointer(unsafe.SliceData(p.entries))) + uintptr(symbols[i])*unsafe.Sizeof(entry{})
+		}
 	}
-	var active [lanes]lane
-	var queries [lanes]runQuery
-	n := 0
+	Prefetch(tables[:len(missed)])
+	left := missed[:0]
 	for _, i := range missed {
 		p, at := ps.find(rows[i])
-		switch {
-		case p == nil || !p.isRuns || at >= MaxRows:
-		case access && at < uint(p.rows):
-			active[n], queries[n].node, queries[n].row = lane{p, i, 0}, &p.lines[0], uint32(at)
-			n++
-			continue
-		case !access && int(symbols[i]) < len(p.entries) && p.entries[symbols[i]].path != noPath:
-			active[n], queries[n].node, queries[n].row = lane{p, i, p.entries[symbols[i]].path}, &p.lines[0], uint32(at)
-			n++
+		lane := descentLane{page: p, index: i}
+		served := p != nil && p.isRuns && at < MaxRows
+		if served && access {
+			served = at < uint(p.rows)
+		} else if served = served && int(symbols[i]) < len(p.entries); served {
+			e := &p.entries[symbols[i]]
+			lane.way, lane.before, served = e.path, e.before, e.path != noPath
+		}
+		if !served {
+			left = append(left, i)
 			continue
 		}
-		missed[stillMissed] = i
-		stillMissed++
+		d.lanes[d.n], d.queries[d.n].node, d.queries[d.n].row = lane, &p.lines[0], uint32(at)
+		d.n++
 	}
+	for d.n > 0 {
+		rankRuns(d.queries[:d.n])
+		if access {
+			left = d.stepAccess(rows, symbols, left)
+		} else {
+			d.stepOcc(rows)
+		}
+	}
+	return len(left)
+}
 
-	// Each round goes down one level of the tree.
-	for n > 0 {
-		rankRuns(queries[:n])
-		deeper := 0
-		for k, l := range active[:n] {
-			var rank, first uint64
-			if access {
-				digit := queries[k].digit()
-				if digit == noDigit {
-					missed[stillMissed] = l.index
-					stillMissed++
-					continue
-				}
-				c := l.page.nodes[l.way][digit]
-				if rank = uint64(queries[k].ranks[digit]); c.isLeaf() {
-					symbols[l.index], rows[l.index] = c.index(), c.value()+rank
-					continue
-				}
-				first, l.way = c.value(), uint64(c.index())
-			} else {
-				if rank, first = uint64(queries[k].ranks[l.way&3]), l.way>>2&offsetMask; first == 0 {
-					rows[l.index] = l.page.entries[symbols[l.index]].before + rank
-					continue
-				}
-				l.way >>= 2 + offsetBits
-			}
-			active[deeper], queries[deeper].node, queries[deeper].row = l, &l.page.lines[first], uint32(rank)
-			deeper++
-		}
-		n = deeper
+// stepOcc takes the lanes one level down, and drops those at a leaf. Which those are is unpredictable, so
+// each lane writes a result, and a deeper level overwrites it.
+func (d *descent) stepOcc(rows []uint64) {
+	kept := uint(0)
+	for k := range d.lanes[:d.n] {
+		l := d.lanes[k]
+		rank, first := d.queries[k].ranks[l.way&3], l.way>>2&offsetMask
+		rows[l.index] = l.before + uint64(rank)
+		l.way >>= 2 + offsetBits
+		d.lanes[kept%lanes], d.queries[kept%lanes].node, d.queries[kept%lanes].row = l, &l.page.lines[first], uint32(rank)
+		kept += uint(-first >> 63)
 	}
-	return stillMissed
+	d.n = int(kept)
+}
+
+// stepAccess is stepOcc for Access. It appends the queries that meet a rare symbol to missed.
+func (d *descent) stepAccess(rows []uint64, symbols []uint16, missed []uint8) []uint8 {
+	kept := uint(0)
+	for k := range d.lanes[:d.n] {
+		l, digit := d.lanes[k], d.queries[k].digit()
+		if digit >= noDigit {
+			missed = append(missed, l.index)
+			continue
+		}
+		rank, c := d.queries[k].ranks[digit], l.page.nodes[l.way][digit]
+		symbols[l.index], rows[l.index] = c.index(), c.value()+uint64(rank)
+		isInner := uint64(^c / leafBit & 1)
+		l.way = uint64(c.index())
+		d.lanes[kept%lanes], d.queries[kept%lanes].node, d.queries[kept%lanes].row = l, &l.page.lines[c.value()&-isInner], uint32(rank)
+		kept += uint(isInner)
+	}
+	d.n = int(kept)
+	return missed
 }
 
 // basesInRuns is inRuns for [Pages.OccBases].

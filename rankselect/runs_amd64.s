@@ -12,7 +12,7 @@
 
 // func runsKernel(queries []runQuery)
 //
-// The first loop finds and prefetches the line of each query, and the second ranks in it. The store of
+// One loop prefetches the directories, the next finds and prefetches the lines, and the last ranks in those. The store of
 // that pointer needs no write barrier, because the query's node already keeps the same memory alive.
 TEXT ·runsKernel(SB), NOSPLIT, $0-24
 	MOVQ   queries_base+0(FP), SI
@@ -20,6 +20,14 @@ TEXT ·runsKernel(SB), NOSPLIT, $0-24
 	IMUL3Q $runQuery__size, DI, DI
 	ADDQ   SI, DI
 	MOVQ   SI, R9
+
+directories:
+	MOVQ       runQuery_node(R9), BX
+	PREFETCHT0 (BX)
+	ADDQ       $runQuery__size, R9
+	CMPQ       R9, DI
+	JCS        directories
+	MOVQ       SI, R9
 
 find:
 	// DX counts the starts in the directory that are at most the row. Its first number is no start.

@@ -89,13 +89,14 @@ func (s *Session) newLocator(ctx context.Context, positions []uint64, maxLanes i
 // as far as resident pages let it, which is usually all the way.
 func (l *locator) start(from, to int) error {
 	s, ix := l.session, l.session.ix
-	s.walks = resize(s.walks, to-from)
+	s.walks, s.targets = resize(s.walks, to-from), resize(s.targets, to-from)
 	for i, row := range l.positions[from:to] {
-		s.walks[i] = rankselect.Walk{Row: row}
+		s.walks[i], s.targets[i] = rankselect.Walk{Row: row}, int32(from+i)
 	}
 	hold := ix.cache.Hold()
 	if ix.isRepetitive() {
 		s.walkTogether(hold, s.walks)
+		l.setAsideMarked()
 	}
 	if ix.isDNA() {
 		ix.resident(hold, bidi.Left).Walk(s.walks, marksOf(ix.samplesTable.Slots(hold)), int(ix.layout.SampleRate)-1)
@@ -106,7 +107,7 @@ func (l *locator) start(from, to int) error {
 	steps := 0
 	for i, w := range s.walks {
 		steps += int(w.Steps)
-		state := locating{int32(from + i), w.Steps}
+		state := locating{s.targets[i], w.Steps}
 		if w.Marked {
 			s.arrivals = append(s.arrivals, arrival{row: w.Row, walk: state})
 		} else if err := l.walker.Start(w.Row, state); err != nil {

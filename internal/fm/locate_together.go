@@ -2,6 +2,7 @@ package fm
 
 import (
 	"math/bits"
+	"unsafe"
 
 	"github.com/ixstore/ixstore/internal/bidi"
 	"github.com/ixstore/ixstore/internal/pagecache"
@@ -30,7 +31,7 @@ func (ix *Index) isRepetitive() bool {
 }
 
 // walkTogether advances new walks for as long as they can share steps, and as far as resident pages let it.
-// It never takes a walk past a marked row. The caller finishes each walk from where it is left.
+// It sets Marked in a walk that it leaves at a marked row. The caller finishes the others.
 func (s *Session) walkTogether(hold pagecache.Hold, walks []rankselect.Walk) {
 	active, next := s.bundles[0][:0], s.bundles[1]
 	for first := 0; first < len(walks); {
@@ -51,10 +52,10 @@ func (s *Session) walkTogether(hold pagecache.Hold, walks []rankselect.Walk) {
 }
 
 // leave takes some walks out of a bundle, and notes how far they have come.
-func (b *bundle) leave(some uint64, walks []rankselect.Walk) {
+func (b *bundle) leave(some uint64, marked bool, walks []rankselect.Walk) {
 	for b.walks &^= some; some != 0; some &= some - 1 {
 		i := bits.TrailingZeros64(some)
-		walks[int(b.first)+i] = rankselect.Walk{Row: b.row + uint64(i), Steps: b.steps}
+		walks[int(b.first)+i] = rankselect.Walk{Row: b.row + uint64(i), Steps: b.steps, Marked: marked}
 	}
 }
 
@@ -63,24 +64,33 @@ func (b *bundle) leave(some uint64, walks []rankselect.Walk) {
 func (s *Session) dropMarked(hold pagecache.Hold, bundles []bundle, walks []rankselect.Walk) []bundle {
 	ix, kept := s.ix, bundles[:0]
 	samples := ix.samplesTable.Slots(hold)
-	// marksAt returns the word that has a row's mark. Where that is not known, all rows count as marked.
-	marksAt := func(row uint64) uint64 {
+	// marksAt returns the word that has a row's mark, or nil if its page is not resident.
+	marksAt := func(row uint64) *uint64 {
 		if row < ix.layout.Rows {
 			if page := samples[ix.pageOf(row)].Load(); page != nil {
-				return page.Marks[ix.inPage(row)/64]
+				return &page.Marks[ix.inPage(row)/64]
 			}
 		}
-		return ^uint64(0)
+		return nil
 	}
-	// The loads of this loop do not wait for each other, so their cache misses overlap.
-	s.endRows = resize(s.endRows, len(bundles))
+	s.markWords, s.addresses = resize(s.markWords, 2*len(bundles)), resize(s.addresses, 2*len(bundles))
+	defer clear(s.markWords) // They must not keep pages alive.
 	for i, b := range bundles {
-		s.endRows[i] = marksAt(b.row)>>(b.row%64) | marksAt(b.row+63)<<1<<(63-b.row%64)
+		s.markWords[2*i], s.markWords[2*i+1] = marksAt(b.row), marksAt(b.row+uint64(bits.Len64(b.walks>>1)))
 	}
+	for i, word := range s.markWords {
+		s.addresses[i] = uintptr(unsafe.Pointer(word))
+	}
+	rankselect.Prefetch(s.addresses)
 	for i, b := range bundles {
-		b.leave(b.walks&s.endRows[i], walks)
+		// If both words are the same one, the bits that the second adds are beyond the bundle's last walk.
+		if first, last := s.markWords[2*i], s.markWords[2*i+1]; first != nil && last != nil {
+			b.leave(b.walks&(*first>>(b.row%64)|*last<<1<<(63-b.row%64)), true, walks)
+		} else {
+			b.leave(b.walks, false, walks)
+		}
 		if bits.OnesCount64(b.walks) < leastBundle || b.steps >= int32(ix.layout.SampleRate)-1 {
-			b.leave(b.walks, walks)
+			b.leave(b.walks, false, walks)
 			continue
 		}
 		skipped := bits.TrailingZeros64(b.walks)
@@ -110,7 +120,7 @@ func (s *Session) stepBundles(hold pagecache.Hold, bundles, next []bundle, walks
 	for i, b := range bundles {
 		switch width := bits.Len64(b.walks); {
 		case s.symbols[i] == 0:
-			b.leave(b.walks, walks)
+			b.leave(b.walks, false, walks)
 		case s.endRows[i]-s.rows[i] == uint64(width):
 			b.row, b.steps = s.rows[i], b.steps+1
 			next = append(next, b)
@@ -122,4 +132,18 @@ func (s *Session) stepBundles(hold pagecache.Hold, bundles, next []bundle, walks
 		}
 	}
 	return next
+}
+
+// setAsideMarked moves the walks that have met a marked row from s.walks to s.arrivals.
+func (l *locator) setAsideMarked() {
+	s, kept := l.session, 0
+	for i, w := range s.walks {
+		if w.Marked {
+			s.arrivals = append(s.arrivals, arrival{row: w.Row, walk: locating{s.targets[i], w.Steps}})
+		} else {
+			s.walks[kept], s.targets[kept] = w, s.targets[i]
+			kept++
+		}
+	}
+	s.walks = s.walks[:kept]
 }

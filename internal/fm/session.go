@@ -35,6 +35,9 @@ type Session struct {
 	found       []Rows
 	walks       []rankselect.Walk
 	bundles     [2][]bundle
+	markWords   []*uint64
+	addresses   []uintptr
+	targets     []int32
 	endRows     []uint64
 	arrivals    []arrival
 	lanes       []Lane[locating]

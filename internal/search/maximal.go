@@ -38,7 +38,8 @@ type MaximalMatch[H ~match.HitFields] struct {
 
 // MaximalMatches emits the maximal matches of each query, by start.
 func MaximalMatches[H ~match.HitFields](ctx context.Context, c *Call, queries [][]byte, opts MaximalOptions, emit func(MaximalMatch[H]) error) error {
-	if c.crowded(Request{}) {
+	// Without hits to locate, only the BWTs are read.
+	if c.Set.Crowded(codec.PartBWT, codec.PartReverse) || opts.MaxHits != 0 && c.crowded(Request{}) {
 		var giveBack func()
 		c, giveBack = c.widen(int64(len(queries))*budget.WidePatternBytes, codec.PartBWT, codec.PartReverse)
 		defer giveBack()

@@ -1,6 +1,8 @@
 package segment
 
 import (
+	"slices"
+
 	"github.com/ixstore/ixstore/codec"
 	"github.com/ixstore/ixstore/internal/backend"
 	"github.com/ixstore/ixstore/internal/bidi"
@@ -72,10 +74,17 @@ func (set *Set) Borrow(has, want int64, parts ...codec.Part) (bytes int64, giveB
 	for _, s := range set.Segments {
 		phase = max(phase, s.residentBytes(parts))
 	}
-	if want <= has {
+	if want <= has || len(set.Segments) == 0 {
 		return 0, func() {}
 	}
-	bytes = set.cache.Borrow(func(capacity int64) int64 { return min(want-has, budget.Borrowed(capacity, phase, has)) })
+	bytes = set.cache.Borrow(func(capacity int64) int64 {
+		most := budget.Borrowed(capacity, phase, has)
+		// Where both BWTs fit, the prefix table beside them must not push their pages out.
+		if free := budget.Resident(capacity) - phase; free > 0 && slices.Contains(parts, codec.PartReverse) {
+			most = min(most, max(free-2*set.Segments[0].PrefixBytes(), 0)/2)
+		}
+		return min(want-has, most)
+	})
 	return bytes, func() { set.cache.Reserve(-bytes) }
 }
 
