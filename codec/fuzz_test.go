@@ -76,13 +76,13 @@ func FuzzBWT(f *testing.F) {
 			seeds = append(seeds, encoded(s.EncodeBWT(symbols, []uint64{6, 50, 50, 50, 50, 50})))
 		}
 	}
-	// These are run-length pages: one run, runs of bases with a rare symbol, and runs in a deeper tree.
-	for _, runs := range [][]uint16{{3}, {2, 5, 3, 2}, {1, 2, 3, 4, 5, 1, 0, 2}} {
+	// These are run-length pages: one run, runs of bases with a rare symbol, and runs of other symbols.
+	for _, runs := range [][]uint16{{3}, {2, 5, 3, 2}, {1, 2, 1, 5}} {
 		var symbols []uint16
 		for _, symbol := range runs {
 			symbols = append(symbols, slices.Repeat([]uint16{symbol}, 256/len(runs))...)
 		}
-		if len(runs) == 4 {
+		if runs[0] == 2 {
 			symbols[9] = 0
 		}
 		seeds = append(seeds, encoded(codec.Settings{}.EncodeBWT(symbols, []uint64{6, 50, 50, 50, 50, 50})))

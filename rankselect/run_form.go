@@ -9,10 +9,15 @@ import (
 // A Run is some equal symbols in a row. It has Extra+1 of them.
 type Run struct{ Symbol, Extra uint16 }
 
-// rowsPerRun is the least mean length of the runs in a run-length page. A run takes 2.9 bytes in memory and a
-// digit a third of a byte, so such a page is at most a third as large as a plain one. A rank in it takes more
-// instructions, which a smaller saving would not repay.
-const rowsPerRun = 26
+const (
+	// rowsPerRun is the least mean length of the runs in a run-length DNA page. A run takes 2.9 bytes in memory
+	// and a digit a third of a byte, so such a page is at most a third as large as a plain one. It takes longer to
+	// decode and to rank in, which a smaller saving would not repay.
+	rowsPerRun = 26
+	// rowsPerTreeRun is the same for any other page, where those costs come again on each level of the tree.
+	// With 26, counts in the Linux source took up to a third longer, to save a twentieth of its BWT.
+	rowsPerTreeRun = 64
+)
 
 // ShapeRuns is [Shape] for a run-length page, whose form has Runs in place of Digits and Rare. It
 // reports false unless that page would be much smaller, or if Shape would return an error.
@@ -31,6 +36,9 @@ func ShapeRuns(symbols []uint16, before []uint64) (Form, []int, bool) {
 		runCounts[run.Symbol]++
 	}
 	if f.Depths = dnaDepths(counts, len(symbols)); f.Depths == nil {
+		if len(f.Runs) > len(symbols)/rowsPerTreeRun {
+			return Form{}, nil, false
+		}
 		f.Depths = huffmanDepths(runCounts) // A node's size depends on its runs, and not on its rows.
 	}
 	return f, counts, true

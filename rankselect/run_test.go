@@ -7,10 +7,10 @@ import (
 	"testing"
 )
 
-// randomRuns returns n symbols of [least, sigma) in runs. Their mean length is from 30 to more than a page.
+// randomRuns returns n symbols of [least, sigma) in runs. Their mean length is from 60 to more than a page.
 func randomRuns(r *rand.Rand, n, least, sigma int) []uint16 {
 	var symbols []uint16
-	for longest := 60 << r.IntN(13); len(symbols) < n; {
+	for longest := 120 << r.IntN(12); len(symbols) < n; {
 		length := 1 + r.IntN(2)*r.IntN(2*longest)
 		symbols = append(symbols, slices.Repeat([]uint16{uint16(least + r.IntN(sigma-least))}, length)...)
 	}
