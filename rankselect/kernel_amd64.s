@@ -57,6 +57,17 @@ loop: \
 	MOVB SI, (AX)(R14*1); \
 	INCQ R14
 
+// QUEUE_OR_MISS queues lane SI, or misses it if its page DX holds runs. The kinds of page mix
+// unpredictably, so it writes to both lists and lengthens one.
+#define QUEUE_OR_MISS \
+	MOVBLZX Page_isRuns(DX), CX; \
+	MOVQ    left+64(FP), AX; \
+	MOVB    SI, (AX)(R14*1); \
+	ADDQ    CX, R14; \
+	MOVB    SI, QUEUE(R11); \
+	XORL    $1, CX; \
+	ADDQ    CX, R11
+
 // What to XOR the low and then the high plane with, to match each digit.
 DATA ·flips+0(SB)/8, $-1
 DATA ·flips+8(SB)/8, $0
@@ -86,8 +97,6 @@ find:
 	MOVWLZX    (R13)(SI*2), CX
 	CMPQ       AX, Page_rows(DX)
 	JHI        notFound
-	CMPB       Page_isRuns(DX), $0
-	JNE        notFound
 	CMPQ       CX, (Page_entries+8)(DX)
 	JCC        notFound
 	SHLQ       $4, CX
@@ -97,8 +106,7 @@ find:
 	MOVQ       Page_lines(DX), BX
 	MOVQ       BX, LINES(SI)
 	AIM
-	MOVB       SI, QUEUE(R11)
-	INCQ       R11
+	QUEUE_OR_MISS
 
 nextFind:
 	INCQ SI
@@ -186,8 +194,6 @@ find:
 	FIND(notFound)
 	CMPQ       AX, Page_rows(DX)
 	JCC        notFound
-	CMPB       Page_isRuns(DX), $0
-	JNE        notFound
 	MOVQ       Page_nodes(DX), CX
 	PREFETCHT0 (CX)
 	MOVQ       CX, TABLE(SI)
@@ -195,8 +201,7 @@ find:
 	MOVQ       Page_lines(DX), BX
 	MOVQ       BX, LINES(SI)
 	AIM
-	MOVB       SI, QUEUE(R11)
-	INCQ       R11
+	QUEUE_OR_MISS
 
 nextFind:
 	INCQ SI

@@ -1,7 +1,5 @@
 package rankselect
 
-import "unsafe"
-
 // This file has the queries of a run-length page. run_line.go has its layout.
 
 // rankRun answers one query in the node that starts at the given line. The row may be the node's end.
@@ -66,11 +64,15 @@ func matchRuns(mask []uint64, node *line, rows int, digit uint) {
 	}
 }
 
-// A descent is the queries of one batch that are on their way down the trees of run-length pages.
+// descentLanes is enough to overlap the cache misses. More would take longer to clear, which a text with
+// only a few run-length pages would pay for in every batch.
+const descentLanes = 32
+
+// A descent is some queries of one batch that are on their way down the trees of run-length pages.
 type descent struct {
 	n       int
-	queries [lanes]runQuery
-	lanes   [lanes]descentLane
+	queries [descentLanes]runQuery
+	lanes   [descentLanes]descentLane
 }
 
 type descentLane struct {
@@ -84,15 +86,6 @@ type descentLane struct {
 // run-length pages. It leaves the others in missed, and returns their number.
 func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []uint8) int {
 	var d descent
-	var tables [lanes]uintptr
-	for k, i := range missed {
-		if p, _ := ps.slot(rows[i]); p != nil && access {
-			tables[k] = uintptr(unsafe.Pointer(unsafe.SliceData(p.nodes)))
-		} else if p != nil {
-			tables[k] = uintptr(unsafe.Pointer(unsafe.SliceData(p.entries))) + uintptr(symbols[i])*unsafe.Sizeof(entry{})
-		}
-	}
-	Prefetch(tables[:len(missed)])
 	left := missed[:0]
 	for _, i := range missed {
 		p, at := ps.find(rows[i])
@@ -109,8 +102,15 @@ func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []ui
 			continue
 		}
 		d.lanes[d.n], d.queries[d.n].node, d.queries[d.n].row = lane, &p.lines[0], uint32(at)
-		d.n++
+		if d.n++; d.n == descentLanes {
+			left = d.finish(access, rows, symbols, left)
+		}
 	}
+	return len(d.finish(access, rows, symbols, left))
+}
+
+// finish takes all lanes to their leaves, and appends the queries that it cannot answer to left.
+func (d *descent) finish(access bool, rows []uint64, symbols []uint16, left []uint8) []uint8 {
 	for d.n > 0 {
 		rankRuns(d.queries[:d.n])
 		if access {
@@ -119,7 +119,7 @@ func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []ui
 			d.stepOcc(rows)
 		}
 	}
-	return len(left)
+	return left
 }
 
 // stepOcc takes the lanes one level down, and drops those at a leaf. Which those are is unpredictable, so
@@ -131,7 +131,7 @@ func (d *descent) stepOcc(rows []uint64) {
 		rank, first := d.queries[k].ranks[l.way&3], l.way>>2&offsetMask
 		rows[l.index] = l.before + uint64(rank)
 		l.way >>= 2 + offsetBits
-		d.lanes[kept%lanes], d.queries[kept%lanes].node, d.queries[kept%lanes].row = l, &l.page.lines[first], uint32(rank)
+		d.lanes[kept%descentLanes], d.queries[kept%descentLanes].node, d.queries[kept%descentLanes].row = l, &l.page.lines[first], uint32(rank)
 		kept += uint(-first >> 63)
 	}
 	d.n = int(kept)
@@ -150,7 +150,7 @@ func (d *descent) stepAccess(rows []uint64, symbols []uint16, missed []uint8) []
 		symbols[l.index], rows[l.index] = c.index(), c.value()+uint64(rank)
 		isInner := uint64(^c / leafBit & 1)
 		l.way = uint64(c.index())
-		d.lanes[kept%lanes], d.queries[kept%lanes].node, d.queries[kept%lanes].row = l, &l.page.lines[c.value()&-isInner], uint32(rank)
+		d.lanes[kept%descentLanes], d.queries[kept%descentLanes].node, d.queries[kept%descentLanes].row = l, &l.page.lines[c.value()&-isInner], uint32(rank)
 		kept += uint(isInner)
 	}
 	d.n = int(kept)
