@@ -31,8 +31,8 @@ var spareDigits = sync.Pool{New: func() any { return new([maxDigitBytes]byte) }}
 // All but the digits are uvarints; [rankselect.Form] describes the fields. The
 // counts inside the lines are not stored: deriving them costs no more than
 // checking them would. The digits are plain (0), or a zstd frame (1) where that
-// saves much. A page with long runs has no rare rows, and in place of the digits its runs (2),
-// or a zstd frame of them (3).
+// saves much. A run-length page lists no rare rows, because they are among its runs. The runs
+// replace the digits, uncompressed (2) or as a zstd frame (3).
 func (s Settings) EncodeBWT(symbols []uint16, before []uint64) ([]byte, error) {
 	page, _, err := s.EncodeBWTWithSize(symbols, before)
 	return page, err

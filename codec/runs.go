@@ -29,7 +29,7 @@ func (s Settings) encodeRuns(form rankselect.Form, counts []int) ([]byte, error)
 	for _, run := range form.Runs {
 		b = binary.AppendUvarint(b, uint64(run.Extra)<<shift|uint64(run.Symbol))
 	}
-	// The runs are compressed where the digits would have been, which they must beat.
+	// Try zstd only if it would be tried on this page's digits, since the smaller encoding is kept.
 	if !tryZstdDigits(digitPage{settings: s, rows: form.Rows, commonest: commonest(counts)}) {
 		return b, nil
 	}

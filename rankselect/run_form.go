@@ -20,7 +20,7 @@ const (
 )
 
 // ShapeRuns is [Shape] for a run-length page, whose form has Runs in place of Digits and Rare. It
-// reports false unless that page would be much smaller, or if Shape would return an error.
+// reports true only if the input is valid and runs would make the page much smaller.
 func ShapeRuns(symbols []uint16, before []uint64) (Form, []int, bool) {
 	sigma := len(before)
 	if len(symbols) == 0 || len(symbols) > MaxRows || sigma > MaxSymbols || !hasFewRuns(symbols, len(symbols)/rowsPerRun) {
@@ -165,7 +165,7 @@ func (f *Form) countRuns() (counts []int, rare []Rare, err error) {
 	return counts, slices.Clip(rare), nil
 }
 
-// findCodes fills in the codes of the symbols below a node, whose own code is the first steps of a prefix.
+// findCodes records the code of each symbol below a node. prefix[:depth] is the path to that node.
 func (l *runLoader) findCodes(tree [][4]child, node uint16, depth int, prefix [maxDepth]step) {
 	for digit, c := range tree[node] {
 		prefix[depth] = step{uint8(node), uint8(digit)}

@@ -10,7 +10,8 @@ import (
 // In a run-length page, each node of the wavelet tree holds runs of equal digits, in place of single
 // digits. A node is a directory followed by its run lines. A rank reads the directory, and then one line.
 //
-// The directory is 16-bit numbers, padded with noStart to whole cache lines:
+// The directory is 16-bit numbers, padded with noStart to whole cache lines. Line 0 always starts at
+// row 0, so its place holds the number of lines:
 //
 //	+-----------------+----------------------+----------------------+-----+
 //	| number of lines | first row of line 1  | first row of line 2  | ... |

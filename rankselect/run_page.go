@@ -9,7 +9,7 @@ func (p *Page) rankRun(first, row uint) (ranks [4]uint, digit uint) {
 	q := &query[0]
 	ranks, digit = [4]uint{uint(q.ranks[0]), uint(q.ranks[1]), uint(q.ranks[2]), uint(q.ranks[3])}, q.digit()
 	if row == MaxRows && digit != noDigit {
-		ranks[digit]++ // That row does not fit 16 bits.
+		ranks[digit]++ // Row 65,536 does not fit 16 bits, so the rank above has left out the last row.
 	}
 	return ranks, digit
 }
@@ -82,8 +82,9 @@ type descentLane struct {
 	before uint64 // for Occ
 }
 
-// inRuns takes the queries of [Pages.Occ] or [Pages.Access] that a kernel has missed, and answers those in
-// run-length pages. It leaves the others in missed, and returns their number.
+// inRuns is given the queries of [Pages.Occ] or [Pages.Access] that the fast path for plain pages
+// could not answer. It answers those that lie in run-length pages. It leaves the others in missed,
+// and returns their number.
 func (ps Pages) inRuns(access bool, rows []uint64, symbols []uint16, missed []uint8) int {
 	var d descent
 	left := missed[:0]

@@ -7,9 +7,9 @@ import (
 
 // If each page's [Form.Before] includes the C-array, Occ is the LF mapping, and
 // its result is the next row to rank at. The methods here take many such steps
-// through DNA pages in one call, which spares the work between two calls. They
-// stop a query where it needs anything else: a page that is absent or general, or
-// a line with a rare symbol. The caller takes that step on the [Page].
+// through DNA pages in one call, which spares the work between two calls. A query stops at a page
+// that is absent or not a DNA page, or at a plain line with a rare symbol. A walk also stops at a
+// rare row of a run-length page. The caller takes that step on the [Page].
 
 // stepLanes is how many searches or walks are in flight at once.
 const stepLanes = 256
@@ -40,9 +40,9 @@ type Walk struct {
 // maxWalk bounds the steps of one call, for nothing can interrupt assembly.
 const maxWalk = 256
 
-// Walk advances each walk until it is at a marked row, is stopped, or has taken most
-// steps in all, or 256. It sets Marked in the first case. Each element of marks has a
-// bit for each row of that page, or is nil, which stops a walk.
+// Walk advances each walk until it is at a marked row, is stopped, or its Steps reaches min(most,
+// 256). It sets Marked in the first case. Each element of marks has a bit for each row of that page,
+// or is nil, which stops a walk.
 func (ps Pages) Walk(walks []Walk, marks []atomic.Pointer[[]uint64], most int) {
 	ps.Slots = ps.Slots[:min(len(ps.Slots), len(marks))]
 	for some := range slices.Chunk(walks, stepLanes) {

@@ -24,7 +24,8 @@ type bundle struct {
 const leastBundle = 3
 
 // isRepetitive reports whether much of the forward BWT is in run-length pages. Plain pages take a third
-// of a byte a row. Only tests have smaller pages, whose size says nothing, so they always try bundles.
+// of a byte a row. Pages of fewer than MaxRows rows occur only in tests. Fixed overhead dominates
+// their memory, so they always count as repetitive.
 func (ix *Index) isRepetitive() bool {
 	memory := ix.layout.BWTMemory[bidi.Left]
 	return memory > 0 && (memory < ix.layout.Rows/4 || ix.layout.PageRows() < rankselect.MaxRows)
@@ -106,6 +107,7 @@ func (s *Session) stepBundles(hold pagecache.Hold, bundles, next []bundle, walks
 	for i, b := range bundles {
 		s.rows[i], s.endRows[i] = b.row, b.row+uint64(bits.Len64(b.walks))
 	}
+	s.ix.cache.Count(2*len(bundles), 0)
 	// A query that is missed gets the symbol of the separator, at which no walk goes on.
 	bwt := s.ix.resident(hold, bidi.Left)
 	s.missed = bwt.Access(s.rows, s.symbols, s.missed[:0])
