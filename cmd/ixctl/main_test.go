@@ -116,7 +116,7 @@ func scriptDigest(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[1]), list, 0o666))
 }
 
-// damage STORE flips a bit early in the store's largest table, where its BWT lies.
+// damage STORE flips a bit early in the store's largest table, where its index lies.
 func scriptDamage(ts *testscript.TestScript, _ bool, args []string) {
 	tables, err := filepath.Glob(filepath.Join(ts.MkAbs(args[0]), "pages", "*.sst"))
 	ts.Check(err)

@@ -66,6 +66,7 @@ var functions = []call{
 	function(rankselect.NewPage),
 	function(rankselect.Prefetch),
 	function(rankselect.Shape),
+	function(rankselect.ShapeRuns),
 	function(scan.Algorithms),
 	function(scan.Compile),
 	function(scan.ParseAlgorithm),
