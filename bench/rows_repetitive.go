@@ -81,11 +81,11 @@ func appendGoFiles(w *bufio.Writer, tree fs.FS) error {
 	})
 }
 
-// patternLines is some substrings of a text that have no line end, one on each line.
-func (b *bench) patternLines(t text, full, length int) batch {
-	return b.draw(t, "lines", full, length, func(w *bufio.Writer, s *sampler, _ int) error {
+// patternLines is some substrings of 32 letters that have no line end, one on each line.
+func (b *bench) patternLines(t text, full int) batch {
+	return b.draw(t, "lines", full, dnaPattern, func(w *bufio.Writer, s *sampler, _ int) error {
 		for {
-			_, letters, err := s.substring(length)
+			_, letters, err := s.substring(dnaPattern)
 			if err != nil || !strings.ContainsAny(string(letters), "\r\n") {
 				fmt.Fprintf(w, "%s\n", letters)
 				return err
@@ -126,9 +126,9 @@ func (b *bench) repetitiveRows() []group {
 		{{name: "genomes-small", work: "MB of the store with --no-text --sample 256", target: atMost(45), ours: small, run: now.measureParts()}},
 		search("genomes-mems", "Maximal matches of 100,000 reads at 64 MiB", 1.5, now.reads(t, 100_000, 150),
 			[]string{"mems", "--min-len", "31", "--strand", "both", "--positions", "0"}, "--memory", "64MiB"),
-		search("genomes-count", "Count 1 M patterns of 32 at 64 MiB", 2, now.patternLines(t, 1_000_000, dnaPattern), []string{"count"}, "--memory", "64MiB"),
-		search("genomes-locate", "Locate 100,000 patterns of 32", 1, now.patternLines(t, 100_000, dnaPattern), []string{"locate"}),
-		{now.againstSecondRelease("releases", "Count 1 M patterns of 32 in "+releases.title, releases, now.patternLines(releases, 1_000_000, 32), []string{"count", "--format", "lines"})},
+		search("genomes-count", "Count 1 M patterns of 32 at 64 MiB", 2, now.patternLines(t, 1_000_000), []string{"count"}, "--memory", "64MiB"),
+		search("genomes-locate", "Locate 100,000 patterns of 32", 1, now.patternLines(t, 100_000), []string{"locate"}),
+		{now.againstSecondRelease("releases", "Count 1 M patterns of 32 in "+releases.title, releases, now.patternLines(releases, 1_000_000), []string{"count", "--format", "lines"})},
 	}, now.mutationRows())
 }
 
@@ -166,7 +166,7 @@ func (b *bench) mutationRows() (groups []group) {
 	length := b.scaled(500_000)
 	for _, rate := range []float64{0, 1e-4, 1e-3, 3e-3, 1e-2, 1e-1, 1} {
 		t := b.family(fmt.Sprint("family-", rate), "", length, int(rate*float64(length)))
-		r := b.againstSecondRelease("mutation", fmt.Sprintf("Count 1 M patterns of 32 at a mutation rate of %g", rate), t, b.patternLines(t, 1_000_000, dnaPattern), []string{"count"})
+		r := b.againstSecondRelease("mutation", fmt.Sprintf("Count 1 M patterns of 32 at a mutation rate of %g", rate), t, b.patternLines(t, 1_000_000), []string{"count"})
 		r.optional, r.point = true, &point{chart: &mutationChart, x: max(rate, identicalRate), ours: "ixstore", peer: secondRelease}
 		sameRows := r.agree
 		r.agree = func(ctx context.Context, ours, peer string) (string, error) {
