@@ -201,27 +201,14 @@ func TestRefusesATextWithoutAFinalSeparator(t *testing.T) {
 	}
 }
 
-// A countdown is a context that is cancelled once it has been asked some number of times.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Each step trusts the one before it, so none may run on what a cancelled step has left.
 func TestCancellingAtAnyPoint(t *testing.T) {
 	for name, text := range hardTexts(30_000) {
 		text = append(text, 0)
 		for calls := 0; ; calls += 1 + calls/8 {
-			ctx := &countdown{Context: t.Context(), left: calls}
+			ctx := &oracle.Countdown{Context: t.Context(), Left: calls}
 			_, err := sortSymbols(ctx, text, 5, Options{Threads: 1})
-			if ctx.left >= 0 {
+			if ctx.Left >= 0 {
 				break
 			}
 			if !errors.Is(err, context.Canceled) {

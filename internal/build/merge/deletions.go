@@ -36,9 +36,6 @@ func (d *dropped) add(first, n uint64) {
 
 // renumber returns the new number of an item that is kept, or of the end.
 func (d dropped) renumber(i uint64) uint64 {
-	if len(d) == 0 {
-		return i
-	}
 	runs := sort.Search(len(d), func(k int) bool { return d[k].end > i })
 	if runs == 0 {
 		return i

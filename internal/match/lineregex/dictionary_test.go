@@ -9,6 +9,8 @@ import (
 	"regexp/syntax"
 	"strings"
 	"testing"
+
+	"github.com/ixstore/ixstore/internal/test/oracle"
 )
 
 // withoutDictionary compiles patterns for the DFA and the machine alone, which other tests compare
@@ -107,19 +109,6 @@ func TestManyPatternsNeedNoDFA(t *testing.T) {
 	}
 }
 
-// A countdown ends after it has been asked a number of times.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Each search would reach its match, at the end of one long line, if it ignored the context.
 func TestSlowMatchingEndsWithItsContext(t *testing.T) {
 	r := rand.New(rand.NewPCG(9, 10))
@@ -136,14 +125,14 @@ func TestSlowMatchingEndsWithItsContext(t *testing.T) {
 		m := re.NewMatcher(1 << 20)
 		for _, allowed := range []int{10, 1 << 30} {
 			m.Reset(append(line, '\n'))
-			_, _, found := m.Next(&countdown{t.Context(), allowed}, 0)
-			spans := m.AppendSpans(&countdown{t.Context(), allowed}, nil, line)
+			_, _, found := m.Next(&oracle.Countdown{Context: t.Context(), Left: allowed}, 0)
+			spans := m.AppendSpans(&oracle.Countdown{Context: t.Context(), Left: allowed}, nil, line)
 			if want := allowed > 10; found != want || (len(spans) > 0) != want {
 				t.Errorf("%s, %d checks: found %v, with spans %v", name, allowed, found, spans)
 			}
 		}
 	}
-	if _, err := Compile(&countdown{t.Context(), 10}, append(phrases(100), "("), Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := Compile(&oracle.Countdown{Context: t.Context(), Left: 10}, append(phrases(100), "("), Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("compiling went on to the last pattern: %v", err)
 	}
 }
